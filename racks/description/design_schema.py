@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from racks.testing.column_curve import ColumnCurve
 
 BUCKLING_CURVES = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
+OCCUPANCIES = ("any", "rules")
 CHECKS = (
     *("upright buckling", "upright section", "upright pattern", "bracing", "brace weld", "spine bracing"),
     *("base moment", "base rotation", "base axial range", "base uplift", "splice moment", "splice rotation"),
@@ -180,6 +181,7 @@ class BaseData(SpliceData):
 
 class DesignEntry(Entry):
     rules: Annotated[Literal["fem", "sema"], one_of("rule set", "fem", "sema")] = "fem"
+    occupancy: Annotated[Literal["any", "rules"], one_of("occupancy", *OCCUPANCIES)] = "any"
     fem: FemRules | None = None
     sema: SemaRules | None = None
     single_pallet: Switch = False

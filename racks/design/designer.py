@@ -23,6 +23,7 @@ NO_CROSS_AISLE = "the file has no [cross_aisle] table"
 class Designer(ABC):
     """A rack made ready to be checked under many loads, each of shape (bays, levels).
 
+    `occupancy` is "any" if the rack must pass however it is filled, or "rules" for the rules' own patterns.
     `core` holds the few combinations that usually govern, or is None if all are cheap to evaluate.
     `eased` names the checks that may fail under a light load and pass under a heavier.
     `mirror` adds to a check the combinations that symmetry made it needless to solve.
@@ -33,8 +34,8 @@ class Designer(ABC):
     eased: Sequence[str] = ()
     mirror: Callable[[Ratios], Ratios] | None = None
 
-    def __init__(self, rack: Rack, layout: Layout, method: str) -> None:
-        self.rack, self.layout, self.method = rack, layout, method
+    def __init__(self, rack: Rack, layout: Layout, method: str, occupancy: str) -> None:
+        self.rack, self.layout, self.method, self.occupancy = rack, layout, method, occupancy
         self.derived: dict[str, float] = {}
         self.notes: list[str] = []
         cross = rack.cross_aisle

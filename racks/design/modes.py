@@ -7,6 +7,7 @@ import numpy as np
 from fem.arrays import Flags, Floats
 from fem.errors import InputError, located
 from fem.model.tables import match_name
+from racks.description.design_schema import OCCUPANCIES
 from racks.description.positions import chosen
 from racks.description.rack import Rack
 from racks.design.designer import Designer
@@ -19,24 +20,32 @@ RULES = {"fem": LimitStateDesigner, "sema": SemaDesigner}
 METHODS = ("frame", "column", "auto")
 
 
-def check(rack: Rack, *, rules: str | None = None, method: str = "frame") -> Assessment:
+def check(
+    rack: Rack, *, rules: str | None = None, method: str = "frame", occupancy: str | None = None
+) -> Assessment:
     """Make every check under the rack's own beam loads.
 
     rules: "fem" or "sema"; by default those that the file names. Both are historical.
     method: the full "frame", the single "column", or "auto" for the column where it applies.
+    occupancy: "any" filling of the beams, or only the "rules"' own patterns; by default the file's.
     """
     with located(file=getattr(rack, "file", "")):
-        designer = _designer(rack, rules, method)
+        designer = _designer(rack, rules, method, occupancy)
         return designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load))
 
 
 def capacity(
-    rack: Rack, *, rules: str | None = None, method: str = "frame", proportional: bool = False
+    rack: Rack,
+    *,
+    rules: str | None = None,
+    method: str = "frame",
+    proportional: bool = False,
+    occupancy: str | None = None,
 ) -> Capacity:
     """Find the largest unfactored `beam_load` that passes, to within 0.03%, and what limits it.
 
     Beams that an override gives a load of their own keep it, unless `proportional` scales all together.
-    rules, method: as for `check`.
+    rules, method, occupancy: as for `check`.
     """
     with located(file=getattr(rack, "file", "")):
         rules, follows = rule_set(rack, rules), _following_beam_load(rack)
@@ -44,7 +53,7 @@ def capacity(
         fixed, shape = _load_shape(rack, follows, proportional)
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
         typical = rack.with_loads(fixed + shape * (fixed.max() + 1)) if rack.entry.overrides else rack
-        low, limit, found = find_capacity(_designer(typical, rules, method), fixed, shape)
+        low, limit, found = find_capacity(_designer(typical, rules, method, occupancy), fixed, shape)
     if fixed.any():
         note = "Beams with a load of their own keep it as beam_load varies; `proportional` scales them too."
         found = replace(found, notes=(*found.notes, note))
@@ -62,8 +71,12 @@ def rule_set(rack: Rack, rules: str | None) -> str:
     return match_name("rule set", rules or getattr(rack.contents.design, "rules", "fem"), RULES)
 
 
-def _designer(rack: Rack, rules: str | None, method: str) -> Designer:
-    return RULES[rule_set(rack, rules)](rack, match_name("method", method, METHODS))
+def _designer(rack: Rack, rules: str | None, method: str, occupancy: str | None) -> Designer:
+    designer = RULES[rule_set(rack, rules)]
+    occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
+    return designer(
+        rack, match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
+    )
 
 
 def _following_beam_load(rack: Rack) -> Flags:

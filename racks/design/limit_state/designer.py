@@ -39,13 +39,13 @@ from racks.methods.single_column import beam_weights
 class LimitStateDesigner(Designer):
     key = "fem"
 
-    def __init__(self, rack: Rack, method: str) -> None:
+    def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
         looseness = place_looseness(
             rack, rules.looseness_in or ("imperfection" if method == "column" else None)
         )
         method, regular = choose_method(looseness.rack, method)
-        super().__init__(rack, Layout(looseness.rack), method)
+        super().__init__(rack, Layout(looseness.rack), method, occupancy)
         self.notes += filter(None, [looseness.note])
         sway = self._imperfection(looseness.in_imperfection)
         self.down = (DownAisleFrame if method == "frame" else DownAisleColumn)(self.layout, rules, sway)
@@ -59,7 +59,7 @@ class LimitStateDesigner(Designer):
         if self.method == "column" or self.search:
             return None
         try:
-            return LimitStateDesigner(self.rack, "column")
+            return LimitStateDesigner(self.rack, "column", self.occupancy)
         except InputError:  # the column does not apply
             return None
 

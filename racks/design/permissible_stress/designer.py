@@ -30,9 +30,9 @@ NET = ("yield_stress", "net_area", "net_inertia", "net_modulus", "permissible_st
 class SemaDesigner(Designer):
     key = "sema"
 
-    def __init__(self, rack: Rack, method: str) -> None:
+    def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = cast(SemaRules, rules_of(rack, self.key))
-        super().__init__(rack, Layout(rack), choose_method(rack, method, sways=False)[0])
+        super().__init__(rack, Layout(rack), choose_method(rack, method, sways=False)[0], occupancy)
         self.left_out = [
             NotChecked(f"load case {case}", "SEMA's formulae take beam loads only")
             for case in self.unused_cases([])
