@@ -8,6 +8,7 @@ MAX_ELEMENTS = 2_000_000
 MAX_MODES = 200
 MAX_DIVISIONS = 1_000
 MAX_PATH_STEPS = 100_000
+MAX_TABLE_ROWS = 1_048_576
 
 
 def require_count(what: str, count: int, most: int) -> None:

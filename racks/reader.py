@@ -9,8 +9,8 @@ import numpy as np
 from fem.arrays import read_only
 from fem.errors import InputError, located
 from fem.files.document import Document, find_key, read_document
+from fem.files.plausibility import warn
 from fem.files.schema import validate
-from fem.files.slips import warn
 from fem.files.text import FilePath
 from fem.model.checks import check_model
 from racks.description import design_advice

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fem.errors import InputError, located
-from fem.files import slips
+from fem.files import plausibility
 from fem.files.document import Document, find_key, read_document
 from fem.files.frame_schema import FrameFile, LoadEntry
 from fem.files.schema import validate
@@ -31,7 +31,7 @@ def model_from(document: Document, file: object = "") -> Model:
         add_loads(model, frame.loads, frame.combinations, frame.sequences)
         check_model(model)
         _check_imperfection(model)
-    slips.warn(slips.of_frame(model), file)
+    plausibility.warn(plausibility.frame_remarks(model), file)
     return model
 
 

@@ -87,7 +87,7 @@ def _without_text(line: str) -> str:
     return re.sub(_STRING, '""', line).partition("#")[0].rstrip()
 
 
-def comma_doubts(text: str) -> Iterator[tuple[str, str]]:
+def comma_remarks(text: str) -> Iterator[tuple[str, str]]:
     """Lists such as [2,7, 2,7], which parse, but as twice the numbers that were meant."""
     for found in re.finditer(r"\[ *(?:-?\d+(?:,\d+)?, +)*-?\d+,\d+(?:, +-?\d+(?:,\d+)?)* *\]", text):
         start = text.rfind("\n", 0, found.start()) + 1

@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 
 from fem.errors import InputError, located
-from fem.files.table_grid import MAX_TABLE_ROWS
 from fem.files.text import FilePath, replacing, write_text
-
-__all__ = ["csv_line", "require_table_path", "write_sheets", "write_table"]
+from fem.limits import MAX_TABLE_ROWS
 
 Rows = Iterable[Iterable[object]]
 

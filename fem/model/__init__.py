@@ -1,1 +1,30 @@
-"""What the user describes: nodes, members, joints, supports and loads."""
+"""What the user describes: nodes, members, joints, supports and loads.
+
+`fem` itself offers the classes. Code that builds frames takes their codes, names and checks from here.
+"""
+
+from fem.model.checks import check_model
+from fem.model.frame import BEAM, KINDS, PINNED, RIGID, SUPPORT_FORMS, TENSION, TRUSS
+from fem.model.loads import DEFAULT_CASE
+from fem.model.tables import folded, match_name
+from fem.model.unit_systems import SYSTEMS, UnitSystem
+from fem.model.values import finite, not_negative, positive
+
+__all__ = [
+    "BEAM",
+    "DEFAULT_CASE",
+    "KINDS",
+    "PINNED",
+    "RIGID",
+    "SUPPORT_FORMS",
+    "SYSTEMS",
+    "TENSION",
+    "TRUSS",
+    "UnitSystem",
+    "check_model",
+    "finite",
+    "folded",
+    "match_name",
+    "not_negative",
+    "positive",
+]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from fem.files import slips
-from fem.files.slips import MOST_ANGLE, Doubt
+from fem.files import plausibility
+from fem.files.plausibility import MOST_ANGLE, Remark
 from fem.model.unit_systems import SYSTEMS
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
@@ -18,10 +18,10 @@ LEAST_STOREY = 0.35
 
 def warn_of_slips(described: Rack | CrossAisle) -> None:
     doubts = _of_rack(described) if isinstance(described, Rack) else _of_cross_aisle(described)
-    slips.warn(doubts, described.file)
+    plausibility.warn(doubts, described.file)
 
 
-def _of_rack(rack: Rack) -> Iterator[Doubt]:
+def _of_rack(rack: Rack) -> Iterator[Remark]:
     entry = rack.entry
     yield from _of_size(rack, "rack.bays", min(entry.bays), max(entry.bays))
     yield from _of_loading(rack, "rack", entry.levels, "beam_load", float(rack.beams.load.max()), entry.sway)
@@ -32,7 +32,7 @@ def _of_rack(rack: Rack) -> Iterator[Doubt]:
     yield from _of_joints(rack, upright_joints - joints, int(rack.uprights.section[0]), entry.levels[0])
 
 
-def _of_cross_aisle(frame: CrossAisle) -> Iterator[Doubt]:
+def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:
     entry = frame.entry
     yield from _of_size(frame, "cross_aisle.width", entry.width)
     yield from _of_size(frame, "cross_aisle.gate", entry.gate)
@@ -47,7 +47,7 @@ def _of_cross_aisle(frame: CrossAisle) -> Iterator[Doubt]:
             yield "cross_aisle.shear_stiffness", f"it is {share:.3g} times the theoretical value; {result}"
 
 
-def _of_size(described: Described, place: str, *sizes: float) -> Iterator[Doubt]:
+def _of_size(described: Described, place: str, *sizes: float) -> Iterator[Remark]:
     units = SYSTEMS[described.units]
     for size in [size for size in sizes if not SIZES[0] <= size * units.metres <= SIZES[1]][:1]:
         yield place, f'{size:g} {units.length} is an unusual size; a value may carry its unit, as in "2.7 m"'
@@ -55,7 +55,7 @@ def _of_size(described: Described, place: str, *sizes: float) -> Iterator[Doubt]
 
 def _of_loading(
     described: Described, table: str, levels: list[float], key: str, load: float, sway: float
-) -> Iterator[Doubt]:
+) -> Iterator[Remark]:
     units = SYSTEMS[described.units]
     yield from _of_size(described, f"{table}.levels", levels[-1])
     tallest = max((above - below for below, above in pairwise(levels)), default=levels[0])
@@ -67,17 +67,17 @@ def _of_loading(
         yield f"{table}.sway", f"{sway:g} is very large; it is a share of the load, such as 0.005"
 
 
-def _of_sections(described: Described, used: set[int]) -> Iterator[Doubt]:
-    yield from slips.of_imperfection(described.parts.imperfection)
+def _of_sections(described: Described, used: set[int]) -> Iterator[Remark]:
+    yield from plausibility.imperfection_remarks(described.parts.imperfection)
     for index, (name, section) in enumerate(described.parts.sections.items()):
         if index in used:
-            yield from slips.of_section(name, section, SYSTEMS[described.units])
+            yield from plausibility.section_remarks(name, section, SYSTEMS[described.units])
 
 
-def _of_joints(described: Described, used: set[int], section: int, length: float) -> Iterator[Doubt]:
+def _of_joints(described: Described, used: set[int], section: int, length: float) -> Iterator[Remark]:
     """Joints, against EI / L of a member of that section and length."""
     parts, units = described.parts, SYSTEMS[described.units]
     member = parts.sections[parts.section_names[section]]
     rigidity = member.E * (member.I or 0.0) / length
     for index in sorted(used):
-        yield from slips.of_turning_joint(parts.joint_names[index], parts.law(index), units, rigidity)
+        yield from plausibility.joint_remarks(parts.joint_names[index], parts.law(index), units, rigidity)

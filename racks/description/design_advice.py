@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from fem import Section
+from fem.files.plausibility import Remark
 from fem.files.schema import Entry
-from fem.files.slips import Doubt
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS, UnitSystem
 from racks.description.design_schema import DesignEntry
@@ -24,7 +24,7 @@ _MODULI = "effective_modulus cross_modulus minor_modulus net_modulus"
 _SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length"
 
 
-def doubts(design: DesignEntry, parts: Parts) -> Iterator[Doubt]:
+def doubts(design: DesignEntry, parts: Parts) -> Iterator[Remark]:
     units = SYSTEMS[parts.file.units]
     for table in ("uprights", "beams", "braces", "connectors", "bases", "splices"):
         for name, data in getattr(design, table).items():

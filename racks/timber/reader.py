@@ -10,8 +10,8 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.errors import InputError, located
 from fem.files.document import Document, find_key, read_document
+from fem.files.plausibility import warn
 from fem.files.schema import validate
-from fem.files.slips import warn
 from fem.files.text import FilePath
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.errors import InputError, listed, located
-from fem.files import slips, units
+from fem.files import plausibility, units
 from fem.files.document import Document, find_key, read_document
 from fem.files.frame_reader import model_from
 from fem.files.frame_schema import FrameFile, MemberProperties
@@ -73,7 +73,7 @@ def frame_of_mesh(path: FilePath, properties: Document, *, mesh_unit: str | None
         scale = units.convert(f"1 {mesh_unit or ''}", checked.units, units.LENGTH)[0]
     with located(file=path):
         frame = wireframe_of(read_mesh(path), join=join)
-    slips.warn((("", note) for note in frame.notes), path)
+    plausibility.warn((("", note) for note in frame.notes), path)
     nodes, node_groups = _node_names(frame, set(checked.nodes))
     members, member_groups = _members(frame, nodes, checked, document.pop("groups", {}))
 

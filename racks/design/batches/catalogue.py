@@ -10,7 +10,6 @@ from fem.files import units as u
 from fem.files.document import Document, find_key, read_document
 from fem.files.parts_schema import JointEntry, SectionEntry
 from fem.files.schema import NOT_NEGATIVE, Entry, Mass, Name, Ratio, Units, validate
-from fem.files.table_reader import NUMBER, Column, read_table, sheet_names
 from fem.files.text import FilePath
 from fem.model.tables import folded, match_name
 from fem.model.unit_systems import SYSTEMS
@@ -18,6 +17,7 @@ from racks.description.design_schema import BeamData, ConnectorData, Inertia, Re
 from racks.description.fields import Size
 from racks.description.rules_schema import scale
 from racks.design.batches.list_cells import pairs_in, values_in
+from racks.spreadsheets import NUMBER, Column, read_table, sheet_names
 
 KINDS = ("upright", "beam", "connector")
 STEEL = 7850.0

@@ -13,7 +13,7 @@ import numpy as np
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.files import slips, units
+from fem.files import plausibility, units
 from fem.model.tables import folded
 from fem.model.unit_systems import SYSTEMS
 from racks.description import advice
@@ -38,14 +38,14 @@ class Kind(NamedTuple):
 
 _SIZE = Kind(units.LENGTH, *advice.SIZES)
 _KINDS = {
-    r"sections\.[^.]+\.e": Kind(units.STRESS, *slips.MODULI),
+    r"sections\.[^.]+\.e": Kind(units.STRESS, *plausibility.MODULI),
     r"sections\.[^.]+\.a": Kind(units.AREA, 1e-9, 1e6),
-    r"sections\.[^.]+\.i": Kind(units.INERTIA, slips.LEAST_INERTIA, 1e6),
-    r"joints\.[^.]+\.stiffness": Kind(units.ROTATIONAL_STIFFNESS, slips.LEAST_STIFFNESS, 1e20),
-    r"joints\.[^.]+\.looseness": Kind(units.RATIO, 0.0, slips.MOST_ANGLE),
+    r"sections\.[^.]+\.i": Kind(units.INERTIA, plausibility.LEAST_INERTIA, 1e6),
+    r"joints\.[^.]+\.stiffness": Kind(units.ROTATIONAL_STIFFNESS, plausibility.LEAST_STIFFNESS, 1e20),
+    r"joints\.[^.]+\.looseness": Kind(units.RATIO, 0.0, plausibility.MOST_ANGLE),
     r"joints\.[^.]+\.capacity": Kind(units.MOMENT, 1e-6, 1e20),
     r"rack\.(overrides\.\d+\.)?beam_load": Kind(units.FORCE, *advice.LOADS),
-    r"rack\.sway": Kind(units.RATIO, -slips.MOST_ANGLE, slips.MOST_ANGLE),
+    r"rack\.sway": Kind(units.RATIO, -plausibility.MOST_ANGLE, plausibility.MOST_ANGLE),
     r"rack\.bays\.(width|\d+)": _SIZE,
     r"rack\.levels\.(spacing|first|\d+)": _SIZE,
     r"rack\.splices\.\d+\.height": _SIZE,
@@ -112,10 +112,12 @@ def _sections_are_usual(racks: RackBatch) -> Flags:
     area, inertia = racks.A[:, used], racks.I[:, used]
     shape, radius = inertia / area**2, np.sqrt(inertia / area) * SYSTEMS[rack.units].metres
     flat = (
-        (shape > slips.SLIPPED_SHAPES[0]) & (shape < slips.SLIPPED_SHAPES[1]) & (radius < slips.LEAST_RADIUS)
+        (shape > plausibility.CM4_SHAPES[0])
+        & (shape < plausibility.CM4_SHAPES[1])
+        & (radius < plausibility.LEAST_RADIUS)
     )
-    small = (inertia * SYSTEMS[rack.units].metres ** 4 < slips.LEAST_INERTIA) & (shape < 1)
-    return np.count_nonzero(flat | small | (shape > slips.MOST_SHAPE), axis=1) == 0
+    small = (inertia * SYSTEMS[rack.units].metres ** 4 < plausibility.LEAST_INERTIA) & (shape < 1)
+    return np.count_nonzero(flat | small | (shape > plausibility.MOST_SHAPE), axis=1) == 0
 
 
 def _joints_are_usual(racks: RackBatch) -> Flags:
@@ -128,9 +130,11 @@ def _joints_are_usual(racks: RackBatch) -> Flags:
         stiffness = racks.stiffness[:, joint]
         share = stiffness / (beam if joint in connectors else upright)
         least = np.where(
-            stiffness * base.newtons * base.metres < slips.LEAST_STIFFNESS, slips.SOFT, slips.VERY_SOFT
+            stiffness * base.newtons * base.metres < plausibility.LEAST_STIFFNESS,
+            plausibility.SOFT,
+            plausibility.VERY_SOFT,
         )
-        usual &= (stiffness == 0) | ((share > least) & (share < slips.VERY_STIFF))
+        usual &= (stiffness == 0) | ((share > least) & (share < plausibility.VERY_STIFF))
     return usual
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import fem
-from fem.files.slips import warn
+from fem.files.plausibility import warn
 from fem.model.loads import DEFAULT_CASE
 from racks.crosscheck import by_level
 from racks.description.cross_aisle import CrossAisle

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fem
-from fem.files import frame_schema, parts_schema, slips
+from fem.files import frame_schema, parts_schema, plausibility
 from fem.files.frame_reader import model_from
 from fem.files.frame_writer import document_from
 
@@ -222,4 +222,4 @@ def test_nodes_at_one_point_that_are_linked_to_the_first_draw_no_warning():
         "supports": {"A": "fixed", "C": "fixed", "D": "fixed"},
     }
     with warnings.catch_warnings(action="ignore"):
-        assert list(slips.of_frame(model_from(document))) == []
+        assert list(plausibility.frame_remarks(model_from(document))) == []

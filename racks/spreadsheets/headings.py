@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fem.errors import InputError, listed, unknown
-from fem.files.table_grid import Line
-from fem.files.table_numbers import unit_size
 from fem.files.units import Dimension
 from fem.model.tables import folded
+from racks.spreadsheets.cells import Line
+from racks.spreadsheets.numbers import unit_size
 
 MAX_TITLE_ROWS = 100
 

@@ -6,8 +6,8 @@ import pytest
 from openpyxl import Workbook
 
 from fem import InputError
-from fem.files import table_grid, units
-from fem.files.table_reader import NUMBER, Column, read_table, sheet_names
+from fem.files import units
+from racks.spreadsheets import NUMBER, Column, cells, read_table, sheet_names
 
 COLUMNS = [
     Column("name"),
@@ -117,10 +117,10 @@ def test_columns_that_differ_only_in_case(read):
 
 
 def test_size_limits(read, tmp_path, monkeypatch):
-    monkeypatch.setattr(table_grid, "MAX_TABLE_CELLS", 8)
+    monkeypatch.setattr(cells, "MAX_TABLE_CELLS", 8)
     with pytest.raises(InputError, match="past the limit"):
         read(PLAIN)
-    monkeypatch.setattr(table_grid, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(cells, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         sheet_names(workbook(tmp_path, a=[]))
 

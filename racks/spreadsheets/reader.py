@@ -1,4 +1,4 @@
-"""Tables of names and numbers, from CSV, TSV and xlsx files as people save them."""
+"""From a file's cells to the wanted columns, in the wanted units."""
 
 import re
 from collections.abc import Sequence
@@ -7,15 +7,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fem.errors import InputError, listed, located
-from fem.files import table_grid as grid
-from fem.files.table_headings import Column, Heading, bare_unit, check_headings, find_headings, merit
-from fem.files.table_numbers import NUMBER, NumberStyle, unit_size
 from fem.files.text import FilePath
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite
-
-__all__ = ["NUMBER", "Column", "Table", "read_table", "sheet_names"]
+from racks.spreadsheets import cells as grid
+from racks.spreadsheets.headings import Column, Heading, bare_unit, check_headings, find_headings, merit
+from racks.spreadsheets.numbers import NUMBER, NumberStyle, unit_size
 
 _NOTHING = {"", "-", "–", "—", "n/a"}
 _SUMMARY = re.compile(

@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 from fem.errors import InputError
 from fem.files.text import FilePath, read_bytes, read_text
-from fem.limits import MAX_FILE_BYTES
+from fem.limits import MAX_FILE_BYTES, MAX_TABLE_ROWS
 
-MAX_TABLE_ROWS = 1_048_576
 MAX_TABLE_CELLS = 10_000_000
 # The comma comes last, so that one column of decimal commas stays one column.
 DELIMITERS = "\t;|,"

@@ -13,7 +13,7 @@ from fem.model.laws import JointLaw
 from fem.model.sections import Section
 from fem.model.unit_systems import SYSTEMS, UnitSystem
 
-Doubt = tuple[str, str]
+Remark = tuple[str, str]
 """A place in a file, and what is odd there."""
 
 # What structures are built with, generously, in newtons, metres and kilograms.
@@ -27,37 +27,37 @@ MOST_ANGLE = 0.1
 NEAR = 1e-3
 # I / A² is 0.08 for a round bar, and under 10 for the thinnest tube. Far below the range in which
 # I typed in cm⁴ puts it, A has been made large on purpose.
-SLIPPED_SHAPES = (5e-6, 1e-3)
+CM4_SHAPES = (5e-6, 1e-3)
 MOST_SHAPE = 500.0
 # A joint's stiffness as a multiple of EI / L.
 SOFT, VERY_SOFT, VERY_STIFF = 2e-3, 1e-5, 1e5
 
 
-def warn(doubts: Iterable[Doubt], file: object = "") -> None:
-    for place, cause in doubts:
+def warn(remarks: Iterable[Remark], file: object = "") -> None:
+    for place, cause in remarks:
         warnings.warn(": ".join(filter(None, (str(file), place, cause))), InputWarning, stacklevel=4)
 
 
-def of_modulus(place: str, E: float, units: UnitSystem, example: str = "210 GPa") -> Iterator[Doubt]:
+def modulus_remarks(place: str, E: float, units: UnitSystem, example: str = "210 GPa") -> Iterator[Remark]:
     if not MODULI[0] <= E * units.newtons / units.metres**2 <= MODULI[1]:
         stress = f"{E:g} {units.force}/{units.length}^2"
         yield place, f'{stress} is an unusual modulus; give its unit, as in "{example}"'
 
 
-def of_looseness(place: str, looseness: float) -> Iterator[Doubt]:
+def looseness_remarks(place: str, looseness: float) -> Iterator[Remark]:
     if looseness > MOST_ANGLE:
         yield place, f'a looseness of {looseness:g} rad is very large; give its unit, as in "0.3 deg"'
 
 
-def of_section(name: str, section: Section, units: UnitSystem) -> Iterator[Doubt]:
+def section_remarks(name: str, section: Section, units: UnitSystem) -> Iterator[Remark]:
     place, metres = f"sections.{name}", units.metres
     if section.E == 1:  # a textbook problem in pure numbers
         return
-    yield from of_modulus(f"{place}.E", section.E, units)
+    yield from modulus_remarks(f"{place}.E", section.E, units)
     if section.I:
         shape, radius = section.I / section.A**2, (section.I / section.A) ** 0.5 * metres
         inertia, area = f"{section.I:g} {units.length}^4", f"an area of {section.A:g} {units.length}^2"
-        flat = SLIPPED_SHAPES[0] < shape < SLIPPED_SHAPES[1] and radius < LEAST_RADIUS
+        flat = CM4_SHAPES[0] < shape < CM4_SHAPES[1] and radius < LEAST_RADIUS
         if flat or (section.I * metres**4 < LEAST_INERTIA and shape < 0.05):
             yield f"{place}.I", f'{inertia} is very small for {area}; give its unit, as in "54 cm^4"'
         elif shape > MOST_SHAPE:
@@ -66,7 +66,7 @@ def of_section(name: str, section: Section, units: UnitSystem) -> Iterator[Doubt
         yield f"{place}.mass", f'{section.mass:g} here means {mass:g} kg/m; give its unit, as in "4 kg/m"'
 
 
-def of_turning_joint(name: str, law: JointLaw | None, units: UnitSystem, rigidity: float) -> Iterator[Doubt]:
+def joint_remarks(name: str, law: JointLaw | None, units: UnitSystem, rigidity: float) -> Iterator[Remark]:
     """`rigidity` is EI / L of the members that the joint serves; zero if it serves none."""
     if not isinstance(law, Joint):
         return
@@ -79,29 +79,29 @@ def of_turning_joint(name: str, law: JointLaw | None, units: UnitSystem, rigidit
             yield place, f'{given}, all but a pin; give its unit, as in "70 kN*m/rad"'
         elif share > VERY_STIFF and law.linear:
             yield place, f'{given}; give its unit, as in "70 kN*m/rad", or use the joint "rigid"'
-    yield from of_looseness(place, max(law.looseness, law.negative.looseness if law.negative else 0))
+    yield from looseness_remarks(place, max(law.looseness, law.negative.looseness if law.negative else 0))
     if law.curve and law.curve[0][0] > 2 * MOST_ANGLE:
         yield place, f'its curve starts at {law.curve[0][0]:g} rad; give the rotations a unit, as in "5 mrad"'
 
 
-def of_imperfection(imperfection: Imperfection) -> Iterator[Doubt]:
+def imperfection_remarks(imperfection: Imperfection) -> Iterator[Remark]:
     if abs(imperfection.lean) > MOST_ANGLE:
         yield "imperfection.lean", f'{imperfection.lean:g} is very large; it is a slope, such as "1/200"'
 
 
-def of_frame(model: Model) -> Iterator[Doubt]:
+def frame_remarks(model: Model) -> Iterator[Remark]:
     units, members = SYSTEMS[model.units], model.members
     for index, (name, section) in enumerate(model.sections.items()):
         if index in members["section"]:
-            yield from of_section(name, section, units)
-    yield from of_imperfection(model.imperfection)
+            yield from section_remarks(name, section, units)
+    yield from imperfection_remarks(model.imperfection)
     if len(members):
-        yield from _of_joints(model, units)
-        yield from _of_size(model, units)
-    yield from _of_gaps(model)
+        yield from _joints_remarks(model, units)
+        yield from _size_remarks(model, units)
+    yield from _gaps_remarks(model)
 
 
-def _of_joints(model: Model, units: UnitSystem) -> Iterator[Doubt]:
+def _joints_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
     members, supports, links = model.members, model.supports, model.links
     rigidities = model.section_values("E") * model.section_values("I") / model.lengths
     for index, (name, law) in enumerate(model.joints.items(), PINNED + 1):
@@ -112,10 +112,10 @@ def _of_joints(model: Model, units: UnitSystem) -> Iterator[Doubt]:
             members["kind"] == BEAM
         )
         if served.any() or len(nodes):
-            yield from of_turning_joint(name, law, units, min(rigidities[served].tolist(), default=0.0))
+            yield from joint_remarks(name, law, units, min(rigidities[served].tolist(), default=0.0))
 
 
-def _of_size(model: Model, units: UnitSystem) -> Iterator[Doubt]:
+def _size_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
     size, area = float(np.ptp(model.coordinates, axis=0).max()), model.section_values("A")
     radius = np.sqrt(model.section_values("I") / area).min()
     if (model.section_values("E") != 1).all() and (size < radius or not 0.02 <= size * units.metres <= 1e3):
@@ -130,7 +130,7 @@ def _of_size(model: Model, units: UnitSystem) -> Iterator[Doubt]:
             yield f"masses.{model.node_names[node]}", f'{means}; give its unit, as in "500 kg"'
 
 
-def _of_gaps(model: Model) -> Iterator[Doubt]:
+def _gaps_remarks(model: Model) -> Iterator[Remark]:
     """Two nodes at one point, or nearly, which look joined in every picture and are not."""
     from scipy.spatial import KDTree
 
