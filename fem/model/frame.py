@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.arrays import Floats, Ints
+from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.model.imperfection import Imperfection
 from fem.model.laws import JointLaw
@@ -17,7 +18,9 @@ from fem.model.sections import Section
 from fem.model.tables import Key, Names, Table, broadcast_shape, folded, match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite, not_negative, single
-from fem.pictures.notebook import ModelDisplay
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RIGID, PINNED = 0, 1
 BEAM, TRUSS, TENSION, COMPRESSION = range(4)
@@ -32,7 +35,7 @@ SUPPORT_FORMS = {
 }
 
 
-class Model(ModelDisplay):
+class Model(Displayed):
     """A plane frame: x is right, y is up, and rotations are anticlockwise positive.
 
     The methods that add nodes, members, supports and loads also take arrays, which are broadcast
@@ -237,6 +240,10 @@ class Model(ModelDisplay):
         twin = copy(self)
         vars(twin).update({key: part.copy() for key, part in vars(self).items() if hasattr(part, "copy")})
         return twin
+
+    def plot(self, *, case: str | None = None, between: Sequence[float] | None = None) -> "Figure":
+        """Members, supports, joints and one load. `between` is a range of x to show."""
+        return self._plot(case=case, between=between)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model as TOML, or as JSON if the name ends in .json."""

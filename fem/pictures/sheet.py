@@ -32,7 +32,7 @@ _MOST_LABELS, _MOST_KEYS, _MOST_VECTOR_POINTS = 260, 20, 12_000
 class View:
     """between: the range of x to show. x_marks, y_marks: named grid lines, in place of plain ticks."""
 
-    between: tuple[float, float] | None = None
+    between: Sequence[float] | None = None
     x_marks: Mapping[float, str] = field(default_factory=dict)
     y_marks: Mapping[float, str] = field(default_factory=dict)
 

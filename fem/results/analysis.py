@@ -1,19 +1,20 @@
 """The responses to all of a model's loads."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fem.display import Displayed
 from fem.errors import unknown
 from fem.files.text import FilePath
-from fem.pictures.notebook import AnalysisDisplay
 from fem.results.response import Response
 
 if TYPE_CHECKING:
     import pyvista
+    from matplotlib.figure import Figure
 
 
-class Analysis(AnalysisDisplay, Mapping[str, Response]):
+class Analysis(Displayed, Mapping[str, Response]):
     """The response to each load case, combination and sequence, by name."""
 
     def __init__(self, cases: dict[str, Response]) -> None:
@@ -37,6 +38,17 @@ class Analysis(AnalysisDisplay, Mapping[str, Response]):
     def cases(self) -> Mapping[str, Response]:
         """The same mapping, under the name that the JSON output gives it."""
         return self
+
+    def plot(
+        self,
+        show: str = "deformed",
+        *,
+        case: str | None = None,
+        scale: float | None = None,
+        between: Sequence[float] | None = None,
+    ) -> "Figure":
+        """As for a response, under one of the loads: by default the default case, or else the first."""
+        return self._plot(show=show, case=case, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
         first = next(iter(self.values()))

@@ -1,5 +1,6 @@
 """Buckling modes and natural modes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,16 +10,17 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.discrete.forces import SmallRotations
 from fem.discrete.structure import Structure
+from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath
 from fem.model.frame import Model
-from fem.pictures.notebook import ModesDisplay
 from fem.results.response import Response, fields_of
 from fem.solvers.newton import state_at_rest
 from fem.solvers.roots import Root
 
 if TYPE_CHECKING:
     import pyvista
+    from matplotlib.figure import Figure
 
     from fem.results.vtk import Grid
 
@@ -32,7 +34,7 @@ class Found(NamedTuple):
     springs: Floats
 
 
-class Modes(ModesDisplay):
+class Modes(Displayed):
     """Shapes scaled so that the largest translation anywhere on the frame is one, and positive."""
 
     def __init__(self, found: Found, case: str | None, notes: tuple[str, ...]) -> None:
@@ -70,6 +72,12 @@ class Modes(ModesDisplay):
 
     def _values(self) -> dict[str, Floats]:
         raise NotImplementedError
+
+    def plot(
+        self, mode: int = 1, *, scale: float | None = None, between: Sequence[float] | None = None
+    ) -> "Figure":
+        """A mode, counted from 1. `scale` is the length that its largest translation is drawn with."""
+        return self._plot(mode=mode, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
         names = list(self.model.node_names)

@@ -8,16 +8,17 @@ import numpy as np
 
 from fem.arrays import Floats, read_only
 from fem.discrete.springs import History
+from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath, write_text
 from fem.model.frame import DIRECTIONS, Model
-from fem.pictures.notebook import PathDisplay
 from fem.results.response import Response
 from fem.solvers.continuation import Continuation, Point
 from fem.solvers.events import JointEvent
 
 if TYPE_CHECKING:
     import pyvista
+    from matplotlib.figure import Figure
 
 
 class Snapshot(NamedTuple):
@@ -33,7 +34,7 @@ class Snapshot(NamedTuple):
         return cls(point.factor, point.state.x, point.state.thrust, point.before)
 
 
-class LoadPath(PathDisplay):
+class LoadPath(Displayed):
     """The frame at each step, the first being at factor zero.
 
     factors (steps,). displacements (steps, nodes, 3). curve (steps,): of `node` in `direction`.
@@ -82,6 +83,10 @@ class LoadPath(PathDisplay):
         if not -len(self) <= step < len(self):
             raise InputError(f"there is no step {step}; they count from 0 to {len(self) - 1}")
         return Response(self._path.state(*self._snapshots[step]), "large")
+
+    def plot(self) -> "Figure":
+        """The load factor against the displacement, with the limit and the joints' changes."""
+        return self._plot()
 
     def to_dict(self) -> dict[str, Any]:
         return {

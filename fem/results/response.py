@@ -1,5 +1,6 @@
 """What a static analysis finds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,19 +12,20 @@ from fem.arrays import Floats, expand, largest, read_only
 from fem.discrete.forces import END_SIGNS, State
 from fem.discrete.kinematics import CHORD, ROTATIONS
 from fem.discrete.mesh import left_of
+from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath
 from fem.limits import require_count
 from fem.model.frame import RIGID, Model
 from fem.model.tables import match_name
 from fem.model.values import finite
-from fem.pictures.notebook import ResponseDisplay
 from fem.results.extremes import Extremes, extremes_of
 from fem.results.fields import QUANTITIES, Diagram, Fields, member_axes
 from fem.results.spans import between, spans_of
 
 if TYPE_CHECKING:
     import pyvista
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class MemberResult:
     joint_moments: tuple[float, float]
 
 
-class Response(ResponseDisplay):
+class Response(Displayed):
     """The frame under one load. Arrays are read-only, in the order that nodes and members were added.
 
     displacements, reactions (nodes, 3): x, y and rotation or moment.
@@ -148,6 +150,12 @@ class Response(ResponseDisplay):
         )
         segment, place = expand(counts)
         return self._fields.diagram(segment, place / (counts[segment] - 1))
+
+    def plot(
+        self, show: str = "deformed", *, scale: float | None = None, between: Sequence[float] | None = None
+    ) -> "Figure":
+        """Show "deformed" (magnified by `scale`), "axial", "shear", "moment" or "joints"."""
+        return self._plot(show=show, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
         from fem.results.export import response_data

@@ -1,10 +1,13 @@
 """What a cross-check finds."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from racks.display import Displayed
 from racks.methods.assumptions import Departure
-from racks.pictures.notebook import ComparisonDisplay
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 CRITICAL_FACTOR = "critical factor"
 # Differences smaller than this are rounding, and lie on neither side.
@@ -79,7 +82,7 @@ class Southwell:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(ComparisonDisplay):
+class Comparison(Displayed):
     """The simplified methods beside the full frame.
 
     `loadings` holds the full load and then each pattern. `details` holds the methods' own working, and
@@ -114,6 +117,10 @@ class Comparison(ComparisonDisplay):
         if self.cross_aisle and self.cross_aisle.failure:
             failures.append(f"cross-aisle: {self.cross_aisle.failure}")
         return next(filter(None, failures), None)
+
+    def plot(self) -> "Figure":
+        """The Southwell plot."""
+        return self._plot()
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -1,20 +1,23 @@
 """What the down-aisle and the cross-aisle description have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from fem import InputError, JointLaw, Model, Section
 from fem.files.document import Document, set_value
 from racks.description.parts import Parts
 from racks.description.rack_file import RackFile
-from racks.pictures.notebook import RackDisplay
+from racks.display import Displayed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Described(RackDisplay, ABC):
+class Described(Displayed, ABC):
     """`document` is the file as written, `contents` the same once checked and in its own units."""
 
     document: Document
@@ -29,6 +32,10 @@ class Described(RackDisplay, ABC):
     @abstractmethod
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""
+
+    def plot(self, *, case: str | None = None, bays: Sequence[int] | None = None) -> "Figure":
+        """Members, supports, joints and one load. `bays` are the first and last to show, from 1."""
+        return self._plot(case=case, bays=bays)
 
     def vary(self, changes: Mapping[str, Any]) -> Self:
         """Read the file afresh with dotted keys set, such as {"rack.beam_load": 9000}."""

@@ -1,10 +1,10 @@
 """What a design check finds."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from fem.arrays import Floats
 from fem.model.tables import match_name
 from racks.description.rack import Rack
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
-from racks.pictures.notebook import AssessmentDisplay
+from racks.display import Displayed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 DETAILS = ("check", "place", "all")
 METHODS = {"frame": "full frame", "column": "single column"}
@@ -56,7 +59,7 @@ class Basis:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assessment(AssessmentDisplay):
+class Assessment(Displayed):
     """Every check of a rack under one load."""
 
     rack: Rack
@@ -150,6 +153,10 @@ class Assessment(AssessmentDisplay):
                 known = (members >= 0) & (worst >= 0)
                 np.fmax.at(ratios, members[known], worst[known])
         return ratios
+
+    def plot(self, plane: str = DOWN_AISLE, *, bays: Sequence[int] | None = None) -> "Figure":
+        """Each member's greatest ratio by colour, in the "down_aisle" or the "cross_aisle" frame."""
+        return self._plot(plane=plane, bays=bays)
 
     def to_dict(self, detail: str = "place") -> dict[str, Any]:
         return {

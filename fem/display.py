@@ -1,0 +1,25 @@
+"""The one way up from models and results to their pictures and tables."""
+
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Displayed:
+    """Shows itself in a notebook. All that draws is imported on first use."""
+
+    def _repr_html_(self) -> str:
+        html: str = self._display().html(self)
+        return html
+
+    def _plot(self, **options: Any) -> "Figure":
+        figure: Figure = self._display().figure(self, **options)
+        return figure
+
+    @staticmethod
+    def _display() -> ModuleType:
+        from fem.pictures import notebook
+
+        return notebook
