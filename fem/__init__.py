@@ -41,3 +41,5 @@ __all__ = [
     "trace_path",
     "vibrate",
 ]
+
+__version__ = "0.1.0"

@@ -1,5 +1,6 @@
 """Pallet racks, built on `fem`."""
 
+from fem import __version__ as __version__
 from racks.crosscheck.compare import compare
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle

@@ -1,16 +1,20 @@
 """A cantilever's closed forms (Timoshenko & Gere) through the commands."""
 
 import csv
+import logging
 import math
 import os
 import re
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
 import fem
+import rackframe
+import racks
 from rackframe.cli import build_parser
 from rackframe.file_kinds import TAKERS
 
@@ -188,3 +192,54 @@ def test_the_manual_lists_every_command(examples):
     manual = (examples.parent / "docs/commands.md").read_text("utf-8")
     assert [name for name in commands if not re.search(rf"(?m)^\| [^|]*`{name}\b", manual)] == []
     assert {name for takers in TAKERS.values() for name in takers} <= commands.keys()
+
+
+def test_help_lists_every_command_once_under_a_heading():
+    parser = build_parser()
+    (commands,) = (action.choices for action in parser._actions if action.choices)
+    text = parser.format_help()
+    assert sorted(re.findall(r"(?m)^  ([a-z]+) +[A-Z]", text)) == sorted(commands)
+    assert re.search(r"(?m)^Design a rack:\n  check ", text)
+
+
+def test_the_three_packages_have_one_version(cli, capsys):
+    with pytest.raises(SystemExit):
+        cli("--version")
+    assert capsys.readouterr().out == f"rackframe {fem.__version__}\n"
+    assert racks.__version__ == rackframe.__version__ == fem.__version__
+
+
+@pytest.mark.parametrize(
+    ("arguments", "shown"),
+    [("analyse post.toml", 0), ("-v analyse post.toml", 1), ("analyse post.toml -v", 1)],
+)
+def test_verbose_shows_the_log_of_our_packages_alone(cli, monkeypatch, arguments, shown):
+    def analyse(*given, solve=fem.analyse, **options):
+        for name in ("fem.solvers", "racks", "numba"):
+            logging.getLogger(name).debug("marker")
+        return solve(*given, **options)
+
+    monkeypatch.setattr(fem, "analyse", analyse)
+    run = cli(*arguments.split(), "--json")
+    lines = [line for line in run.err.splitlines() if "marker" in line]
+    assert (lines, run.json["order"]) == (["fem.solvers: marker", "racks: marker"] * shown, "second")
+    assert not logging.getLogger("fem").isEnabledFor(logging.DEBUG)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("stderr", ["closed", "full"])
+@pytest.mark.parametrize(("change", "status"), [("sections.post.E=999", 0), ("sections.post.E=-1", 2)])
+def test_messages_that_cannot_be_shown_leave_the_status_and_the_json(cli, stderr, change, status):
+    with open("/dev/full", "w") as full, redirect_stderr(full if stderr == "full" else None):
+        run = cli("buckle", "post.toml", "--set", change, "--json")
+    assert (run.status, "error" in run.json) == (status, status != 0)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_result_that_meets_a_full_disk_is_status_2(cli, monkeypatch):
+    with open("/dev/full", "w") as full, redirect_stdout(full):
+        run = cli("buckle", "post.toml")
+    assert (run.status, run.err) == (2, "error: standard output cannot be written: no space left on device\n")
+    monkeypatch.setattr(fem, "buckle", lambda *_, **__: Path("/dev/full").write_text("modes"))
+    run = cli("buckle", "post.toml")
+    assert (run.status, "no space left" in run.err) == (2, True)
