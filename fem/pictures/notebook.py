@@ -91,16 +91,17 @@ def _blocks(subject: Subject) -> Iterator[Block]:
             yield subject.plot()
         except InputError as unfinished:
             yield f"{subject!r} is not complete: {unfinished}"
-        yield from [sections_table(subject.sections, subject.units), joints_table(subject)]
+        yield from (sections_table(subject.sections, subject.units), joints_table(subject))
     elif isinstance(subject, Modes):
-        yield from [modes_table(subject), *subject.notes]
+        yield from list[Block]([modes_table(subject), *subject.notes])
         drawn = min(len(subject), _MOST_PICTURES) if len(subject.model.members) else 0
         yield from map(subject.plot, range(1, drawn + 1))
     elif isinstance(subject, LoadPath):
-        yield from [subject.plot(), events_table(subject, MOST_ROWS)]
+        yield from list[Block]([subject.plot(), events_table(subject, MOST_ROWS)])
     elif isinstance(subject, Analysis):
         for count, (name, response) in enumerate(subject.items()):
-            yield from [f"Load {name!r}", *_response_blocks(response, name, count < _MOST_PICTURES)]
+            yield f"Load {name!r}"
+            yield from _response_blocks(response, name, count < _MOST_PICTURES)
     else:
         yield from _response_blocks(subject, "", drawn=True)
 

@@ -42,13 +42,15 @@ def _blocks(subject: Subject) -> Iterator[Block]:
     if isinstance(subject, Comparison):
         if subject.failure:
             yield f"NO STABLE SOLUTION: {subject.failure}"
-        yield from [*method_tables(subject), *departure_lines(subject), *subject.notes]
+        yield from list[Block]([*method_tables(subject), *departure_lines(subject), *subject.notes])
         if subject.southwell:
             yield subject.plot()
         if subject.cross_aisle:
-            yield from ["Cross-aisle frame", *_blocks(subject.cross_aisle)]
+            yield from list[Block](["Cross-aisle frame", *_blocks(subject.cross_aisle)])
     elif isinstance(subject, Assessment):
-        yield from [subject.plot(), not_checked_table(subject)]
-        yield from [checks_table("The worst of each check", subject.listed("check")), subject.basis.statement]
+        yield from list[Block]([subject.plot(), not_checked_table(subject)])
+        yield from list[Block](
+            [checks_table("The worst of each check", subject.listed("check")), subject.basis.statement]
+        )
     else:
-        yield from [subject.plot(), *description_tables(subject, MOST_ROWS)]
+        yield from list[Block]([subject.plot(), *description_tables(subject, MOST_ROWS)])
