@@ -19,10 +19,10 @@ from racks.description.beams import resolve_beams
 from racks.description.braces import resolve_braces
 from racks.description.cross_aisle import CrossAisle, check_cross_aisle
 from racks.description.described import Described
-from racks.description.limits import MAX_POSITIONS, require_size
+from racks.description.fields import MAX_POSITIONS, require_size
 from racks.description.parts import Parts
 from racks.description.rack import Rack
-from racks.description.rack_file import RackFile
+from racks.description.schema import RackFile
 from racks.description.uprights import resolve_splices, resolve_uprights
 
 PlaneT = TypeVar("PlaneT", bound=Described)

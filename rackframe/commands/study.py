@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from racks.studies.accuracy.errors import Errors, summary
     from racks.studies.accuracy.sample import Sample
-    from racks.studies.running.record import record
+    from racks.studies.record import record
 
     rows = Path(args.out) / "racks.csv"
     with progress.running(args) as options:

@@ -22,7 +22,7 @@ from rackframe.report.assumptions import assumptions
 from rackframe.report.page import Alarm, Block, Page, Subheading, Verdict
 from rackframe.report.solved import Solved, has_nonlinear_joints, laws_used, solve
 from racks import CrossAisle, Rack
-from racks.frames.file_loads import add_file_loads
+from racks.frames.building import add_file_loads
 from racks.pictures.description import description_tables
 
 _MOST_RESULT_ROWS, _MOST_INPUT_ROWS, _MOST_LOADS, _MOST_TRACED_MEMBERS = 60, 200, 4, 300

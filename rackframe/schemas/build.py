@@ -12,7 +12,7 @@ from fem.files.schema import Entry
 from fem.model.frame import SUPPORT_FORMS
 from racks.description.design_schema import BUCKLING_CURVES, CHECKS
 from racks.description.fields import EqualBays, EqualLevels
-from racks.description.rack_file import RackFile
+from racks.description.schema import RackFile
 from racks.studies.plan.variables import SpanEntry
 from racks.studies.sweeping import StudyFile
 from racks.timber.schema import PalletFile

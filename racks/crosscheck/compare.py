@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fem.errors import InputError, located
+from racks.crosscheck.cross_aisle import compare_cross_aisle
+from racks.crosscheck.down_aisle import compare_down_aisle
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
@@ -17,9 +19,6 @@ def compare(
     patterns: lists of (bay, level), counted from 1, whose beams are unloaded. By default a regular rack gets
     two near the floor. A mechanism raises; a load with no stable solution is told in `failure`.
     """
-    from racks.crosscheck.cross_aisle import compare_cross_aisle
-    from racks.crosscheck.down_aisle import compare_down_aisle
-
     if not isinstance(rack, Rack | CrossAisle):
         raise InputError(f"expected a rack from racks.load, not {rack!r}")
     with located(file=rack.file):

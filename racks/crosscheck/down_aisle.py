@@ -7,11 +7,10 @@ import numpy as np
 
 from fem import InputError
 from racks.crosscheck import by_level, full_frame
-from racks.crosscheck.frame_estimates import horne_factors, southwell
+from racks.crosscheck.estimates import horne_factors, ideal_frame, southwell
 from racks.crosscheck.full_frame import number
-from racks.crosscheck.ideal_frame import ideal_frame
 from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
-from racks.description.positions import chosen
+from racks.description.fields import chosen
 from racks.description.rack import Rack
 from racks.methods import assumptions
 from racks.methods.assumptions import Departure

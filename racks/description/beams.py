@@ -6,9 +6,9 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
+from racks.description.fields import chosen, merged
 from racks.description.parts import Parts
-from racks.description.positions import chosen, merged
-from racks.description.rack_schema import OverrideEntry, RackEntry
+from racks.description.schema import OverrideEntry, RackEntry
 
 
 @dataclass(frozen=True)

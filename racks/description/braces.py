@@ -7,9 +7,9 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints, read_only
 from fem.errors import InputError
 from fem.model.frame import KINDS
+from racks.description.fields import chosen
 from racks.description.parts import Parts
-from racks.description.positions import chosen
-from racks.description.rack_schema import BraceEntry, RackEntry
+from racks.description.schema import BraceEntry, RackEntry
 from racks.description.uprights import Uprights
 
 

@@ -9,11 +9,10 @@ from fem import InputError, Model
 from fem.arrays import Floats
 from fem.errors import located
 from racks.description import bracing_patterns
-from racks.description.cross_aisle_schema import CrossAisleEntry
 from racks.description.described import Described
-from racks.description.fields import NEARNESS
-from racks.description.limits import MAX_GATES, require_size
+from racks.description.fields import MAX_GATES, NEARNESS, require_size
 from racks.description.parts import Parts
+from racks.description.schema import CrossAisleEntry
 
 if TYPE_CHECKING:
     from racks.frames.cross_aisle import CrossAisleFrame
@@ -91,7 +90,7 @@ class CrossAisle(Described):
 
     def loaded(self) -> "CrossAisleFrame":
         """The model that `frame` gives, with the same maps."""
-        from racks.frames.file_loads import add_file_loads
+        from racks.frames.building import add_file_loads
 
         frame = self.unloaded()
         frame.model.add_node_load(frame.nodes[:, 1:], fx=self.sway * self.loads, fy=-self.loads)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from fem import InputError, JointLaw, Model, Section
 from fem.files.document import Document, set_value
 from racks.description.parts import Parts
-from racks.description.rack_file import RackFile
+from racks.description.schema import RackFile
 from racks.display import Displayed
 
 if TYPE_CHECKING:

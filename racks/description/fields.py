@@ -1,13 +1,27 @@
-"""Kinds of value that the down-aisle and cross-aisle tables share."""
+"""The kinds of value in a rack file, their size limits, and the choice of positions by number."""
 
 from itertools import accumulate, pairwise
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
 
+from fem.arrays import Flags, Floats
 from fem.errors import InputError
 from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, validate
-from racks.description.limits import MAX_BAYS, MAX_LEVELS, MAX_PALLETS, require_size
+
+MAX_BAYS = 20_000
+MAX_LEVELS = 500
+MAX_GATES = 2_000
+MAX_PALLETS = 20
+MAX_POSITIONS = 200_000
+MAX_GRID = 5_000_000
+
+
+def require_size(count: int, most: int, what: str, place: str) -> None:
+    if count > most:
+        raise InputError(f"it has {count:,} {what}; the limit is {most:,}, so model a part of it", place)
+
 
 # A piece of upright shorter than this share of its storey would cost the frame its digits.
 NEARNESS = 1e-4
@@ -103,3 +117,30 @@ Numbers = Annotated[list[Whole], BeforeValidator(_listed)]
 Loads = Annotated[list[Load], BeforeValidator(_listed)]
 Pallets = Annotated[tuple[float, ...], BeforeValidator(_pallet_positions)]
 Uplift = Annotated[bool | str, BeforeValidator(_uplift)]
+
+
+def chosen(numbers: list[int] | None, count: int, what: str, place: str) -> Flags:
+    """(count,): which are meant by numbers that count from 1; all if none are given."""
+    if numbers is None:
+        return np.ones(count, bool)
+    for number in numbers:
+        if not 1 <= number <= count:
+            raise InputError(f"there is no {what} {number}; they count from 1 to {count}", place)
+    flags = np.zeros(count, bool)
+    flags[np.array(numbers) - 1] = True
+    return flags
+
+
+def merged(heights: Floats, fixed: Floats, levels: Floats) -> Floats:
+    """Move each height onto a `fixed` one, or the lowest of its neighbours, if all but equal to it."""
+    distinct, position = np.unique(heights, return_inverse=True)
+    storeys = np.diff(levels, prepend=0.0)
+    reach = NEARNESS * storeys[np.minimum(np.searchsorted(levels, distinct), len(levels) - 1)]
+    fixed = np.unique(fixed)
+    nearest = fixed[np.searchsorted((fixed[1:] + fixed[:-1]) / 2, distinct)]
+    caught = np.abs(distinct - nearest) <= reach * (1 + 1e-9)
+    distinct = np.where(caught, nearest, distinct)
+    leads = caught | (np.diff(distinct, prepend=-np.inf) > reach)
+    leader = np.maximum.accumulate(np.where(leads, np.arange(len(distinct)), 0))
+    result: Floats = distinct[leader][position].reshape(np.shape(heights))
+    return result

@@ -15,7 +15,7 @@ from racks.description.beams import Beams
 from racks.description.braces import Braces
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
-from racks.description.rack_schema import RackEntry
+from racks.description.schema import RackEntry
 from racks.description.uprights import Splice, Uprights
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Rack(Described):
 
     def loaded(self) -> "RackFrame":
         """The model that `frame` gives, with the same maps."""
-        from racks.frames.file_loads import add_file_loads
+        from racks.frames.building import add_file_loads
 
         frame = self.unloaded()
         frame.add_beam_loads(self.beams.load)

@@ -7,10 +7,9 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
 from racks.description.beams import Beams
-from racks.description.limits import MAX_GRID, require_size
+from racks.description.fields import MAX_GRID, chosen, merged, require_size
 from racks.description.parts import Parts
-from racks.description.positions import chosen, merged
-from racks.description.rack_schema import RackEntry, SpliceEntry
+from racks.description.schema import RackEntry, SpliceEntry
 
 UNCHANGED = -1
 

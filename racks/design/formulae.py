@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from racks.description.bracing_patterns import diagonal_rise
-from racks.description.cross_aisle_schema import CrossAisleEntry
+from racks.description.schema import CrossAisleEntry
 
 Values = Any
 """A float or an array of floats. NaN stands for a value that is not known, and passes through."""

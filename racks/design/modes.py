@@ -8,7 +8,7 @@ from fem.arrays import Flags, Floats
 from fem.errors import InputError, located
 from fem.model.tables import match_name
 from racks.description.design_schema import OCCUPANCIES
-from racks.description.positions import chosen
+from racks.description.fields import chosen
 from racks.description.rack import Rack
 from racks.design.designer import Designer
 from racks.design.limit_state.designer import LimitStateDesigner

@@ -9,9 +9,8 @@ from fem.arrays import Floats, Ints
 from fem.model.frame import KINDS, PINNED, TRUSS
 from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
-from racks.description.positions import merged
-from racks.frames.derived_parts import add_section
-from racks.frames.naming import counted
+from racks.description.fields import merged
+from racks.frames.building import add_section, counted
 from racks.frames.uprights import Grid, Segments
 
 

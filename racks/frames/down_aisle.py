@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from fem import Model
 from fem.arrays import Ints
 from fem.model.loads import DEFAULT_CASE
-from racks.description.limits import MAX_GRID, require_size
+from racks.description.fields import MAX_GRID, require_size
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED
-from racks.frames.derived_parts import at_left_end, with_brackets
-from racks.frames.naming import counted
+from racks.frames.building import at_left_end, counted, with_brackets
 from racks.frames.uprights import ABSENT, Grid, Segments
 
 

@@ -8,8 +8,7 @@ from fem import Model
 from fem.arrays import Flags, Floats, Ints
 from fem.model.frame import RIGID
 from racks.description.parts import Parts
-from racks.frames.derived_parts import on_floor
-from racks.frames.naming import Labels, counted
+from racks.frames.building import Labels, counted, on_floor
 
 ABSENT = -1
 

@@ -1,8 +1,8 @@
 """Sweeps over the keys of a rack file, and the study of the single column."""
 
+from racks.parallel.attempts import Attempt, map_cases
 from racks.studies.output import Output
-from racks.studies.running.attempts import Attempt, map_cases
-from racks.studies.running.record import Tally
+from racks.studies.record import Tally
 from racks.studies.study import Study
 from racks.studies.sweeping import load_study, sweep, sweep_rows
 

@@ -1,10 +1,7 @@
 """What a sweep can report of each rack."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from fem.arrays import Floats
@@ -36,13 +33,3 @@ class Output:
     @property
     def headings(self) -> tuple[str, ...]:
         return tuple(self.columns) or (self.name,)
-
-
-@cache
-def named_outputs() -> dict[str, Output]:
-    """The OUTPUTS of every module in racks.studies.outputs."""
-    from racks.studies import outputs
-
-    names = [found.name for found in pkgutil.iter_modules(outputs.__path__)]
-    modules = [importlib.import_module(f"{outputs.__name__}.{name}") for name in names]
-    return {output.name: output for module in modules for output in module.OUTPUTS}

@@ -9,9 +9,9 @@ from fem.arrays import Ints
 from fem.errors import InputError
 from racks.description.described import Described
 from racks.description.rack import Rack
+from racks.parallel.attempts import Attempt, attempt
 from racks.studies.batch.racks import RackBatch
 from racks.studies.output import Output
-from racks.studies.running.attempts import Attempt, attempt
 
 
 def result_headings(outputs: Sequence[Output]) -> list[str]:

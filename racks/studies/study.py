@@ -16,16 +16,17 @@ from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from racks.description.described import Described
 from racks.description.parts import Parts
+from racks.parallel.attempts import attempt
 from racks.reader import rack_from
 from racks.studies.batch.grouping import batches
-from racks.studies.output import Output, named_outputs
+from racks.studies.output import Output
+from racks.studies.outputs import NAMED_OUTPUTS
 from racks.studies.plan.cases import Cases, changes_of, within
 from racks.studies.plan.checks import check_changes, check_keys
 from racks.studies.plan.keys import changed, dotted, plain, value_at
 from racks.studies.plan.variables import Drawn
 from racks.studies.results import Results, result_headings
-from racks.studies.running.attempts import attempt
-from racks.studies.running.rows import Job, Rows
+from racks.studies.rows import Job, Rows
 
 LARGEST_BATCH = 8192
 
@@ -122,5 +123,5 @@ def _outputs(given: Sequence[str | Output]) -> tuple[Output, ...]:
     given = [given] if isinstance(given, str | Output) else given
     if not (isinstance(given, list | tuple) and given and all(isinstance(o, str | Output) for o in given)):
         raise InputError('expected a list of names, such as ["frame", "single_column"]')
-    known = named_outputs()
+    known = NAMED_OUTPUTS
     return tuple(o if isinstance(o, Output) else known[match_name("output", o, known)] for o in given)

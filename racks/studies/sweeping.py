@@ -10,8 +10,8 @@ from fem.files.schema import Entry, validate
 from fem.files.text import FilePath
 from racks.studies.plan.cases import within
 from racks.studies.plan.keys import dotted, parts_of, value_at
-from racks.studies.running.record import Tally, record
-from racks.studies.running.rows import rows_of
+from racks.studies.record import Tally, record
+from racks.studies.rows import rows_of
 from racks.studies.study import Study
 
 

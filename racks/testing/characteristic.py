@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.arrays import Floats
 from fem.errors import InputError
 from fem.model.tables import match_name
 from fem.model.values import positive
@@ -64,3 +65,16 @@ def _of_sample(values: np.ndarray, hand: str | None = None) -> Characteristic:
             f"standard deviation {deviation:.4g}); check them, or test more specimens"
         )
     return Characteristic(len(values), mean, deviation, factor, mean - factor * deviation, hand)
+
+
+SAME_WITHIN = 0.05
+
+
+def close_groups(values: Floats) -> list[list[int]]:
+    """Indices of values that are not negative, in ascending groups within 5% of their least."""
+    groups: list[list[int]] = []
+    for index in np.argsort(values, kind="stable").tolist():
+        if not groups or values[index] > values[groups[-1][0]] * (1 + SAME_WITHIN):
+            groups.append([])
+        groups[-1].append(index)
+    return groups

@@ -10,8 +10,7 @@ from fem.errors import InputError, InputWarning, located
 from fem.limits import require_count
 from fem.model.joints import Joint
 from fem.model.values import finite, not_negative, positive
-from racks.testing.characteristic import LEAST_TESTS, Characteristic, characteristic
-from racks.testing.grouping import close_groups
+from racks.testing.characteristic import LEAST_TESTS, Characteristic, characteristic, close_groups
 from racks.testing.moment_rotation import Record, equal_area_stiffness, reversed_looseness, rise, rotation_at
 from racks.testing.strength import given_hands
 

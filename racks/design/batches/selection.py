@@ -11,13 +11,14 @@ from typing import Any
 from fem.errors import InputError, located, unknown
 from fem.files.text import FilePath
 from fem.model.tables import folded, match_name
-from racks.description.limits import require_size
+from racks.description.fields import require_size
 from racks.description.rack import Rack
 from racks.design import modes
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue
 from racks.design.batches.options import Choice, Option, names_of, try_option
 from racks.design.designer import basis_of
 from racks.design.results import Basis
+from racks.parallel.attempts import map_cases
 
 MAX_OPTIONS = 100_000
 
@@ -82,8 +83,6 @@ def select(
     by: order by "weight" or "cost". margin: a near miss carries at least 1 − margin of the load.
     rules, method: as for `check`. workers, scheduler, progress: as for `load_table`.
     """
-    from racks.studies import map_cases
-
     by = match_name("order", by, ("weight", "cost"))
     if not 0 <= margin < 1:
         raise InputError("it is a share of the load, such as 0.1", "margin")

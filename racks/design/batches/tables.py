@@ -15,12 +15,13 @@ from fem.files.text import FilePath
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import positive
-from racks.description.limits import MAX_BAYS, MAX_LEVELS, require_size
+from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
 from racks.description.rack import Rack
 from racks.design import modes
 from racks.design.batches.variants import changed, omissions
 from racks.design.designer import basis_of
 from racks.design.results import Basis
+from racks.parallel.attempts import map_cases
 
 MAX_CELLS = 500_000
 Sizes = Sequence[float | str] | None
@@ -120,8 +121,6 @@ def load_table(
     rules, method: as for `check`. workers, scheduler: as for a sweep.
     progress: told the number of cells done, and of all.
     """
-    from racks.studies import map_cases
-
     with located(file=getattr(rack, "file", "")):
         basis = basis_of(rack, modes.rule_set(rack, rules), match_name("method", method, modes.METHODS))
         shapes = _shapes(rack, spans, heights, first, levels, bays)

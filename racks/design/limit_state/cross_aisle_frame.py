@@ -15,7 +15,7 @@ from racks.design.limit_state.actions import CrossAisleActions
 from racks.design.limit_state.braces import Braces, braces_of
 from racks.design.limit_state.combinations import MID_GATE, SERVICE, Combination, placement_load
 from racks.design.ratios import CROSS_AISLE, Ratios
-from racks.frames.file_loads import add_file_loads
+from racks.frames.building import add_file_loads
 
 
 def mid_gate_moment(described: CrossAisle, rules: FemRules) -> float:

@@ -15,7 +15,7 @@ from racks.design.limit_state import solving
 from racks.design.limit_state.actions import DownAisleActions
 from racks.design.limit_state.combinations import SERVICE, Combination, placement_loads
 from racks.design.ratios import Ratios
-from racks.frames.file_loads import add_file_loads
+from racks.frames.building import add_file_loads
 from racks.frames.uprights import ABSENT
 
 QUANTITIES = [field.name for field in fields(DownAisleActions)][2:]

@@ -14,11 +14,11 @@ from racks.methods.column import Column, critical_factors, respond
 from racks.methods.corrected_column import TERMS, bare_column, correction, members_of
 from racks.methods.single_column import column_of
 from racks.methods.superposition import superposed_moments
+from racks.parallel.attempts import attempt
 from racks.reader import plane_from
 from racks.studies.accuracy.population import IRREGULAR, LOOSE, NOMINAL_LOAD, REGULAR, Traits, draw_rack
 from racks.studies.outputs.response import MOMENTS, largest_moments
-from racks.studies.running.attempts import attempt
-from racks.studies.running.rows import Job, Rows
+from racks.studies.rows import Job, Rows
 
 MAX_RACKS = 1_000_000
 HEAVIEST_BEAM_LOAD = 20_000.0

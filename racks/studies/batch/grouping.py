@@ -6,11 +6,11 @@ import numpy as np
 
 from fem.arrays import Ints
 from racks.description.rack import Rack
+from racks.parallel.attempts import Attempt
 from racks.studies.batch.numbers import converted, filled, kind_of
 from racks.studies.batch.racks import RackBatch, fits_a_batch
 from racks.studies.plan.keys import parts_of
 from racks.studies.plan.variables import Drawn
-from racks.studies.running.attempts import Attempt
 
 SMALLEST_BATCH = 3
 # A batch holds at most this many beam loads.

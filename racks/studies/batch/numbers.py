@@ -17,8 +17,7 @@ from fem.files import plausibility, units
 from fem.model.tables import folded
 from fem.model.unit_systems import SYSTEMS
 from racks.description import advice
-from racks.description.fields import NEARNESS
-from racks.description.positions import chosen
+from racks.description.fields import NEARNESS, chosen
 from racks.description.rack import Rack
 from racks.methods.assumptions import joints_used
 from racks.studies.batch.racks import RackBatch, heights_follow_levels

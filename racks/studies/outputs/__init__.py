@@ -1,1 +1,5 @@
-"""The outputs that a study file can name. Each module lists its own in OUTPUTS."""
+"""The outputs that a study file can name."""
+
+from racks.studies.outputs import buckling, design, response
+
+NAMED_OUTPUTS = {output.name: output for module in (buckling, design, response) for output in module.OUTPUTS}

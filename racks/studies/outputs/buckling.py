@@ -5,8 +5,7 @@ import numpy as np
 from fem import InputError, MechanismError, SolutionError
 from fem.arrays import Floats
 from racks.crosscheck import full_frame
-from racks.crosscheck.frame_estimates import horne_factors
-from racks.crosscheck.ideal_frame import ideal_frame
+from racks.crosscheck.estimates import horne_factors, ideal_frame
 from racks.description.described import Described
 from racks.description.rack import Rack
 from racks.methods.assumptions import departures

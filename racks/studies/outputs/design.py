@@ -4,19 +4,16 @@ from functools import partial
 from typing import Any
 
 from racks.description.rack import Rack
+from racks.design import capacity, check
 from racks.studies.output import Output
 
 
 def _capacity(rack: Rack, method: str) -> tuple[Any, ...]:
-    from racks.design import capacity
-
     found = capacity(rack, method=method)
     return found.beam_load, found.limit and found.limit.name, found.verdict
 
 
 def _check(rack: Rack) -> tuple[Any, ...]:
-    from racks.design import check
-
     found = check(rack)
     worst = found.governing
     return found.passed, worst and worst.ratio, worst and worst.name, found.verdict

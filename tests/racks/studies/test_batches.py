@@ -11,9 +11,9 @@ from racks.studies import Study, sweep_rows
 from racks.studies.accuracy.population import draw_rack
 from racks.studies.batch.frames import frame_factors
 from racks.studies.batch.racks import RackBatch, fits_a_batch
-from racks.studies.output import named_outputs
+from racks.studies.outputs import NAMED_OUTPUTS
 
-OUTPUTS = [named_outputs()[name] for name in ("frame", "single_column", "corrected_column", "davies")]
+OUTPUTS = [NAMED_OUTPUTS[name] for name in ("frame", "single_column", "corrected_column", "davies")]
 
 
 def span(low, high):

@@ -10,8 +10,8 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import fem
+from racks.parallel import cluster
 from racks.studies import Output, Study, map_cases, sweep
-from racks.studies.running import cluster
 
 
 def rows_in(path):

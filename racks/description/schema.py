@@ -1,12 +1,27 @@
-"""The keys of the [rack] table."""
+"""The keys of a rack file: its [rack] and [cross_aisle] tables, and the whole."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fem.errors import InputError
-from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, ForcePerLength, Length, Name, Ratio, one_of
-from racks.description.fields import Heights, Load, Numbers, Pallets, Size, Switch, Uplift, Widths
+from fem.files.frame_schema import LoadEntry
+from fem.files.parts_schema import PartsFile
+from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Force, ForcePerLength, Length, Name, Ratio, one_of
+from racks.description.design_schema import DesignEntry
+from racks.description.fields import (
+    MAX_GATES,
+    Heights,
+    Load,
+    Loads,
+    Numbers,
+    Pallets,
+    Size,
+    Switch,
+    Uplift,
+    Whole,
+    Widths,
+)
 
 CONNECTOR_KEYS = frozenset({"connector", "left_connector", "right_connector"})
 BEAM_KEYS = frozenset({"beam", "beam_load", "pallets", "height", "remove"})
@@ -97,4 +112,52 @@ class RackEntry(Entry):
             raise InputError(cause, "connector_offset")
         if abs(self.bow) > 0.05:
             raise InputError("it is a share of the storey height, such as 0.001, and at most 0.05", "bow")
+        return self
+
+
+class BackToBackEntry(Entry):
+    gap: Size
+    spacer: Name
+    heights: Heights
+    joint: Name = "pinned"
+
+
+class CrossAisleEntry(Entry):
+    width: Size
+    levels: Heights | None = None
+    upright: Name
+    upright_height: Size | None = None
+    base: Name = "pinned"
+    uplift: Uplift = False
+    bracing: Annotated[Literal["Z", "D", "K", "X"], one_of("bracing", "Z", "D", "K", "X")]
+    brace: Name
+    kind: Annotated[Literal["truss", "tension"], one_of("kind", "truss", "tension")] = "truss"
+    gate: Size
+    gates: Annotated[Whole, Field(ge=1, le=MAX_GATES)] | None = None
+    first_brace: Annotated[Length, NOT_NEGATIVE] = 0.0
+    inset: Annotated[Length, NOT_NEGATIVE] = 0.0
+    shear_stiffness: Annotated[Force, POSITIVE] | None = None
+    tested_width: Size | None = None
+    level_load: Loads | None = None
+    sway: Ratio = 0.0
+    self_weight: Switch = False
+    back_to_back: BackToBackEntry | None = None
+
+
+Plane = Annotated[Literal["down_aisle", "cross_aisle"], one_of("plane", "down_aisle", "cross_aisle")]
+
+
+class RackFile(PartsFile):
+    rack: RackEntry | None = None
+    cross_aisle: CrossAisleEntry | None = None
+    plane: Plane | None = None
+    loads: list[LoadEntry] = []
+    combinations: dict[str, dict[str, Ratio]] = {}
+    sequences: dict[str, list[Name]] = {}
+    design: DesignEntry | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.design:
+            self.design.require_names(self.sections, self.joints, {entry.case for entry in self.loads})
         return self

@@ -1,14 +1,34 @@
-"""Joints and sections that a frame needs besides those in the file."""
+"""What the frames of both planes are built with: names, derived joints and sections, and the file's loads."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fem import Joint, JointLaw, LawResponse, Model, Section
-from fem.arrays import Floats, Ints
+from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
+from fem.arrays import Floats, Ints, read_only
+from fem.files.frame_reader import add_loads
 from fem.model.frame import RIGID
 from racks.description.parts import RESTING, Parts
-from racks.frames.naming import counted, unused
+from racks.description.schema import RackFile
+
+Labels = NDArray[Any]
+
+
+@lru_cache(maxsize=64)
+def counted(prefix: str, count: int, first: int = 1) -> Labels:
+    return read_only(np.strings.add(prefix, np.arange(first, first + count).astype(f"U{len(str(count))}")))
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """A name for a derived section or joint that is none of the user's."""
+    while name in taken:
+        name += "'"
+    return name
+
 
 # The floor is this many times stiffer than the upright's bottom storey, so it adds 0.01% to its shortening.
 FLOOR_STIFFNESS = 1e4
@@ -105,3 +125,12 @@ def with_brackets(model: Model, parts: Parts, sections: Ints, brackets: Floats, 
     result = sections.copy()
     result[flexible] = np.array(added)[kind_of.ravel()]
     return result
+
+
+def add_file_loads(model: Model, contents: RackFile | None, *, self_weight: bool) -> None:
+    if self_weight:
+        if not any(section.mass for section in model.sections.values()):
+            raise InputError('self_weight needs a mass on the sections, such as mass = "4 kg/m"', "sections")
+        model.add_self_weight()
+    if contents is not None:
+        add_loads(model, contents.loads, contents.combinations, contents.sequences)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from fem.errors import InputError, InputWarning, SolutionError
-from racks.studies.running.chunks import DIED, run_chunks
+from racks.parallel.chunks import DIED, run_chunks
 
 LARGEST_CHUNK = 32
 

@@ -12,8 +12,8 @@ from typing import BinaryIO
 
 from fem.errors import InputError, located
 from fem.files.text import FilePath
-from racks.studies.running.chunks import run_chunks
-from racks.studies.running.rows import AFTER, BEFORE, FAILED, WARNING, Job, as_csv, lost, solved
+from racks.parallel.chunks import run_chunks
+from racks.studies.rows import AFTER, BEFORE, FAILED, WARNING, Job, as_csv, lost, solved
 
 _LONGEST_LINE = 50_000_000
 _OPENING = (",".join(BEFORE) + ",").encode()

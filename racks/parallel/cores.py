@@ -17,7 +17,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from racks.studies.running.pool import Pool, Timed, Work, WorkerDied, timed
+from racks.parallel.pool import Pool, Timed, Work, WorkerDied, timed
 
 # A fork starts at once, and needs no main guard in the caller's script.
 _CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")

@@ -9,7 +9,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from fem.errors import InputError
-from racks.studies.running.pool import Pool, Timed, Work, WorkerDied, timed
+from racks.parallel.pool import Pool, Timed, Work, WorkerDied, timed
 
 CONNECT_SECONDS = 10.0
 FIRST_WORKER_SECONDS = 120.0

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from fem.files.table_writer import csv_line
-from racks.studies.running.chunks import DIED, run_chunks
+from racks.parallel.chunks import DIED, run_chunks
 
 OK, WARNING, FAILED = "ok", "warning", "failed"
 BEFORE, AFTER = ("case", "status"), ("reason", "study")

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from fem.errors import InputError
 from fem.limits import require_count
-from racks.studies.running.cluster import Cluster
-from racks.studies.running.cores import Cores, available_cores
-from racks.studies.running.pool import Pool, ThisProcess, Work, WorkerDied
+from racks.parallel.cluster import Cluster
+from racks.parallel.cores import Cores, available_cores
+from racks.parallel.pool import Pool, ThisProcess, Work, WorkerDied
 
 MAX_WORKERS = 512
 # Long enough for racks of many layouts to form batches, and short enough that a killed run loses little.

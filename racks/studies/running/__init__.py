@@ -1,1 +1,0 @@
-"""Cases spread over cores or a cluster, and the file that their rows go to."""
