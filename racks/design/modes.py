@@ -21,17 +21,25 @@ METHODS = ("frame", "column", "auto")
 
 
 def check(
-    rack: Rack, *, rules: str | None = None, method: str = "frame", occupancy: str | None = None
+    rack: Rack,
+    *,
+    rules: str | None = None,
+    method: str = "frame",
+    occupancy: str | None = None,
+    strict: bool = False,
 ) -> Assessment:
     """Make every check under the rack's own beam loads.
 
     rules: "fem" or "sema"; by default those that the file names. Both are historical.
     method: the full "frame", the single "column", or "auto" for the column where it applies.
     occupancy: "any" filling of the beams, or only the "rules"' own patterns; by default the file's.
+    strict: pass only if every check is made.
     """
     with located(file=getattr(rack, "file", "")):
         designer = _designer(rack, rules, method, occupancy)
-        return designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load))
+        return replace(
+            designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load)), strict=strict
+        )
 
 
 def capacity(
@@ -41,11 +49,12 @@ def capacity(
     method: str = "frame",
     proportional: bool = False,
     occupancy: str | None = None,
+    strict: bool = False,
 ) -> Capacity:
     """Find the largest unfactored `beam_load` that passes, to within 0.03%, and what limits it.
 
     Beams that an override gives a load of their own keep it, unless `proportional` scales all together.
-    rules, method, occupancy: as for `check`.
+    rules, method, occupancy, strict: as for `check`.
     """
     with located(file=getattr(rack, "file", "")):
         rules, follows = rule_set(rack, rules), _following_beam_load(rack)
@@ -54,6 +63,7 @@ def capacity(
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
         typical = rack.with_loads(fixed + shape * (fixed.max() + 1)) if rack.entry.overrides else rack
         low, limit, found = find_capacity(_designer(typical, rules, method, occupancy), fixed, shape)
+    found = replace(found, strict=strict)
     if fixed.any():
         note = "Beams with a load of their own keep it as beam_load varies; `proportional` scales them too."
         found = replace(found, notes=(*found.notes, note))

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from copy import copy
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fem.arrays import Floats
-from fem.model.tables import match_name
+from fem.model import SYSTEMS, match_name
 from racks.description.rack import Rack
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
 from racks.display import Displayed
@@ -19,11 +20,18 @@ if TYPE_CHECKING:
 
 DETAILS = ("check", "place", "all")
 METHODS = {"frame": "full frame", "column": "single column"}
+ESTIMATE = "an ESTIMATE by the single column"
+
+Beams = tuple[tuple[int, int], ...]
+"""The (bay, level) of some beams, counted from 1."""
 
 
 @dataclass(frozen=True)
 class Check:
-    """One ratio of demand to resistance. `inputs` holds the symbols of `formula`, in the rack's units."""
+    """One ratio of demand to resistance. `inputs` holds the symbols of `formula`, in the rack's units.
+
+    `empty` is the filling: the beams that carry nothing. It is None if the check has no down-aisle filling.
+    """
 
     name: str
     combination: str
@@ -32,13 +40,17 @@ class Check:
     formula: str
     inputs: dict[str, float]
     reason: str = ""
+    empty: Beams | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:
+        """Whether the ratio is at most 1."""
         return self.ratio <= 1
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "inputs": dict(self.inputs), "passed": self.passed}
+        """As plain data, without the filling, which a large rack would repeat thousands of times."""
+        data = {key: value for key, value in vars(self).items() if key != "empty"}
+        return data | {"inputs": dict(self.inputs), "passed": self.passed}
 
 
 @dataclass(frozen=True)
@@ -46,7 +58,8 @@ class Basis:
     """The rules and the method behind a result.
 
     `values` holds every factor and limit, `changed` those that the file sets, and `derived` what follows from
-    them for this rack, such as the sway imperfection.
+    them for this rack, such as the sway imperfection. `occupancy` is "any" if every filling had to pass, or
+    "rules" if only the rule set's own patterns did.
     """
 
     rules: str
@@ -56,20 +69,38 @@ class Basis:
     values: dict[str, Any]
     changed: dict[str, Any]
     derived: dict[str, float]
+    occupancy: str = "any"
+
+    def __str__(self) -> str:
+        patterns = ", its own patterns only" if self.occupancy == "rules" else ""
+        return f"{self.title}, {METHODS.get(self.method, self.method)}{patterns}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Displayed):
-    """Every check of a rack under one load."""
+    """Every check of a rack under one load. If it is `strict`, the rack passes only with every check made."""
 
     rack: Rack
     basis: Basis
     notes: tuple[str, ...]
+    strict: bool = field(default=False, kw_only=True)
     _found: Evaluation = field(kw_only=True)
     _mirror: Callable[[Ratios], Ratios] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
-        return f"<Assessment to {self.basis.title}: {self.verdict}>"
+        return f"<Assessment to {self.basis}: {self.verdict}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Places are named on demand by closures, which cannot be pickled, so their names go instead."""
+        names = cache(lambda label, count: tuple(map(label, range(count))))
+
+        def named(block: Ratios) -> Ratios:
+            labels = names(block.places.label, block.ratio.shape[1])
+            return block._replace(places=block.places._replace(label=labels.__getitem__))
+
+        found = copy(self._found)
+        found.blocks, found.worst = list(map(named, found.blocks)), found.worst and named(found.worst)
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"_found": found}
 
     @cached_property
     def _blocks(self) -> list[Ratios]:
@@ -87,11 +118,13 @@ class Assessment(Displayed):
 
     @property
     def sufficient(self) -> bool:
-        """Whether enough was checked to pass: something, and every essential check."""
-        return bool(self._found.peaks) and not any(item.essential for item in self._found.left_out)
+        """Whether enough was checked to pass: something, and every essential check; if `strict`, all."""
+        needed = any(self.strict or item.essential for item in self._found.left_out)
+        return bool(self._found.peaks) and not needed
 
     @property
     def passed(self) -> bool:
+        """Whether enough was checked, and no ratio exceeds 1."""
         return self.sufficient and not self.failed
 
     @property
@@ -100,17 +133,35 @@ class Assessment(Displayed):
         return not self._found.left_out
 
     @property
+    def estimate(self) -> bool:
+        """Whether it rests on the single column alone, and not on the full frame."""
+        return self.basis.method == "column"
+
+    @property
     def verdict(self) -> str:
-        count = len({item.name for item in self.not_checked})
-        left_out = f"{count} {'check' if count == 1 else 'checks'} NOT MADE"
+        """The outcome in words, with all that qualifies it."""
         if self.failed:
-            return f"FAILED, and {left_out}" if count else "FAILED"
-        if not self.sufficient:
-            return f"NOT PASSED: too little could be checked, {left_out}"
-        return f"PASSED IN PART: {left_out}" if count else "PASSED"
+            words = "FAILED" if self.complete else f"FAILED, and {self._unmade}"
+        elif not self.sufficient:
+            words = f"NOT PASSED: {self._shortfall}"
+        else:
+            words = "PASSED" if self.complete else f"PASSED IN PART: {self._unmade}"
+        return f"{words}, {ESTIMATE}" if self.estimate else words
+
+    @property
+    def _unmade(self) -> str:
+        count = len({item.name for item in self.not_checked})
+        return f"{count} {'check' if count == 1 else 'checks'} NOT MADE"
+
+    @property
+    def _shortfall(self) -> str:
+        if self.strict and replace(self, strict=False).sufficient:
+            return f"{self._unmade}, and strict allows none"
+        return f"too little could be checked, {self._unmade}"
 
     @cached_property
     def governing(self) -> Check | None:
+        """The check with the greatest ratio, if any was made."""
         return self._found.worst and _worst(self._found.worst)
 
     @cached_property
@@ -159,21 +210,26 @@ class Assessment(Displayed):
         return self._plot(plane=plane, bays=bays)
 
     def to_dict(self, detail: str = "place") -> dict[str, Any]:
+        """As plain data, with the checks that `listed(detail)` gives."""
+        worst = (check for check in self.listed("check") if check.empty is not None)
         return {
             "passed": self.passed,
             "complete": self.complete,
+            "estimate": self.estimate,
+            "strict": self.strict,
             "verdict": self.verdict,
             "units": self.rack.units,
             "basis": asdict(self.basis),
             "not_checked": [asdict(item) for item in self.not_checked],
             "notes": list(self.notes),
             "combinations": self.combinations,
+            "fillings": {check.name: _filling(check) for check in worst},
             "checks": [check.to_dict() for check in self.listed(detail)],
         }
 
 
-@dataclass(frozen=True, eq=False)
-class Capacity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Capacity(Displayed):
     """The largest unfactored beam load that passes, and the `assessment` of the rack under it.
 
     `beam_load` is zero if no load passes, and None if too little could be checked; `bound` is what the checks
@@ -187,23 +243,66 @@ class Capacity:
     proportional: bool
     assessment: Assessment
 
+    def __repr__(self) -> str:
+        return f"<Capacity to {self.assessment.basis}: {self.headline}>"
+
+    @property
+    def complete(self) -> bool:
+        """Whether every check was made. If not, one that was left out may allow less than `beam_load`."""
+        return self.assessment.complete
+
+    @property
+    def estimate(self) -> bool:
+        """Whether it rests on the single column alone, and not on the full frame."""
+        return self.assessment.estimate
+
     @property
     def verdict(self) -> str:
+        """The outcome in words, with all that qualifies it."""
+        if self.beam_load:
+            return self.assessment.verdict
+        words = f"NO CAPACITY: {self.assessment._shortfall}" if self.beam_load is None else "NO LOAD PASSES"
+        return f"{words}, {ESTIMATE}" if self.estimate else words
+
+    @property
+    def headline(self) -> str:
+        """The load with its unit and all that qualifies it, to quote in place of the bare number."""
+        load = f"{self.bound:.6g} {SYSTEMS[self.assessment.rack.units].force}"
         if self.beam_load is None:
-            return "NO CAPACITY: too little could be checked"
-        return self.assessment.verdict if self.beam_load else "NO LOAD PASSES"
+            return f"{self.verdict}; the checks that were made allow at most {load}"
+        if not self.beam_load:
+            return self.verdict
+        return f"beam_load = {load}" + (f" ({self.verdict})" if self.estimate or not self.complete else "")
+
+    def plot(self, plane: str = DOWN_AISLE, *, bays: Sequence[int] | None = None) -> "Figure":
+        """The utilisation under this load, as for an assessment."""
+        return self.assessment.plot(plane, bays=bays)
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data, with the worst of each check under this load."""
         found = self.assessment.to_dict("check")
         return {
             "beam_load": self.beam_load,
-            "bound": self.bound,
-            "limit": self.limit and self.limit.to_dict(),
-            "proportional": self.proportional,
-            **found,
             "verdict": self.verdict,
+            "bound": self.bound,
+            "limit": self.limit and self.limit.to_dict() | _filling(self.limit),
+            "proportional": self.proportional,
+            **{key: value for key, value in found.items() if key != "verdict"},
             "loads": self.assessment.rack.beams.load.tolist(),
         }
+
+
+def _filling(check: Check) -> dict[str, Any]:
+    empty = None if check.empty is None else [list(beam) for beam in check.empty]
+    return {"combination": check.combination, "empty": empty}
+
+
+def _empty(row: Row) -> Beams | None:
+    for combination in row:
+        empty = getattr(combination, "empty", None)
+        if empty is not None and getattr(combination, "plane", DOWN_AISLE) == DOWN_AISLE:
+            return tuple((int(bay) + 1, int(level) + 1) for bay, level in empty)
+    return None
 
 
 def _names(checks: list[Check]) -> list[str]:
@@ -235,9 +334,11 @@ def _checks(block: Ratios, detail: str) -> Iterator[Check]:
     inputs = {
         key: np.broadcast_to(value, ratio.shape)[rows, places].tolist() for key, value in block.inputs.items()
     }
+    described = cache(lambda row: (_named(block.rows[row]), _empty(block.rows[row])))
     for item, (row, place) in enumerate(zip(rows.tolist(), places.tolist(), strict=True)):
         known = {
             key: float(values[item]) + 0.0 for key, values in inputs.items() if math.isfinite(values[item])
         }
-        where = _named(block.rows[row]), block.places.label(place)
-        yield Check(block.name, *where, float(ratio[row, place]) + 0.0, block.formula, known, block.reason)
+        (combination, empty), value = described(row), float(ratio[row, place]) + 0.0
+        label = block.places.label(place)
+        yield Check(block.name, combination, label, value, block.formula, known, block.reason, empty)
