@@ -28,5 +28,6 @@ def largest(values: NDArray[Any]) -> float:
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """The same array, locked against writing."""
     values.setflags(write=False)
     return values

@@ -53,14 +53,20 @@ def located(place: str = "", file: object = "") -> Iterator[None]:
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """Say that a name is unknown, and suggest the nearest one."""
-    name = name[:200] if isinstance(name, str) else name
-    choices = {choice.casefold(): choice for choice in islice(known, 20_000)}
-    if nearest := difflib.get_close_matches(str(name).casefold(), choices, n=1, cutoff=0.5):
-        return f"unknown {what} {name!r}; did you mean {choices[nearest[0]]!r}?"
+    """Say that a name is unknown, and suggest the one it misspells, or else list the choices."""
+    name, choices = name[:200] if isinstance(name, str) else name, list(islice(known, 20_000))
+    if meant := nearest(str(name), choices):
+        return f"unknown {what} {name!r}; did you mean {meant!r}?"
     if not choices:
         return f"unknown {what} {name!r}; none is defined"
-    return f"unknown {what} {name!r}; choose from {listed([repr(c) for c in choices.values()], 12)}"
+    return f"unknown {what} {name!r}; choose from {listed([repr(c) for c in choices], 12)}"
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.65) -> str | None:
+    """The known name that this one probably misspells. Unrelated words are often 0.6 alike."""
+    choices = {choice.casefold(): choice for choice in known}
+    found = difflib.get_close_matches(name.casefold(), choices, n=1, cutoff=likeness)
+    return choices[found[0]] if found else None
 
 
 def listed(items: Sequence[str], most: int = 6) -> str:

@@ -12,5 +12,6 @@ MAX_TABLE_ROWS = 1_048_576
 
 
 def require_count(what: str, count: int, most: int) -> None:
+    """Refuse anything but a whole number from 1 to `most`."""
     if isinstance(count, bool) or not hasattr(count, "__index__") or not 1 <= count <= most:
         raise InputError(f"{what} must be a whole number from 1 to {most:,}, not {count!r:.40}")

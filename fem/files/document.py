@@ -10,7 +10,7 @@ from typing import Any
 
 from fem.errors import InputError, located, unknown
 from fem.files.plausibility import warn
-from fem.files.syntax import comma_remarks, syntax_error
+from fem.files.syntax import number_remarks, syntax_error
 from fem.files.text import FilePath, read_text, write_text
 from fem.model.tables import folded
 
@@ -32,7 +32,7 @@ def read_document(path: FilePath, overrides: Mapping[str, Any] | None = None) ->
             raise InputError("the file must hold one table of keys and values")
         if not document:
             raise InputError("the file is empty")
-        warn(comma_remarks(text), path)
+        warn(number_remarks(text), path)
         before = part_names(document)
         set_values(document, {} if overrides is None else overrides)
         refuse_idle_parts(document, before)

@@ -1,17 +1,21 @@
 """From a frame file to a model."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fem.errors import InputError, located
-from fem.files import plausibility
+from fem.files import plausibility, units
 from fem.files.document import Document, find_key, read_document
 from fem.files.frame_schema import FrameFile, LoadEntry
 from fem.files.schema import validate
 from fem.files.text import FilePath
 from fem.model.checks import check_model, require_members
 from fem.model.frame import Model
+from fem.model.joints import Joint
 from fem.model.tables import match_name
+from fem.model.unit_systems import SYSTEMS
+from fem.model.values import positive
 
 
 def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Model:
@@ -20,6 +24,7 @@ def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Model:
 
 
 def model_from(document: Document, file: object = "") -> Model:
+    """The model of a frame file's contents. `file` is named in errors and warnings."""
     with located(file=file):
         if find_key(document, "rack"):
             raise InputError("a frame file has no [rack] table; read a rack with racks.load(...).frame()")
@@ -40,27 +45,45 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
         model.add_node(list(frame.nodes), *([xy[i] for xy in frame.nodes.values()] for i in (0, 1)))
     for number, member in enumerate(frame.members, 1):
         with located(f"members[{number}]" + (f" ({member.name})" if member.name else "")):
-            for joint in sorted({member.start, member.end} - {"rigid"}):
-                frame.require_motion(joint, "rotation")
+            start, end = (_joint(model, frame, joint, "rotation") for joint in (member.start, member.end))
             model.add_member(
                 member.name or "-".join(member.nodes), *member.nodes, member.section,
-                start=member.start, end=member.end, kind=member.kind,
+                start=start, end=end, kind=member.kind,
                 start_offset=member.start_offset, end_offset=member.end_offset, bow=member.bow,
             )  # fmt: skip
     for number, link in enumerate(frame.links, 1):
         with located(f"links[{number}]"):
-            frame.require_motion(link.joint, "rotation" if link.direction == "rotation" else "translation")
+            joint = _joint(model, frame, link.joint, link.direction)
             name = link.name or f"{'-'.join(link.nodes)} {link.direction}"
-            model.add_link(name, *link.nodes, link.joint, direction=link.direction)
+            model.add_link(name, *link.nodes, joint, direction=link.direction)
     for node, support in frame.supports.items():
         with located(f"supports.{node}"):
-            frame.require_motion(support.x, "translation")
-            frame.require_motion(support.y, "translation")
-            frame.require_motion(support.rotation, "rotation")
-            model.add_support(node, x=support.x, y=support.y, rotation=support.rotation)
+            x, y, rotation = (_joint(model, frame, joint, direction) for direction, joint in support)
+            model.add_support(node, x=x, y=y, rotation=rotation)
     for node, mass in frame.masses.items():
         with located(f"masses.{node}"):
             model.add_mass(node, mass)
+
+
+def _joint(model: Model, frame: FrameFile, given: str, direction: str) -> str:
+    """The name of the joint meant. A stiffness becomes a linear joint, named after its value."""
+    turns = direction == "rotation"
+    if not re.match(r"\s*[+-]?[.,]?\d", given) or find_key(frame.joints, given):
+        frame.require_motion(given, "rotation" if turns else "translation")
+        return given
+    if given.strip() in ("0", "1"):
+        raise InputError(
+            f'other programs mean free or fixed by {given}; write "free" or "fixed" ("pinned" or "rigid" at '
+            "a member's end), or give a stiffness its unit"
+        )
+    dimension, system = units.ROTATIONAL_STIFFNESS if turns else units.FORCE_PER_LENGTH, SYSTEMS[model.units]
+    stiffness = positive("a spring's stiffness", units.convert(given, model.units, dimension)[0])
+    name = f"{stiffness:.12g} " + (f"{system.moment}/rad" if turns else f"{system.force}/{system.length}")
+    if name not in model.joints:
+        model.add_joint(name, Joint(stiffness=stiffness))
+    elif name in frame.joints:
+        raise InputError(f"write {name!r}, which is the name of a joint, or rename that joint")
+    return name
 
 
 def _check_imperfection(model: Model) -> None:
@@ -75,6 +98,7 @@ def add_loads(
     combinations: Mapping[str, Mapping[str, float]],
     sequences: Mapping[str, Sequence[str]],
 ) -> None:
+    """Add the loads, combinations and sequences of a file to a model."""
     for number, entry in enumerate(loads, 1):
         with located(f"loads[{number}]"):
             _add_load(model, entry)

@@ -1,5 +1,6 @@
 """The keys of a frame file."""
 
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 from fem.errors import InputError
 from fem.files.parts_schema import PartsFile
 from fem.files.schema import (
+    NUMBER_OR_TEXT,
     THERMAL,
     Entry,
     Force,
@@ -24,7 +26,16 @@ from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
 
-End = Annotated[Name, AfterValidator(lambda name: "rigid" if folded(name) == "fixed" else name)]
+
+def _as_text(joint: Any) -> Any:
+    if isinstance(joint, bool):
+        raise InputError(f'expected a joint, a stiffness or a word such as "fixed", not {str(joint).lower()}')
+    return str(joint) if isinstance(joint, Real) else joint
+
+
+Spring = Annotated[str, BeforeValidator(_as_text), NUMBER_OR_TEXT]
+"""A joint's name, or the stiffness of a linear one."""
+End = Annotated[Spring, AfterValidator(lambda name: "rigid" if folded(name) == "fixed" else name)]
 
 
 class MemberProperties(Entry):
@@ -45,14 +56,14 @@ class MemberEntry(MemberProperties):
 class LinkEntry(Entry):
     name: Name | None = None
     nodes: tuple[Name, Name]
-    joint: Name
+    joint: Spring
     direction: Annotated[Literal["x", "y", "rotation", "axial"], one_of("direction", *DIRECTIONS)] = "axial"
 
 
 class SupportEntry(Entry):
-    x: Name = "free"
-    y: Name = "free"
-    rotation: Name = "free"
+    x: Spring = "free"
+    y: Spring = "free"
+    rotation: Spring = "free"
 
 
 def _spelled_out(support: Any) -> Any:

@@ -9,6 +9,10 @@ _STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _NUMBER = r"[+-]?\d[\d.]*(?:[eE][+-]?\d+)?"
 _BEFORE, _AFTER = r"(?<=[=:\[,])\s*", r"\s*(?=[,\]}]|$)"
 _WORDS = r"(?!(?:true|false|null|[+-]?inf|nan)\b)"
+# Units that are counted in thousands, though three decimals are possible. Loads so typed are refused.
+_THOUSANDS = re.compile(
+    r"""["'](-?[1-9]\d{0,2}\.\d\d0) ?(?:mm\b|[cm]m[\^*]*[234²³⁴]|MPa|N/mm[\^*]*[2²]|kN.?m/rad)[^"'\n]*["']"""
+)
 
 # A pattern in the faulty line, and the advice, in which {0} is what the pattern's group found.
 _SLIPS = (
@@ -16,6 +20,7 @@ _SLIPS = (
     (r"([“”„‘’])", 'replace the curly quote {0} by a straight one, "'),
     (r"([−–])\s*\d", "replace {0} by a plain minus sign, -"),
     (r"([\xa0\u2000-\u200b\u202f\ufeff])", "it holds a special space, {0!r}; retype it as a plain one"),
+    (r"([=\[,]\s*[\d.]+\s*['\"])", 'put feet and inches in quotes, as in "8 ft 6 in" or "102 in"'),
     (r"(//|/\*)", "{comments}"),
     (r"(;)", "separate the items of a list by commas, and write decimals with a point"),
     (r"^[^\[]*[=:]\s*([+-]?\d[\d.]*(?:,\d[\d.]*)+(?:[eE][+-]?\d+)?)" + _AFTER, "{comma}"),
@@ -24,7 +29,7 @@ _SLIPS = (
         _BEFORE + r"([+-]?(?:\.\d+|\d+\.)(?:[eE][+-]?\d+)?)" + _AFTER,
         "{0} needs a digit each side of its point",
     ),
-    (_BEFORE + r"(1\s*/\s*\d+)" + _AFTER, 'put the fraction in quotes: "{0}"'),
+    (_BEFORE + r"(-?[1LH]\s*[/:]\s*\d+)" + _AFTER, 'put the fraction in quotes: "{0}"'),
     (
         _BEFORE + rf"({_NUMBER}\s*[*x×/^]\s*\d[^,\]}}]*?)" + _AFTER,
         "work {0} out; a power of ten is as in 2.1e5",
@@ -87,11 +92,23 @@ def _without_text(line: str) -> str:
     return re.sub(_STRING, '""', line).partition("#")[0].rstrip()
 
 
-def comma_remarks(text: str) -> Iterator[tuple[str, str]]:
-    """Lists such as [2,7, 2,7], which parse, but as twice the numbers that were meant."""
+def number_remarks(text: str) -> Iterator[tuple[str, str]]:
+    """The first number of each kind that parses, but perhaps not as it was meant."""
     for found in re.finditer(r"\[ *(?:-?\d+(?:,\d+)?, +)*-?\d+,\d+(?:, +-?\d+(?:,\d+)?)* *\]", text):
-        start = text.rfind("\n", 0, found.start()) + 1
-        if ", " in found[0] and found[0] in _without_text(text[start : found.end()]):
-            line = text.count("\n", 0, start) + 1
-            yield f"line {line}", f"every comma in {found[0]:.60} starts a new number; decimals need a point"
-            return
+        # [2,7, 2,7] is twice the numbers that were meant.
+        if ", " in found[0] and found[0] in _without_text(_line_up_to(found)):
+            yield _place(found), f"every comma in {found[0]:.60} starts a new number; decimals need a point"
+            break
+    for found in _THOUSANDS.finditer(text):
+        if "#" not in re.sub(_STRING, "", _line_up_to(found)):
+            meant = f"if the point groups thousands, write {found[1].replace('.', '')}"
+            yield _place(found), f"{found[0]} is read as {float(found[1]):g}; {meant}"
+            break
+
+
+def _line_up_to(found: re.Match[str]) -> str:
+    return found.string[found.string.rfind("\n", 0, found.start()) + 1 : found.end()]
+
+
+def _place(found: re.Match[str]) -> str:
+    return f"line {found.string.count(chr(10), 0, found.start()) + 1}"

@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from functools import cache, lru_cache
+from itertools import chain, product
 from typing import NamedTuple
 
 from fem.errors import InputError
@@ -46,6 +47,8 @@ _NAMED: dict[str, Unit] = {
     "kgf": (STANDARD_GRAVITY, 1, 0, 0),
     "lbf": (POUND_FORCE, 1, 0, 0),
     "kip": (1e3 * POUND_FORCE, 1, 0, 0),
+    "plf": (POUND_FORCE / 0.3048, 1, -1, 0),
+    "klf": (1e3 * POUND_FORCE / 0.3048, 1, -1, 0),
     "meter metre m": (1.0, 0, 1, 0),
     "inch inches in": (0.0254, 0, 1, 0),
     "foot feet ft": (0.3048, 0, 1, 0),
@@ -61,32 +64,32 @@ _NAMED: dict[str, Unit] = {
     "ksi": (1e3 * POUND_FORCE / 0.0254**2, 1, -2, 0),
 }
 # With a prefix, "mt" would be a kilogram and not a metric ton, and "min" a length.
-_PREFIXED = {
-    "newton",
-    "N",
-    "lbf",
-    "meter",
-    "metre",
-    "m",
-    "radian",
-    "rad",
-    "gram",
-    "g",
-    "lb",
-    "pascal",
-    "Pa",
-    "psi",
-}
-_SPELLINGS = {"kn": "kN", "n": "N", "mpa": "MPa", "gpa": "GPa", "kpa": "kPa", "pa": "Pa", "dan": "daN"}
-_SPELLINGS |= {unit: unit for unit in ("mm", "cm", "m", "kg", "rad", "mrad", "deg", "in", "ft", "t")}
-_SPELLINGS |= {unit: unit for unit in ("lb", "lbs", "lbf", "kip", "kips", "psi", "ksi")}
+_PREFIXED = {"newton", "N", "lbf", "meter", "metre", "m", "radian", "rad", "gram", "g", "lb"}
+_PREFIXED |= {"pascal", "Pa", "psi"}
+# Units that are known in any letter case, and moments written as one word.
+_METRIC = ("N", "daN", "kN", "kg", "kgf", "t"), ("m", "cm", "mm")
+_IMPERIAL = ("lb", "lbs", "lbf", "kip", "kips"), ("in", "ft")
+_OTHERS = ("Pa", "kPa", "MPa", "GPa", "psi", "ksi", "plf", "klf", "rad", "mrad", "deg")
+_SPELLINGS = {unit.lower(): unit for unit in chain(*_METRIC, *_IMPERIAL, _OTHERS)} | {"kgs": "kg"}
 _SPELLINGS |= {
-    (force + length).lower(): f"{force}*{length}" for force in ("N", "kN") for length in ("m", "cm", "mm")
+    (a + b).lower(): f"{a}*{b}"
+    for a, b in chain(product(*_METRIC), product(*_IMPERIAL), product(*_IMPERIAL[::-1]))
 }
+_SPELLINGS |= {f"MN{length}": f"MN*{length}" for length in _METRIC[1]}  # mN is another unit
+_MARKS = str.maketrans("−–′’‘″”“", "--'''\"\"\"")
+_FRACTION = re.compile(r"([+-]?) ?(\d{1,9}|[LH]|span|height) ?([/:]| in ) ?([1-9]\d{0,8})", re.IGNORECASE)
+_FEET_AND_INCHES = re.compile(
+    r"(?P<sign>[+-]?)(?:(?P<feet>\d{1,4}) ?(?:'|ft\.?|feet|foot) ?-? ?)?(?=\d)"
+    r"(?:(?P<inches>\d{1,6}(?:\.\d{1,9})?)|"
+    r"(?:(?P<whole>\d{1,6})[ -])?(?P<top>\d\d?)/(?P<bottom>2|4|8|16|32|64)) ?(?:\"|''|in\.?|inch|inches)",
+    re.IGNORECASE,
+)
 _NUMBER = re.compile(
     r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?![\d/])|\d*)[\d.,]*(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL
 )
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+# In newtons and metres, the largest unit of load that is counted in thousands: lb/ft.
+_SMALL_UNIT = 15.0
 _FACTOR = r"(?:[^\W\d_]+|1)(?:\^-?\d)?"
 _GROUP = rf"(?:{_FACTOR}|\({_FACTOR}(?:[*/]{_FACTOR})*\))"
 _UNIT = re.compile(rf"{_GROUP}(?:[*/]{_GROUP})*")
@@ -113,24 +116,75 @@ def convert(text: str, system: str, *dimensions: Dimension) -> tuple[float, Dime
 
     A mass is accepted for a force, as its weight under standard gravity.
     """
-    if fraction := re.fullmatch(r"\s*1\s*/\s*([1-9]\d{0,8})\s*", text):
-        return 1 / int(fraction[1]), None
-    match = _NUMBER.fullmatch(re.sub(r"\s", " ", text).strip().replace("−", "-"))
+    typed = _plainly(text)
+    if fraction := _FRACTION.fullmatch(typed):
+        return _fraction(fraction, dimensions)
+    if (inches := _inches(typed)) is not None:
+        return _in_system(inches, "in", text, system, dimensions)
+    match = _NUMBER.fullmatch(typed)
     if not match or not re.search(r"\d", match[1]):
         example = f'"5 {dimensions[0].example}"'
         raise InputError(f"expected a number, or one with its unit such as {example}, not {text!r:.40}")
     number, unit = parse_number(match[1]), match[2]
     if not unit:
         return number, None
-    size, powers = _size_and_powers(unit)
-    # Nobody gives a load to the gram, so the point of "2.500 kg" probably groups thousands.
-    if (
-        FORCE in dimensions
-        and size <= 10
-        and powers in (FORCE[2:], MASS[2:])
-        and _GROUPED.fullmatch(match[1])
-    ):
+    converted = _in_system(number, unit, text, system, dimensions)
+    if _GROUPED.fullmatch(match[1]) and _may_be_thousands(match[1], unit, converted[1]):
         raise InputError(f"{text!r} is ambiguous; write {match[1].replace('.', '')} or {match[1]}0")
+    return converted
+
+
+def is_compound(text: str) -> bool:
+    """Whether this is a fraction, or feet and inches, and so cannot be split into a number and a unit."""
+    return bool(_FRACTION.fullmatch(_plainly(text))) or _inches(_plainly(text)) is not None
+
+
+def _plainly(text: str) -> str:
+    return " ".join(text.split()).translate(_MARKS)
+
+
+def _fraction(parts: re.Match[str], dimensions: tuple[Dimension, ...]) -> tuple[float, Dimension | None]:
+    """1/200, 1:200, 1 in 200 or L/200. As a length, the 200th of nothing would be a tiny one."""
+    sign, top, mark, bottom = parts.groups()
+    value = float(sign + (top if top.isdecimal() else "1")) / int(bottom)
+    plain = top == "1" and mark == "/"
+    if plain and (RATIO in dimensions or LENGTH not in dimensions or int(bottom) <= 64):
+        return value, None
+    if RATIO not in dimensions:
+        raise InputError(f"{parts[0]!r} is a ratio; expected {_wanted(dimensions)}")
+    if mark != "/" and top != "1":
+        raise InputError(f"{parts[0]!r} is no slope; write one as 1:200, or give a number")
+    return value, RATIO
+
+
+def _inches(typed: str) -> float | None:
+    """The inches in 8' 6", 8 ft 6 in or 3 1/2"; None for any other form."""
+    if not (parts := _FEET_AND_INCHES.fullmatch(typed)) or not (parts["feet"] or parts["top"]):
+        return None
+    share = int(parts["top"] or 0) / int(parts["bottom"] or 1)
+    inches = float(parts["inches"] or parts["whole"] or 0) + share
+    # 31/2 is 3 1/2 without its space, and 1'500 has its thousands grouped.
+    if share >= 1 or (parts["feet"] and inches >= 12):
+        raise InputError(f"{typed!r} is ambiguous; write it as 8 ft 6 1/2 in, or 102.5 in")
+    return (12 * int(parts["feet"] or 0) + inches) * (-1 if parts["sign"] == "-" else 1)
+
+
+def _may_be_thousands(digits: str, unit: str, dimension: Dimension) -> bool:
+    """Nobody gives a load to the gram, so the point of "2.500 kg" probably groups thousands."""
+    size, (force, _, time) = _size_and_powers(unit)
+    if dimension == MASS_PER_LENGTH and not digits.endswith("0"):  # as in tables of sections
+        return False
+    return force == 1 and dimension != STRESS and size * (STANDARD_GRAVITY if time else 1) <= _SMALL_UNIT
+
+
+def _wanted(dimensions: tuple[Dimension, ...]) -> str:
+    return " or ".join(f"{dimension.name} (such as {dimension.example})" for dimension in dimensions)
+
+
+def _in_system(
+    number: float, unit: str, text: str, system: str, dimensions: tuple[Dimension, ...]
+) -> tuple[float, Dimension]:
+    size, powers = _size_and_powers(unit)
     units = SYSTEMS[system]
     for dimension in dimensions:
         scale = units.newtons**dimension.force * units.metres**dimension.length
@@ -138,14 +192,16 @@ def convert(text: str, system: str, *dimensions: Dimension) -> tuple[float, Dime
             return number * size / scale, dimension
         if dimension.force == 1 and powers == (1, dimension.length - 1, dimension.time + 2):
             return number * size * STANDARD_GRAVITY / scale, dimension
-    wanted = " or ".join(f"{dimension.name} (such as {dimension.example})" for dimension in dimensions)
-    raise InputError(f"{text!r} has the wrong dimension; expected {wanted}")
+    raise InputError(f"{text!r} has the wrong dimension; expected {_wanted(dimensions)}")
 
 
 @lru_cache(maxsize=256)
 def _size_and_powers(unit: str) -> tuple[float, tuple[int, ...]]:
     text = unit.translate(str.maketrans("²³⁴·⋅×", "234***")).replace("**", "^")
     text = text.replace("°", "deg").replace("%", "percent")
+    text = text.replace("''", "in").replace('"', "in").replace("'", "ft")
+    # The full stop of an abbreviation, as in "in.^4" and "kip-in./rad".
+    text = re.sub(r"(?i)\b(in|ft|lbs?|kips?|kgs?|deg|rad)\.(?![^\W\d_])", r"\1", text)
     text = re.sub(r"(?<=[^\W\d_])(\d)", r"^\1", re.sub(r"\s*([*/^])\s*", r"\1", text))
     text = re.sub(r"[ .-](?=[^\W\d_])", "*", text)
     if len(text) <= 40 and _UNIT.fullmatch(text):
@@ -159,7 +215,7 @@ def _product(text: str) -> Unit:
     """Multiply and divide from left to right."""
     size, force, length, time = 1.0, 0, 0, 0
     for sign, group, word, exponent in re.findall(r"([*/]?)(?:\((.*?)\)|(\w+)(?:\^(-?\d))?)", text):
-        spelled = group or _SPELLINGS.get(word.lower(), word)
+        spelled = group or _SPELLINGS.get(word) or _SPELLINGS.get(word.lower(), word)
         part = _product(spelled) if group or "*" in spelled else _units()[spelled]
         power = int(exponent or 1) * (-1 if sign == "/" else 1)
         size = size * part[0] ** power if power > 0 else size / part[0] ** -power

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from fem.files import plausibility
 from fem.files.plausibility import MOST_ANGLE, Remark
-from fem.model.unit_systems import SYSTEMS
+from fem.model.unit_systems import STANDARD_GRAVITY, SYSTEMS
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.rack import Rack
@@ -14,6 +14,8 @@ from racks.description.rack import Rack
 SIZES = (0.1, 100.0)
 LOADS = (100.0, 1e6)
 LEAST_STOREY = 0.35
+# Beams are chosen to sag about 1/200 of their span if simply supported, and seldom less than 1/600.
+LIGHT_LOAD, LIGHT_SAG = 4000.0, 1 / 1200
 
 
 def warn_of_slips(described: Rack | CrossAisle) -> None:
@@ -25,11 +27,27 @@ def _of_rack(rack: Rack) -> Iterator[Remark]:
     entry = rack.entry
     yield from _of_size(rack, "rack.bays", min(entry.bays), max(entry.bays))
     yield from _of_loading(rack, "rack", entry.levels, "beam_load", float(rack.beams.load.max()), entry.sway)
+    if rack.contents.design:
+        yield from _of_light_load(rack)
     yield from _of_sections(rack, {*rack.uprights.section.tolist(), *rack.beams.section.ravel().tolist()})
     joints = {*rack.beams.left.ravel().tolist(), *rack.beams.right.ravel().tolist()}
     yield from _of_joints(rack, joints, int(rack.beams.section.flat[0]), entry.bays[0])
     upright_joints = {*rack.uprights.base.tolist(), *(splice.joint for splice in rack.splices)}
     yield from _of_joints(rack, upright_joints - joints, int(rack.uprights.section[0]), entry.levels[0])
+
+
+def _of_light_load(rack: Rack) -> Iterator[Remark]:
+    """A mass typed as a bare number is a tenth of its weight, which any rack passes."""
+    beams, units = rack.beams, SYSTEMS[rack.units]
+    load = float(beams.load.max())
+    if load == 1 or not LOADS[0] <= load * units.newtons < LIGHT_LOAD:
+        return
+    rigidity = (rack.parts.section_values("E") * rack.parts.section_values("I"))[beams.section]
+    if (5 * beams.load * rack.bays[:, None] ** 2 <= 384 * rigidity * LIGHT_SAG).all():
+        mass = f"{load * units.newtons / STANDARD_GRAVITY:.0f} kg"
+        cause = f"{load:g} {units.force} ({mass}) is far too light for these beams"
+        example = f"{load:g} {'kg' if units.newtons < 1e3 else 't'}"
+        yield "rack.beam_load", f'{cause}; if it is a mass, give its unit, as in "{example}"'
 
 
 def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:

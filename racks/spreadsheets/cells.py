@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from itertools import islice
 from typing import Any, NamedTuple
 
 from fem.errors import InputError
@@ -75,14 +76,18 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
 def _filled(lines: Iterable[Line]) -> Iterator[Line]:
     count = 0
     for number, cells in lines:
-        count += len(cells)
-        if number > MAX_TABLE_ROWS or count > MAX_TABLE_CELLS:
-            raise InputError(f"is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_CELLS:,} cells")
         cells = [cell.strip().strip("\ufeff\u200b") if isinstance(cell, str) else cell for cell in cells]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
+            count += len(cells)
+            _require_size(number, count)
             yield number, cells
+
+
+def _require_size(rows: int, cells: int) -> None:
+    if rows > MAX_TABLE_ROWS or cells > MAX_TABLE_CELLS:
+        raise InputError(f"is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_CELLS:,} cells")
 
 
 class Workbook:
@@ -101,12 +106,21 @@ class Workbook:
                 self.visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
 
     def lines(self, name: str) -> list[Line]:
-        # One view of a workbook holds formulae, the other their saved results.
-        with _refusing_damage(), self._open(values=True) as values, self._open(values=False) as formulae:
-            for book in (values, formulae):
-                book[name].reset_dimensions()
-            rows = zip(values[name].iter_rows(), formulae[name].iter_rows(), strict=True)
-            return list(_filled((number, list(map(_value, *row))) for number, row in enumerate(rows, 1)))
+        """The rows that hold something. Cells that are only formatted do not count, however far off."""
+        # One view of a workbook holds what was typed, the other the saved results of formulae.
+        with _refusing_damage(), self._open(values=False) as formulae, self._open(values=True) as results:
+            formulae[name].reset_dimensions()
+            typed, count = {}, 0
+            for number, row in enumerate(formulae[name].iter_rows(values_only=True), 1):
+                if filled := len(row) - row.count(None):
+                    *_, last = islice((i for i, cell in enumerate(row) if cell is not None), filled)
+                    typed[number], count = row[: last + 1], count + last + 1
+                _require_size(number, count)
+            if not typed:
+                return []
+            rows = results[name].iter_rows(max_row=max(typed), max_col=max(map(len, typed.values())))
+            lines = ((n, list(map(_value, row, typed[n]))) for n, row in enumerate(rows, 1) if n in typed)
+            return list(_filled(lines))
 
     def _open(self, *, values: bool) -> Any:
         from openpyxl import load_workbook
@@ -126,10 +140,10 @@ def _refusing_damage() -> Iterator[None]:
         raise InputError("is not a readable .xlsx workbook; save it again as .xlsx or CSV") from None
 
 
-def _value(cell: Any, source: Any) -> Any:
+def _value(cell: Any, typed: Any) -> Any:
     value = cell.value
     if value is None:
-        if source.data_type == "f" and cell.data_type != "str":
+        if typed not in (None, "") and cell.data_type != "str":
             return Unreadable("the formula has no saved result; open the file in a spreadsheet and save it")
         return ""
     if cell.data_type == "e":

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from fem.errors import InputError, listed, unknown
+from fem.errors import InputError, listed, nearest, unknown
 from fem.files.units import Dimension
 from fem.model.tables import folded
 from racks.spreadsheets.cells import Line
@@ -65,6 +65,7 @@ def merit(headings: Sequence[Heading], columns: Sequence[Column]) -> tuple[bool,
 
 
 def check_headings(headings: Sequence[Heading], columns: Sequence[Column], ignore_others: bool) -> None:
+    """Refuse a column that is repeated, missing, or unknown and not to be ignored."""
     found: dict[str, Heading] = {}
     for heading in headings:
         if heading.column and (first := found.setdefault(heading.column.name, heading)) is not heading:
@@ -82,6 +83,18 @@ def check_headings(headings: Sequence[Heading], columns: Sequence[Column], ignor
         wanted = listed(missing or [repr(column.name) for column in columns], 12)
         seen = listed([f"{heading.text!r:.40}" for heading in headings], 12)
         raise InputError(f"no column is headed {wanted}; the nearest to a row of headings holds {seen}")
+
+
+def refuse_misspelt(heading: Heading, has_numbers: bool, absent: Sequence[Column]) -> None:
+    """Refuse an unknown heading that is all but the name of an absent column of its kind."""
+    names = [column.name for column in absent if has_numbers or not column.dimension]
+    stems = [
+        heading.text,
+        *(match[1] for pattern in _WITH_UNIT if (match := pattern.fullmatch(heading.text))),
+    ]
+    for stem in stems[:2]:
+        if meant := nearest(stem.replace(" ", "_"), names, likeness=0.8):
+            raise InputError(f"unknown column {heading.text!r}; did you mean {meant!r}?")
 
 
 def bare_unit(text: str) -> str:

@@ -7,12 +7,22 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fem.errors import InputError, listed, located
-from fem.files.text import FilePath
+from fem.files import FilePath
+from fem.files.plausibility import warn
+from fem.files.units import RATIO, convert, is_compound
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite
 from racks.spreadsheets import cells as grid
-from racks.spreadsheets.headings import Column, Heading, bare_unit, check_headings, find_headings, merit
+from racks.spreadsheets.headings import (
+    Column,
+    Heading,
+    bare_unit,
+    check_headings,
+    find_headings,
+    merit,
+    refuse_misspelt,
+)
 from racks.spreadsheets.numbers import NUMBER, NumberStyle, unit_size
 
 _NOTHING = {"", "-", "–", "—", "n/a"}
@@ -59,12 +69,14 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     ignore_others: bool = False,
+    note_others: bool = False,
 ) -> Table:
     """Read these columns, converting numbers to `units`, in which bare numbers are taken to be.
 
     sheet: by default, the only sheet that has the columns.
     decimal: "." or ",", for a table whose cells do not show which mark it uses.
     ignore_others: pass over other columns, which are otherwise refused as likely misspellings.
+    note_others: pass over them with a warning, and refuse only those that nearly spell a wanted one.
     """
     units = match_name("unit system", units, SYSTEMS)
     if decimal not in (None, ".", ","):
@@ -75,11 +87,14 @@ def read_table(
         with located(source.place(top)):
             if not headings:
                 raise InputError("is empty")
-            check_headings(headings, columns, ignore_others)
+            check_headings(headings, columns, ignore_others or note_others)
             headings, body = _take_unit_row(headings, [line for line in source.lines if line[0] > top])
             if not body:
                 raise InputError("there are no rows below the headings")
+            others = _others(headings, body, columns) if note_others else []
         _check_shape(source, headings, body, ignore_others)
+        if others:
+            warn([(source.place(top), f"passed over, as no such column is known: {listed(others)}")], path)
         return _converted(source, top, headings, body, columns, units, decimal)
 
 
@@ -126,6 +141,15 @@ def _take_unit_row(headings: list[Heading], body: list[grid.Line]) -> tuple[list
     ):
         return headings, body
     return [heading._replace(unit=units.get(heading, heading.unit)) for heading in headings], body[1:]
+
+
+def _others(headings: list[Heading], body: list[grid.Line], columns: Sequence[Column]) -> list[str]:
+    absent = [column for column in columns if all(heading.column != column for heading in headings)]
+    others = [heading for heading in headings if not heading.column]
+    for heading in others:
+        has_numbers = any(re.match(r"\W*\d", str(_cell(cells, heading))) for _, cells in body)
+        refuse_misspelt(heading, has_numbers, absent)
+    return [f"{heading.text!r:.60}" for heading in others]
 
 
 def _check_shape(
@@ -190,6 +214,9 @@ def _value(cell: Any, column: Column, style: NumberStyle, scale: float, system: 
         return cell if isinstance(cell, str) else f"{cell:.15g}"
     if isinstance(cell, grid.Percentage):
         cell, scale = 100 * cell, unit_size("%", system, column.dimension)
+    elif isinstance(cell, str) and column.dimension != NUMBER and is_compound(cell):
+        cell, found = convert(cell, system, column.dimension)
+        scale = 1.0 if found or column.dimension == RATIO else scale
     elif isinstance(cell, str):
         cell, unit = style.read(cell)
         scale = unit_size(unit, system, column.dimension) if unit else scale

@@ -1,5 +1,6 @@
 """A catalogue of uprights, beams and connectors, from TOML, JSON, CSV or xlsx."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,6 @@ from fem.model.unit_systems import SYSTEMS
 from racks.description.design_schema import BeamData, ConnectorData, Inertia, Resistance, UprightData
 from racks.description.fields import Size
 from racks.description.rules_schema import scale
-from racks.design.batches.list_cells import pairs_in, values_in
 from racks.spreadsheets import NUMBER, Column, read_table, sheet_names
 
 KINDS = ("upright", "beam", "connector")
@@ -168,13 +168,14 @@ def _from_table(path: FilePath, system: str) -> Iterator[tuple[str, str, Documen
     """A row's kind is in its `kind` column, or else is the name of its sheet or file."""
     columns = [
         Column("name"),
-        *(Column(key, optional=True) for key in ("kind", "notes", *_TEXT)),
+        Column("notes", optional=True, aliases=["note"]),
+        *(Column(key, optional=True) for key in ("kind", *_TEXT)),
         *(Column(key, NUMBER, optional=True) for key in ("cost", "webs")),
         *(Column(key, dimension, optional=True) for key, dimension in DIMENSIONS.items()),
     ]
     named: list[str | None] = [sheet for sheet in sheet_names(path) if _kind_in(sheet)]
     for sheet in named or [None]:
-        table = read_table(path, columns, units=system, sheet=sheet)
+        table = read_table(path, columns, units=system, sheet=sheet, note_others=True)
         for row, place in zip(table.rows, table.places, strict=True):
             values = {key: value for key, value in row.items() if value is not None and key != "notes"}
             with located(place):
@@ -210,3 +211,34 @@ def _parsed(kind: str, values: Document) -> Document:
     if "webs" in values and values["webs"] % 1 == 0:
         values["webs"] = int(values["webs"])
     return values
+
+
+def values_in(cell: str) -> list[float | str]:
+    """Values parted by spaces or semicolons. One with a unit stays text, for the schema to convert."""
+    return [value for item in _items(cell) for value in _values(item)]
+
+
+def pairs_in(cell: str) -> list[list[float | str]]:
+    """Rows of two values, parted by semicolons or each in brackets."""
+    rows = [_values(item) for item in _items(cell)]
+    if any(len(row) != 2 for row in rows):
+        raise InputError(f'expected pairs of values, as in "70 95; 120 60", not {cell!r:.60}')
+    return rows
+
+
+def _items(cell: str) -> list[str]:
+    # Within brackets the commas are TOML's. Elsewhere one that no space follows is a decimal mark.
+    parted = re.sub(r'[,:"]' if "[" in cell and ";" not in cell else r",(?!\S)|:", " ", cell)
+    return [item for item in re.split(r"[;\[\]\n]", parted) if item.strip()]
+
+
+def _values(item: str) -> list[float | str]:
+    texts: list[str] = []
+    for word in item.split():
+        if re.match(r"[+\-−]?[.,]?\d", word):
+            texts.append(word)
+        elif texts:
+            texts[-1] += f" {word}"
+        else:
+            raise InputError(f"expected a number, not {word!r:.40}")
+    return [u.parse_number(text) if re.fullmatch(r"[\d.,eE+\-−]+", text) else text for text in texts]

@@ -223,3 +223,60 @@ def test_nodes_at_one_point_that_are_linked_to_the_first_draw_no_warning():
     }
     with warnings.catch_warnings(action="ignore"):
         assert list(plausibility.frame_remarks(model_from(document))) == []
+
+
+CANTILEVER = {
+    "units": "kN-m",
+    "sections": {"s": {"E": 2e8, "A": 4e-3, "I": 2e-5}},
+    "nodes": {"A": [0, 0], "B": [2, 0]},
+    "members": [{"nodes": ["A", "B"], "section": "s"}],
+    "loads": [{"node": "B", "fy": -10}],
+}
+
+
+@pytest.mark.parametrize(("y", "rotation"), [(500, 4000.0), ("0,5 kN/mm", "4 MNm/rad")])
+def test_a_spring_may_be_typed_as_its_stiffness(tmp_path, y, rotation):
+    members = [CANTILEVER["members"][0] | {"start": rotation}]
+    supports = {"A": {"x": "fixed", "y": y, "rotation": rotation}}
+    model_from(CANTILEVER | {"members": members, "supports": supports}).save(tmp_path / "saved.toml")
+    tip = fem.analyse(fem.load(tmp_path / "saved.toml"), "first")["default"].displacement("B")[1]
+    # P / k, two rotational springs' P L² / k, and P L³ / 3EI.
+    assert tip == pytest.approx(-(10 / 500 + 2 * 40 / 4000 + 80 / 12000))
+
+
+def test_a_joint_named_by_a_number_is_not_a_stiffness():
+    tables = {
+        "joints": {"1": {"stiffness": 250}},
+        "supports": {"A": {"x": "fixed", "y": 1, "rotation": "fixed"}},
+    }
+    assert fem.analyse(model_from(CANTILEVER | tables))["default"].displacement("A")[1] == pytest.approx(
+        -0.04
+    )
+
+
+@pytest.mark.parametrize(
+    ("y", "words"),
+    [
+        (0, "free or fixed"),
+        (1, "free or fixed"),
+        (True, "not true"),
+        (-5, "zero"),
+        ("5 kNm/rad", "dimension"),
+    ],
+)
+def test_a_flag_is_not_taken_for_a_spring(y, words):
+    with pytest.raises(fem.InputError, match=f"supports.A.*{words}"):
+        model_from(CANTILEVER | {"supports": {"A": {"y": y}}})
+
+
+@pytest.mark.parametrize("change", [{"envelopez": {}}, {"loads": [{"member": "A-B", "pretension": 1}]}])
+def test_no_far_fetched_key_is_suggested(change):
+    with pytest.raises(fem.InputError, match="choose from"):
+        model_from(CANTILEVER | change)
+
+
+def test_a_length_whose_point_may_group_thousands_is_warned_of(examples, tmp_path):
+    text = (examples / "portal.toml").read_text() + '\n[[loads]]\nnode = "B"\nfx = 1  # "1.000 mm"\n'
+    (tmp_path / "f.toml").write_text(text + '[[loads]]\nnode = "A"\nuy = "-1.500 mm"\n')
+    with pytest.warns(fem.InputWarning, match='"-1.500 mm" is read as -1.5; .* write -1500'):
+        fem.load(tmp_path / "f.toml")

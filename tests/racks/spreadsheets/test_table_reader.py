@@ -117,7 +117,7 @@ def test_columns_that_differ_only_in_case(read):
 
 
 def test_size_limits(read, tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_TABLE_CELLS", 8)
+    monkeypatch.setattr(cells, "MAX_TABLE_CELLS", 7)
     with pytest.raises(InputError, match="past the limit"):
         read(PLAIN)
     monkeypatch.setattr(cells, "MAX_FILE_BYTES", 1000)
@@ -202,3 +202,16 @@ def test_damaged_files_give_rows_or_an_input_error(read, tmp_path):
             assert error.file
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_empty_cells_that_are_formatted_do_not_count(tmp_path):
+    formats = {f"XFD{row}": "0.00" for row in [*range(1, 700), 20_000]}
+    path = workbook(tmp_path, formats, s=[["name", "M"], ["a", 1.5]])
+    assert read_table(path, COLUMNS).column("moment") == [1.5]
+
+
+def test_fractions_and_feet_are_read_whatever_the_headings_unit(read):
+    columns = [Column("span", units.LENGTH), Column("lean", units.RATIO)]
+    table = read("span (m);lean (mrad)\n8' 6\";1/200\n102 in.;L/250\n2;4\n", columns)
+    assert table.column("span") == pytest.approx([2590.8, 2590.8, 2000])
+    assert table.column("lean") == pytest.approx([0.005, 0.004, 0.004])

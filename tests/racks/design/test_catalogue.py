@@ -3,9 +3,8 @@ import math
 import pytest
 from pytest import approx
 
-from fem import InputError
-from racks.design.batches.catalogue import read_catalogue
-from racks.design.batches.list_cells import pairs_in, values_in
+from fem import InputError, InputWarning
+from racks.design.batches.catalogue import pairs_in, read_catalogue, values_in
 from racks.reader import rack_from
 
 
@@ -34,3 +33,18 @@ def test_units_within_a_cell_are_converted(tmp_path, small):
     document["joints"]["hook"] = read_catalogue([path], "N-mm")["connector"][0].model
     first, last = rack_from(document).parts.joints["hook"].curve
     assert (*first, *last) == approx((math.radians(0.5), 7e5, math.radians(2), 1.5e6))
+
+
+def test_unrelated_columns_are_passed_over_with_a_note(tmp_path):
+    path = tmp_path / "parts.csv"
+    path.write_text("kind,name,Remarks,stiffness (kNm/rad),Comments,Article\nconnector,h,ok,70,new,4711\n")
+    with pytest.warns(InputWarning, match="parts.csv: row 1: passed over.*'Remarks', 'Comments', 'Article'"):
+        assert read_catalogue([path], "N-mm")["connector"][0].model == {"stiffness": approx(7e7)}
+
+
+@pytest.mark.parametrize("heading", ["loosness", "Loosenes (mrad)"])
+def test_a_misspelt_column_is_not_passed_over(tmp_path, heading):
+    path = tmp_path / "parts.csv"
+    path.write_text(f"kind,name,stiffness,{heading}\nconnector,h,7e7,0.003\n")
+    with pytest.raises(InputError, match="did you mean 'looseness'"):
+        read_catalogue([path], "N-mm")
