@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from fem.arrays import read_only
+from fem import JointLaw
 from fem.errors import InputError, located
 from fem.files.document import Document, find_key, read_document
 from fem.files.plausibility import warn
 from fem.files.schema import validate
 from fem.files.text import FilePath
+from fem.model import RIGID, folded
 from fem.model.checks import check_model
 from racks.description import design_advice
 from racks.description.advice import warn_of_slips
@@ -20,7 +21,8 @@ from racks.description.braces import resolve_braces
 from racks.description.cross_aisle import CrossAisle, check_cross_aisle
 from racks.description.described import Described
 from racks.description.fields import MAX_POSITIONS, require_size
-from racks.description.parts import Parts
+from racks.description.keys import plain, value_at
+from racks.description.parts import RESTING, Parts
 from racks.description.rack import Rack
 from racks.description.schema import RackFile
 from racks.description.uprights import resolve_splices, resolve_uprights
@@ -30,26 +32,50 @@ PlaneT = TypeVar("PlaneT", bound=Described)
 
 def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Rack | CrossAisle:
     """Read a rack from TOML or JSON. `overrides` sets dotted keys, such as {"rack.beam_load": 9000}."""
-    return rack_from(read_document(path, overrides), path)
+    return rack_from(plain(read_document(path, overrides)), path)
 
 
-def rack_from(document: Document, file: object = "") -> Rack | CrossAisle:
-    """The down-aisle rack; or the cross-aisle frame, if it stands alone or `plane` asks for it."""
-    rack, cross_aisle = _read(document, str(file))
+def from_dict(document: Mapping[str, Any]) -> Rack | CrossAisle:
+    """A rack from the tables that a rack file holds, as `to_dict` gives them.
+
+    Arrays may stand for lists, a `fem.Section` for a section's table, and any `fem.JointLaw` for a joint's.
+    """
+    if not isinstance(document, Mapping):
+        raise InputError(f"expected a dictionary of a rack file's tables, not {document!r:.60}")
+    return rack_from(plain(document))
+
+
+def rack_from(document: Document, file: object = "", *, like: Described | None = None) -> Rack | CrossAisle:
+    """The down-aisle rack; or the cross-aisle frame, if it stands alone or `plane` asks for it.
+
+    The rack keeps the document, which must not change afterwards. Tables that it shares with the document
+    of the rack `like` it are not checked again.
+    """
+    rack, cross_aisle = _read(document, str(file), like, advise=True)
     described = rack or cross_aisle
     assert described
     return cross_aisle if cross_aisle and described.contents.plane == "cross_aisle" else described
 
 
-def plane_from(document: Document, file: object, plane: type[PlaneT]) -> PlaneT:
-    """The `Rack` or the `CrossAisle` of a document, which must hold it."""
-    for described in _read(document, str(file)):
-        if isinstance(described, plane):
-            return described
-    raise InputError("this table is required", "rack" if plane is Rack else "cross_aisle", str(file))
+def plane_from(
+    document: Document,
+    file: object,
+    plane: type[PlaneT],
+    *,
+    like: Described | None = None,
+    advise: bool = True,
+) -> PlaneT:
+    """The `Rack` or the `CrossAisle` of a document, which must hold it. `advise`: warn of likely slips."""
+    for described in _read(document, str(file), like, advise):
+        if described and described.TABLE == plane.TABLE:
+            return cast(PlaneT, described)
+    raise InputError("this table is required", plane.TABLE, str(file))
 
 
-def _read(document: Document, file: str) -> tuple[Rack | None, CrossAisle | None]:
+def _read(
+    document: Document, file: str, like: Described | None, advise: bool
+) -> tuple[Rack | None, CrossAisle | None]:
+    """The one validator: every rack is made here."""
     with located(file=file):
         if "rack" not in document and find_key(document, "nodes"):
             raise InputError("this is a frame file; a rack file, with a [rack] table, is needed here")
@@ -59,64 +85,83 @@ def _read(document: Document, file: str) -> tuple[Rack | None, CrossAisle | None
             raise InputError(
                 "this is a study, which names a rack file; read it with racks.studies.load_study"
             )
-        contents = validate(RackFile, document)
+        contents, parts = _checked(document, like)
         if contents.cross_aisle is None and contents.plane == "cross_aisle":
             raise InputError("this table is required", "cross_aisle")
         if contents.rack is None and (contents.cross_aisle is None or contents.plane == "down_aisle"):
             raise InputError("this table is required", "rack")
-        parts = Parts.read(contents)
         common = {"document": document, "contents": contents, "parts": parts, "file": file}
         rack = _rack(common) if contents.rack else None
         cross_aisle = _cross_aisle(common, rack) if contents.cross_aisle else None
-        if contents.design:
+        if rack and cross_aisle:
+            rack = replace(rack, cross_aisle=cross_aisle)
+        if advise and contents.design:
             warn(design_advice.doubts(contents.design, parts), file)
         for described in (rack, cross_aisle):
             if described is None:
                 continue
-            warn_of_slips(described)
+            if advise:
+                warn_of_slips(described)
             if contents.loads or contents.combinations or contents.sequences or described.entry.self_weight:
                 check_model(described.frame())
-    return (replace(rack, cross_aisle=cross_aisle) if rack and cross_aisle else rack), cross_aisle
+    return rack, cross_aisle
+
+
+def _checked(document: Document, like: Described | None) -> tuple[RackFile, Parts]:
+    """The schema takes a table that is checked already as it is, and knows nothing of laws in Python."""
+    tables, joints = dict(document), find_key(document, "joints") or ""
+    given = document[joints] if isinstance(document.get(joints), dict) else {}
+    if laws := {name: law for name, law in given.items() if isinstance(law, JointLaw)}:
+        tables[joints] = given | {name: {"stiffness": 0} for name in laws}
+    if like and value_at(document, ("units",)) == value_at(like.document, ("units",)):
+        for key, table in document.items():
+            if table is like.document.get(key) and folded(key) in RackFile.model_fields:
+                tables[key] = getattr(like.contents, folded(key))
+    contents = validate(RackFile, tables)
+    return contents, Parts.read(contents, laws)
 
 
 def _rack(common: dict[str, Any]) -> Rack:
     entry, parts = common["contents"].rack, common["parts"]
     require_size(len(entry.bays) * len(entry.levels), MAX_POSITIONS, "beam positions", "rack")
-    bays, levels = read_only(np.array(entry.bays)), read_only(np.array(entry.levels))
-    beams = resolve_beams(entry, parts, levels)
-    uprights = resolve_uprights(entry, parts, beams, levels)
-    for values in [*vars(beams).values(), *vars(uprights).values()]:
-        if isinstance(values, np.ndarray):
-            read_only(values)
+    beams, levels, numbers = resolve_beams(entry, parts, common["contents"].loads)
+    uprights = resolve_uprights(entry, parts, beams, levels, numbers)
     return Rack(
         **common,
         entry=entry,
-        bays=bays,
+        bays=np.array(entry.bays),
         levels=levels,
+        level_numbers=numbers,
         beams=beams,
         uprights=uprights,
         splices=resolve_splices(entry, parts, beams, uprights, levels),
-        braces=resolve_braces(entry, parts, uprights, levels),
+        braces=resolve_braces(entry, parts, uprights, levels, numbers),
+        cross_aisle=None,
     )
 
 
 def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
-    """Levels and loads that are not given are the rack's: at each level, the most on any upright."""
+    """What is not given is the rack's: at each level its highest beam, and the most load on any upright."""
     entry = common["contents"].cross_aisle
     if entry.levels is None and rack is None:
         raise InputError("this key is required", "cross_aisle.levels")
-    levels = rack.levels if rack and entry.levels is None else np.array(entry.levels)
-    if entry.level_load is None:
-        if rack is None or not np.array_equal(levels, rack.levels):
-            raise InputError("this key is required", "cross_aisle.level_load")
-        loads = rack.upright_loads.max(0)
-    elif len(entry.level_load) in (1, len(levels)):
-        loads = np.full(len(levels), entry.level_load)
-    else:
-        raise InputError(
-            f"give one load, or one for each of the {len(levels)} levels", "cross_aisle.level_load"
-        )
-    frame = CrossAisle(**common, entry=entry, levels=levels, loads=loads)
+    follows = rack is not None and entry.levels in (None, rack.entry.levels, rack.levels.tolist())
+    levels, loads = np.array(entry.levels), np.array(entry.level_load)
+    if rack and follows:
+        highest = (rack.beams.height * rack.beams.present).max(0)
+        levels = np.maximum.accumulate(np.where(highest > 0, highest, rack.levels))
+        if entry.level_load is None:
+            loads = rack.upright_loads.max(0)
+        elif len(loads) == len(rack.entry.levels):
+            loads = loads[rack.level_numbers - 1]
+    elif entry.level_load is None:
+        raise InputError("this key is required", "cross_aisle.level_load")
+    if len(loads) not in (1, len(levels)):
+        cause = f"give one load, or one for each of the {len(levels)} levels"
+        raise InputError(cause, "cross_aisle.level_load")
+    frame = CrossAisle(
+        **common, entry=entry, levels=levels, loads=np.full(len(levels), loads), follows_rack=follows
+    )
     check_cross_aisle(frame)
     return _inheriting(frame, rack) if rack else frame
 
@@ -124,7 +169,18 @@ def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
 def _inheriting(frame: CrossAisle, rack: Rack) -> CrossAisle:
     """What holds for the rack holds across the aisle, unless that table says otherwise."""
     weighs = frame.parts.section_values("mass")[[frame.part("upright"), frame.part("brace")]].any()
-    keys = {"sway", "uplift", *(["self_weight"] if weighs else [])} - frame.entry.model_fields_set
-    return replace(
-        frame, entry=frame.entry.model_copy(update={key: getattr(rack.entry, key) for key in keys})
-    )
+    inherited = {
+        "sway": rack.sway,
+        "uplift": _loosest_foot(rack),
+        "self_weight": bool(weighs and rack.entry.self_weight),
+    }
+    update = {key: value for key, value in inherited.items() if key not in frame.entry.model_fields_set}
+    return replace(frame, entry=frame.entry.model_copy(update=update))
+
+
+def _loosest_foot(rack: Rack) -> bool | str:
+    """The `uplift` of the upright that is least held down."""
+    anchors = set(rack.uprights.anchor.tolist())
+    if anchors == {RIGID} or RESTING in anchors:
+        return RESTING in anchors
+    return rack.parts.joint_names[min(anchors, key=rack.parts.stiffnesses().__getitem__)]

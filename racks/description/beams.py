@@ -1,11 +1,14 @@
-"""The beam, connectors and load at every position."""
+"""The levels, and the beam, connectors and load at every position."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
+from fem.files import LoadEntry
 from racks.description.fields import chosen, merged
 from racks.description.parts import Parts
 from racks.description.schema import OverrideEntry, RackEntry
@@ -16,6 +19,7 @@ class Beams:
     """Arrays of shape (bays, levels). `left` and `right` are the joints at the beam's two ends.
 
     `pallets` indexes `pallet_positions`, whose items are shares of the bay; none means a uniform load.
+    `own_load` marks the beams that an override gives a load, in place of `beam_load`.
     """
 
     present: Flags
@@ -24,17 +28,30 @@ class Beams:
     left: Ints
     right: Ints
     load: Floats
+    own_load: Flags
     pallets: Ints
     pallet_positions: list[tuple[float, ...]]
 
     @property
     def reactions(self) -> Floats:
         """(2, bays, levels): the load on the left and on the right end, if simply supported."""
-        centre = np.array([np.mean(positions or 0.5) for positions in self.pallet_positions])[self.pallets]
-        return self.load * np.stack([1 - centre, centre])
+        centres = [sum(at) / len(at) if at else 0.5 for at in self.pallet_positions]
+        centre = np.array(centres)[self.pallets]
+        return self.load * np.array([1 - centre, centre])
+
+    @property
+    def on_uprights(self) -> Floats:
+        """(uprights, levels): those reactions, summed at each upright."""
+        left, right = self.reactions
+        loads = np.zeros((len(left) + 1, left.shape[1]))
+        loads[:-1] = left
+        loads[1:] += right
+        return loads
 
 
-def resolve_beams(entry: RackEntry, parts: Parts, levels: Floats) -> Beams:
+def resolve_beams(entry: RackEntry, parts: Parts, loads: list[LoadEntry]) -> tuple[Beams, Floats, Ints]:
+    """The beams, the heights of the levels, and the number that the file gives each level."""
+    levels = np.array(entry.levels)
     shape = len(entry.bays), len(levels)
     beams = Beams(
         present=np.ones(shape, bool),
@@ -42,7 +59,8 @@ def resolve_beams(entry: RackEntry, parts: Parts, levels: Floats) -> Beams:
         section=np.full(shape, parts.section(entry.beam, "rack.beam")),
         left=np.zeros(shape, np.intp),
         right=np.zeros(shape, np.intp),
-        load=np.full(shape, entry.beam_load),
+        load=np.full(shape, entry.loads),
+        own_load=np.zeros(shape, bool),
         pallets=np.zeros(shape, np.intp),
         pallet_positions=[entry.pallets],
     )
@@ -51,9 +69,10 @@ def resolve_beams(entry: RackEntry, parts: Parts, levels: Floats) -> Beams:
         beams.left[0] = beams.right[-1] = parts.joint(entry.end_connector, "rack.end_connector")
     for number, override in enumerate(entry.overrides, 1):
         _override(beams, override, parts, f"rack.overrides[{number}]")
-    if entry.overrides:
-        _settle(beams, levels)
-    return beams
+    if not entry.overrides:
+        return beams, levels, np.arange(1, len(levels) + 1)
+    _place(beams, levels)
+    return _on_true_levels(beams, levels, entry, loads)
 
 
 def _connect(
@@ -79,7 +98,7 @@ def _override(beams: Beams, entry: OverrideEntry, parts: Parts, place: str) -> N
     if entry.beam is not None:
         beams.section[where] = parts.section(entry.beam, f"{place}.beam")
     if entry.beam_load is not None:
-        beams.load[where] = entry.beam_load
+        beams.load[where], beams.own_load[where] = entry.beam_load, True
     if entry.remove is not None:
         beams.present[where] = not entry.remove
     if entry.pallets is not None:
@@ -94,7 +113,7 @@ def _override(beams: Beams, entry: OverrideEntry, parts: Parts, place: str) -> N
         beams.height[where] = entry.height
 
 
-def _settle(beams: Beams, levels: Floats) -> None:
+def _place(beams: Beams, levels: Floats) -> None:
     """Empty the removed positions, and check that moved beams keep their order."""
     if not beams.present.any():
         raise InputError("they remove every beam; limit them with bays or levels", "rack.overrides")
@@ -111,3 +130,45 @@ def _settle(beams: Beams, levels: Floats) -> None:
             f"what lies beneath it at {beneath[bay, level]:g}; correct its height",
             "rack.overrides",
         )
+
+
+def _on_true_levels(
+    beams: Beams, levels: Floats, entry: RackEntry, loads: list[LoadEntry]
+) -> tuple[Beams, Floats, Ints]:
+    """The rack as if its levels had been listed: one with no beam goes, and one follows its moved beams."""
+    kept, highest = beams.present.any(0), (beams.height * beams.present).max(0)
+    together = kept & ((beams.height == highest) | ~beams.present).all(0)
+    heights = np.where(together, highest, levels)
+    needed, fixed = _levels_referred_to(entry, loads)
+    if not entry.upright_height and any(splice.height >= heights[kept].max() for splice in entry.splices):
+        fixed[-1] = True  # the uprights must still reach that splice
+    heights, kept = np.where(fixed, levels, heights), kept | needed | fixed
+    if (np.diff(heights[kept]) <= 0).any():
+        heights = levels
+    beams.height[:] = np.where(beams.present, beams.height, heights)
+    arrays: dict[str, Any] = {k: v[:, kept] for k, v in vars(beams).items() if isinstance(v, np.ndarray)}
+    beams = replace(beams, **arrays)
+    in_use = np.unique(beams.pallets[beams.present])
+    positions = [beams.pallet_positions[index] for index in in_use]
+    pallets = np.where(beams.present, np.searchsorted(in_use, beams.pallets), 0)
+    return (
+        replace(beams, pallets=pallets, pallet_positions=positions),
+        heights[kept],
+        np.flatnonzero(kept) + 1,
+    )
+
+
+def _levels_referred_to(entry: RackEntry, loads: list[LoadEntry]) -> tuple[Flags, Flags]:
+    """The levels whose joints a brace or a load needs, and those that a load's place is measured from."""
+    joints = [end for brace in entry.braces for level in brace.levels or () for end in (level - 1, level)]
+    bounds = []
+    for load in loads:
+        name = (load.node or load.member or "").strip().upper()
+        if match := re.fullmatch(r"[UX]\d+([LS])(\d{1,9})(.*)", name):
+            below = int(match[2]) - (match[1] == "S")
+            if match[1] == "L" and not match[3]:
+                joints.append(below)
+            else:
+                bounds += [below, below + 1]
+    numbers = np.arange(1, len(entry.levels) + 1)
+    return np.isin(numbers, joints), np.isin(numbers, bounds)

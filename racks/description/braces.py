@@ -32,16 +32,21 @@ _NONE = read_only(np.empty(0, np.intp))
 UNBRACED = Braces(_NONE, _NONE, _NONE.astype(bool), _NONE, _NONE, _NONE.astype(float))
 
 
-def resolve_braces(entry: RackEntry, parts: Parts, uprights: Uprights, levels: Floats) -> Braces:
+def resolve_braces(
+    entry: RackEntry, parts: Parts, uprights: Uprights, levels: Floats, numbers: Ints
+) -> Braces:
+    """`numbers` are those that the file gives the levels."""
     if not entry.braces:
         return UNBRACED
     owner = np.full((len(entry.bays), len(levels), 2), -1)
     sections = []
     for index, brace in enumerate(entry.braces):
         place = f"rack.braces[{index + 1}]"
-        diagonals = _diagonals(brace, uprights, levels, place)
+        diagonals = _diagonals(brace, entry, uprights, levels, numbers, place)
         for bay, storey, _ in np.argwhere(diagonals & (owner >= 0))[:1]:
-            raise InputError(f"bay {bay + 1} is already braced below level {storey + 1}; list it once", place)
+            raise InputError(
+                f"bay {bay + 1} is already braced below level {numbers[storey]}; list it once", place
+            )
         owner[diagonals] = index
         sections.append(parts.section(brace.section, f"{place}.section", bends=False))
     bay, storey, falling = np.nonzero(owner >= 0)
@@ -51,14 +56,18 @@ def resolve_braces(entry: RackEntry, parts: Parts, uprights: Uprights, levels: F
     return Braces(bay, storey, falling == 0, np.array(sections)[owners], kinds[owners], brackets[owners])
 
 
-def _diagonals(brace: BraceEntry, uprights: Uprights, levels: Floats, place: str) -> Flags:
+def _diagonals(
+    brace: BraceEntry, entry: RackEntry, uprights: Uprights, levels: Floats, numbers: Ints, place: str
+) -> Flags:
     """(bays, storeys, 2): the diagonals that rise and that fall towards the right."""
     bays = chosen(brace.bay, len(uprights.x) - 1, "bay", f"{place}.bay")
-    panels = bays[:, None] & chosen(brace.levels, len(levels), "level", f"{place}.levels")
+    panels = bays[:, None] & chosen(brace.levels, len(entry.levels), "level", f"{place}.levels")[numbers - 1]
     framed = levels <= np.minimum(uprights.height[:-1], uprights.height[1:])[:, None]
     for bay, storey in np.argwhere(panels & ~framed)[:1]:
         if brace.levels or storey == 0:
-            raise InputError(f"an upright of bay {bay + 1} ends below level {storey + 1}", f"{place}.levels")
+            raise InputError(
+                f"an upright of bay {bay + 1} ends below level {numbers[storey]}", f"{place}.levels"
+            )
     odd = np.arange(len(levels)) % 2 == 0
     rising = {"falling": False, "zigzag": odd}.get(brace.pattern, True)
     falling = {"rising": False, "zigzag": ~odd}.get(brace.pattern, True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from fem import InputError, Model
 from fem.arrays import Floats
-from fem.errors import located
 from racks.description import bracing_patterns
 from racks.description.described import Described
 from racks.description.fields import MAX_GATES, NEARNESS, require_size
@@ -18,19 +17,26 @@ if TYPE_CHECKING:
     from racks.frames.cross_aisle import CrossAisleFrame
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
 class CrossAisle(Described):
-    """`loads` is the load on each upright at each of `levels`; `entry` is the checked table."""
+    """A cross-aisle frame, as an immutable value. Build one with the keys of a rack file, as a `Rack` is.
+
+    `loads` is the load on each upright at each of `levels`; `entry` is the checked table. If it
+    `follows_rack`, its levels are the down-aisle rack's, each at the height of its highest beam.
+    """
+
+    TABLE = PLANE = "cross_aisle"
 
     entry: CrossAisleEntry
-    levels: Floats
     loads: Floats
+    follows_rack: bool
 
     def __repr__(self) -> str:
         return f"<CrossAisle: {self.entry.bracing} bracing, {len(self.levels)} levels, {self.units}>"
 
     @property
     def sway(self) -> float:
+        """The side load, as a share of `loads`."""
         return self.entry.sway
 
     @property
@@ -64,6 +70,7 @@ class CrossAisle(Described):
         return self.area_factor * self.gross_shear_stiffness()
 
     def gross_shear_stiffness(self, width: float | None = None) -> float:
+        """The same with the braces' whole area, and at another `width` if given."""
         entry = self.entry
         brace = self.parts.sections[self.parts.section_names[self.part("brace")]]
         rise = bracing_patterns.diagonal_rise(entry.bracing, entry.gate, entry.inset)
@@ -79,24 +86,19 @@ class CrossAisle(Described):
         return self.parts.joint(name, place) if key == "base" else self.parts.anchor(name, place)
 
     def frame(self) -> Model:
+        """A new model with the frame's own load case, `default`, and any that the file adds."""
         return self.loaded().model
 
     def unloaded(self) -> "CrossAisleFrame":
         """A new model with no loads, and the maps from positions to its nodes and members."""
-        from racks.frames.cross_aisle import build
+        from racks.frames.cross_aisle import unloaded
 
-        with located(file=self.file):
-            return build(self)
+        return unloaded(self)
 
     def loaded(self) -> "CrossAisleFrame":
         """The model that `frame` gives, with the same maps."""
-        from racks.frames.building import add_file_loads
-
         frame = self.unloaded()
-        frame.model.add_node_load(frame.nodes[:, 1:], fx=self.sway * self.loads, fy=-self.loads)
-        contents = self.contents if self.owns_file_loads else None
-        with located(file=self.file):
-            add_file_loads(frame.model, contents, self_weight=self.entry.self_weight)
+        frame.add_own_loads(self)
         return frame
 
 

@@ -4,7 +4,15 @@ from itertools import accumulate, pairwise
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
@@ -93,6 +101,15 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _each_load(value: Any, read: Any, depth: int = 2) -> Any:
+    if not isinstance(value, list | tuple):
+        return read(value)
+    rows = [_each_load(item, read, depth - 1) for item in value] if depth else []
+    if len({len(row) if isinstance(row, list) else 0 for row in rows}) != 1:
+        raise InputError("expected one load, one for each level, or a list of those for each bay")
+    return rows
+
+
 def _pallet_positions(pallets: Any) -> Any:
     if type(pallets) is int and 0 <= pallets <= MAX_PALLETS:
         return [(slot + 0.5) / pallets for slot in range(pallets)]
@@ -115,6 +132,13 @@ Widths = Annotated[list[Size], BeforeValidator(_widths)]
 Heights = Annotated[list[Size], BeforeValidator(_heights), AfterValidator(_rising)]
 Numbers = Annotated[list[Whole], BeforeValidator(_listed)]
 Loads = Annotated[list[Load], BeforeValidator(_listed)]
+_ONE_LOAD = {"type": ["number", "string"]}
+_BY_LEVEL = {"type": "array", "items": _ONE_LOAD}
+BeamLoads = Annotated[
+    Load,
+    WrapValidator(lambda value, read: _each_load(value, read)),
+    WithJsonSchema({"anyOf": [_ONE_LOAD, _BY_LEVEL, {"type": "array", "items": _BY_LEVEL}]}),
+]
 Pallets = Annotated[tuple[float, ...], BeforeValidator(_pallet_positions)]
 Uplift = Annotated[bool | str, BeforeValidator(_uplift)]
 

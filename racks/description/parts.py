@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -22,28 +24,24 @@ class Parts:
     """Sections count from 0. Joint 0 is rigid, 1 is pinned, and the file's own follow."""
 
     file: PartsFile
-    sections: dict[str, Section]
-    joints: dict[str, JointLaw]
+    sections: Mapping[str, Section]
+    joints: Mapping[str, JointLaw]
+
+    def __post_init__(self) -> None:
+        for key in ("sections", "joints"):
+            object.__setattr__(self, key, MappingProxyType(dict(getattr(self, key))))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parts, (self.file, dict(self.sections), dict(self.joints))
 
     @classmethod
-    def read(cls, file: PartsFile) -> "Parts":
+    def read(cls, file: PartsFile, laws: Mapping[str, JointLaw]) -> "Parts":
+        """`laws` are the joints written in Python, for which the file holds only a stand-in."""
         for name in file.joints:
             if folded(name) in (*BUILT_IN, "fixed", "free"):
                 raise InputError(f"{name!r} is a built-in joint; choose another name", f"joints.{name}")
         sections = {name: entry.section() for name, entry in file.sections.items()}
-        return cls(file, sections, {name: entry.joint() for name, entry in file.joints.items()})
-
-    def exchanged(self, sections: Mapping[str, Section], joints: Mapping[str, JointLaw]) -> "Parts":
-        """The same names standing for other sections and laws."""
-        for what, given, kind in (("section", sections, Section), ("joint", joints, JointLaw)):
-            for name, part in given.items():
-                if not isinstance(part, kind):
-                    raise InputError(f"expected a fem.{kind.__name__}, not {part!r}", f"{what} {name}")
-        return Parts(
-            self.file,
-            self.sections | {match_name("section", n, self.sections): s for n, s in sections.items()},
-            self.joints | {match_name("joint", n, self.joints): law for n, law in joints.items()},
-        )
+        return cls(file, sections, {name: entry.joint() for name, entry in file.joints.items()} | dict(laws))
 
     @property
     def section_names(self) -> list[str]:

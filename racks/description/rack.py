@@ -1,20 +1,20 @@
 """A down-aisle rack, resolved to what sits at each position."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem import InputError, JointLaw, Model, Section
-from fem.arrays import Floats, read_only
-from fem.errors import located
-from fem.model.values import not_negative
+from fem import InputError, Model
+from fem.arrays import Floats, Ints, read_only
+from fem.model import not_negative
 from racks.description.beams import Beams
 from racks.description.braces import Braces
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
+from racks.description.keys import replaced, value_at
 from racks.description.schema import RackEntry
 from racks.description.uprights import Splice, Uprights
 
@@ -22,78 +22,101 @@ if TYPE_CHECKING:
     from racks.frames.down_aisle import RackFrame
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
 class Rack(Described):
-    """The down-aisle frame of a rack. Arrays count bays, levels and uprights from 0.
+    """The down-aisle frame of a rack, as an immutable value.
 
-    `bays` holds widths and `levels` heights above the floor; `entry` is the checked [rack] table.
+    Build one with the keys of a rack file, as in Rack(sections=..., bays=[2700, 2700], levels=..., ...), or
+    with `racks.load` or `racks.from_dict`.
+
+    Arrays count bays, levels and uprights from 0. `bays` holds widths and `levels` heights above the floor.
+    `level_numbers` are the file's, which skip a level whose beams are all removed. `entry` is the checked
+    [rack] table.
     """
+
+    TABLE, PLANE = "rack", "down_aisle"
 
     entry: RackEntry
     bays: Floats
-    levels: Floats
+    level_numbers: Ints
     beams: Beams
     uprights: Uprights
     splices: tuple[Splice, ...]
     braces: Braces
-    cross_aisle: CrossAisle | None = None
-    reloaded: bool = False
+    cross_aisle: CrossAisle | None
 
     def __repr__(self) -> str:
         return f"<Rack: {len(self.bays)} bays, {len(self.levels)} levels, {self.units}>"
 
     @property
     def sway(self) -> float:
+        """The side load, as a share of each beam's load."""
         return self.entry.sway
+
+    @property
+    def reloaded(self) -> bool:
+        """Whether `beam_load` is a list, as `with_loads` makes it."""
+        return isinstance(self.entry.loads, list)
 
     @property
     def upright_loads(self) -> Floats:
         """(uprights, levels): what the beams of each level put on each upright, if simply supported."""
-        left, right = self.beams.reactions
-        loads = np.zeros((len(left) + 1, len(self.levels)))
-        loads[:-1] += left
-        loads[1:] += right
-        return loads
+        return self.beams.on_uprights
 
     def frame(self) -> Model:
-        return self.loaded().model
+        """A new model with the rack's own load case, `default`, and any that the file adds."""
+        return self._loaded_model.copy()
 
     def unloaded(self) -> "RackFrame":
         """A new model with no loads, and the maps from positions to its nodes and members."""
-        from racks.frames.down_aisle import build
+        from racks.frames.down_aisle import unloaded
 
-        return build(self)
+        return unloaded(self)
 
     def loaded(self) -> "RackFrame":
         """The model that `frame` gives, with the same maps."""
-        from racks.frames.building import add_file_loads
+        return replace(self.unloaded(), model=self.frame())
 
+    @cached_property
+    def _loaded_model(self) -> Model:
         frame = self.unloaded()
-        frame.add_beam_loads(self.beams.load)
-        if self.sway:
-            frame.add_side_loads(self.sway * self.beams.load)
-        with located(file=self.file):
-            add_file_loads(frame.model, self.contents, self_weight=self.entry.self_weight)
-        return frame
+        frame.add_own_loads()
+        return frame.model
 
     def with_loads(self, loads: ArrayLike) -> Self:
-        """The same rack with other beam loads: one for all, one for each level, or (bays, levels)."""
-        checked, shape = not_negative("a beam load", loads), self.beams.load.shape
-        if np.shape(checked) not in ((), shape[1:], shape, (shape[0], 1)):
-            raise InputError(f"beam loads must fit (bays, levels) = {shape}, not {np.shape(checked)}")
-        beams = replace(self.beams, load=read_only(checked * self.beams.present))
-        rack = replace(self, beams=beams, reloaded=True)
-        if self.cross_aisle and self.cross_aisle.entry.level_load is None:
-            return replace(rack, cross_aisle=replace(self.cross_aisle, loads=rack.upright_loads.max(0)))
-        return rack
+        """The same rack with other beam loads: one for all, one for each level, or (bays, levels).
 
-    def vary(self, changes: Mapping[str, Any]) -> Self:
-        if self.reloaded:
-            raise InputError("vary reads the file afresh, which would undo with_loads; call vary first")
-        return super().vary(changes)
+        They become its `beam_load`, and the overrides lose theirs.
+        """
+        given = self._as_written(not_negative("a beam load", loads))
+        document = replaced(self.document, ("rack", "beam_load"), given.tolist())
+        # Design searches call this often, so what the reader would make of that document is set directly.
+        update: dict[str, Any] = {"loads": given.tolist()}
+        if any(override.beam_load is not None for override in self.entry.overrides):
+            pairs = zip(self.entry.overrides, value_at(document, ("rack", "overrides")), strict=True)
+            kept = [(entry, table) for entry, table in pairs if entry.changes - {"beam_load"}]
+            update["overrides"] = [entry.model_copy(update={"beam_load": None}) for entry, _ in kept]
+            tables = [replaced(table, ("beam_load",), None) for _, table in kept]
+            document = replaced(document, ("rack", "overrides"), tables or None)
+        entry = self.entry.model_copy(update=update)
+        written = {"document": document, "contents": self.contents.model_copy(update={"rack": entry})}
+        present = self.beams.present
+        load = read_only((given[..., self.level_numbers - 1] if given.ndim else given) * present)
+        beams = replace(self.beams, load=load, own_load=read_only(np.zeros(present.shape, bool)))
+        if cross := self.cross_aisle:
+            own = cross.entry.level_load is not None
+            cross = cross._reloaded(
+                **written, loads=cross.loads if own else read_only(beams.on_uprights.max(0))
+            )
+        return self._reloaded(**written, entry=entry, beams=beams, cross_aisle=cross)
 
-    def with_parts(
-        self, *, sections: Mapping[str, Section] | None = None, joints: Mapping[str, JointLaw] | None = None
-    ) -> Self:
-        rack = super().with_parts(sections=sections, joints=joints)
-        return replace(rack, cross_aisle=self.cross_aisle and replace(self.cross_aisle, parts=rack.parts))
+    def _as_written(self, loads: Any) -> Floats:
+        """Loads for the levels that the file lists, from those or from the rack's own."""
+        loads, (bays, levels), listed = np.asarray(loads), self.beams.load.shape, len(self.entry.levels)
+        if loads.shape in ((), (listed,), (bays, listed)):
+            return loads
+        if loads.shape not in ((levels,), (bays, levels), (bays, 1)):
+            raise InputError(f"beam loads must fit (bays, levels) = {(bays, levels)}, not {loads.shape}")
+        written = np.zeros((*loads.shape[:-1], listed))
+        written[..., self.level_numbers - 1] = loads
+        return written

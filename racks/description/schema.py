@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from fem.errors import InputError
@@ -11,6 +12,7 @@ from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Force, ForcePerLengt
 from racks.description.design_schema import DesignEntry
 from racks.description.fields import (
     MAX_GATES,
+    BeamLoads,
     Heights,
     Load,
     Loads,
@@ -53,10 +55,18 @@ class OverrideEntry(Entry):
     upright_height: Size | None = None
     uplift: Uplift | None = None
 
+    @property
+    def changes(self) -> set[str]:
+        """The keys that it sets."""
+        return {key for key, value in vars(self).items() if value is not None} - {
+            "bays",
+            "levels",
+            "uprights",
+        }
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        if not given - {"bays", "levels", "uprights"}:
+        if not (given := self.changes):
             keys = ", ".join(sorted(BEAM_KEYS | CONNECTOR_KEYS | UPRIGHT_KEYS))
             raise InputError(f"it changes nothing; add one of {keys}")
         if self.uprights and (keys_of_beam := given & BEAM_KEYS):
@@ -95,13 +105,18 @@ class RackEntry(Entry):
     uplift: Uplift = False
     upright_height: Size | None = None
     bow: Ratio = 0.0
-    beam_load: Load
+    loads: BeamLoads = Field(alias="beam_load")  # one load, or lists of shape (levels,) or (bays, levels)
     pallets: Pallets = ()
     sway: Ratio = 0.0
     self_weight: Switch = False
     splices: list[SpliceEntry] = []
     overrides: list[OverrideEntry] = []
     braces: list[BraceEntry] = []
+
+    @property
+    def beam_load(self) -> float:
+        """The one load, or the greatest of a list."""
+        return float(np.max(self.loads))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -110,6 +125,12 @@ class RackEntry(Entry):
         if 2 * self.connector_offset >= 0.99 * min(self.bays):
             cause = "it leaves no beam; give the distance from the upright's centre to the connector"
             raise InputError(cause, "connector_offset")
+        bays, levels = len(self.bays), len(self.levels)
+        if isinstance(self.loads, list) and np.shape(self.loads) not in ((levels,), (bays, levels)):
+            cause = (
+                f"give one load, one for each of the {levels} levels, or such a list for each bay"
+            )
+            raise InputError(cause, "beam_load")
         if abs(self.bow) > 0.05:
             raise InputError("it is a share of the storey height, such as 0.001, and at most 0.05", "bow")
         return self

@@ -40,7 +40,7 @@ class Splice:
     uprights: Flags
 
 
-def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Floats) -> Uprights:
+def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Floats, numbers: Ints) -> Uprights:
     count = len(entry.bays) + 1
     uprights = Uprights(
         x=np.cumsum([0.0, *entry.bays]),
@@ -61,13 +61,13 @@ def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Float
         if override.upright_height is not None:
             uprights.height[where] = override.upright_height
     if entry.overrides or entry.upright_height:
-        _settle_heights(uprights.height, beams, levels)
+        _set_heights(uprights.height, beams, levels, numbers)
     else:
         uprights.height[:] = levels[-1]
     return uprights
 
 
-def _settle_heights(height: Floats, beams: Beams, levels: Floats) -> None:
+def _set_heights(height: Floats, beams: Beams, levels: Floats, numbers: Ints) -> None:
     """An upright with no height of its own reaches the top level, and every beam that it carries."""
     carried = beams.height * beams.present
     highest = carried.max(1)
@@ -81,7 +81,8 @@ def _settle_heights(height: Floats, beams: Beams, levels: Floats) -> None:
         short = bay + int(height[bay + 1] < height[bay])
         raise InputError(
             f"upright {short + 1} ends at {height[short]:g}, below a beam at {carried[bay, level]:g}; "
-            f"raise it, or add an override of bays = [{bay + 1}], levels = [{level + 1}] and remove = true",
+            f"raise it, or add an override of bays = [{bay + 1}], levels = [{numbers[level]}] "
+            "and remove = true",
             "rack.upright_height",
         )
 

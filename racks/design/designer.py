@@ -3,8 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 
-import numpy as np
-
 from fem.arrays import Floats
 from fem.errors import InputError
 from fem.model.tables import folded
@@ -39,7 +37,7 @@ class Designer(ABC):
         self.derived: dict[str, float] = {}
         self.notes: list[str] = []
         cross = rack.cross_aisle
-        if cross and not np.array_equal(cross.levels, rack.levels):
+        if cross and not cross.follows_rack:
             raise InputError(
                 "design loads this frame at the rack's levels; remove the key", "cross_aisle.levels"
             )

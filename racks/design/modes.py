@@ -8,7 +8,6 @@ from fem.arrays import Flags, Floats
 from fem.errors import InputError, located
 from fem.model.tables import match_name
 from racks.description.design_schema import OCCUPANCIES
-from racks.description.fields import chosen
 from racks.description.rack import Rack
 from racks.design.designer import Designer
 from racks.design.limit_state.designer import LimitStateDesigner
@@ -57,7 +56,7 @@ def capacity(
     rules, method, occupancy, strict: as for `check`.
     """
     with located(file=getattr(rack, "file", "")):
-        rules, follows = rule_set(rack, rules), _following_beam_load(rack)
+        rules, follows = rule_set(rack, rules), rack.beams.present & ~rack.beams.own_load
         proportional = bool((proportional or rack.reloaded or not follows.any()) and rack.beams.load.any())
         fixed, shape = _load_shape(rack, follows, proportional)
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
@@ -87,16 +86,6 @@ def _designer(rack: Rack, rules: str | None, method: str, occupancy: str | None)
     return designer(
         rack, match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
     )
-
-
-def _following_beam_load(rack: Rack) -> Flags:
-    follows, (bays, levels) = rack.beams.present.copy(), rack.beams.present.shape
-    for entry in rack.entry.overrides:
-        if entry.beam_load is not None:
-            follows &= ~(
-                chosen(entry.bays, bays, "bay", "")[:, None] & chosen(entry.levels, levels, "level", "")
-            )
-    return follows
 
 
 def _load_shape(rack: Rack, follows: Flags, proportional: bool) -> tuple[Floats, Floats]:

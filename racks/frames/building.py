@@ -1,6 +1,6 @@
 """What the frames of both planes are built with: names, derived joints and sections, and the file's loads."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -10,12 +10,25 @@ from numpy.typing import NDArray
 
 from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
 from fem.arrays import Floats, Ints, read_only
+from fem.errors import located
 from fem.files.frame_reader import add_loads
 from fem.model.frame import RIGID
+from racks.description.described import Described, freeze
 from racks.description.parts import RESTING, Parts
 from racks.description.schema import RackFile
 
 Labels = NDArray[Any]
+
+
+def built_once(described: Described, build: Callable[[Any], Any]) -> dict[str, Any]:
+    """The fields of an unloaded frame, with a model of their own. The read-only maps are shared."""
+    built: dict[str, Any] = vars(described)["_built"]
+    if not built:
+        with located(file=described.file):
+            freeze(frame := build(described))
+        # Keeping the rack too would make a cycle, and a large one would linger in memory.
+        built.update({key: value for key, value in vars(frame).items() if key != "rack"})
+    return built | {"model": built["model"].copy()}
 
 
 @lru_cache(maxsize=64)

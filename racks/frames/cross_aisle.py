@@ -6,11 +6,12 @@ import numpy as np
 
 from fem import Model
 from fem.arrays import Floats, Ints
+from fem.errors import located
 from fem.model.frame import KINDS, PINNED, TRUSS
 from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.fields import merged
-from racks.frames.building import add_section, counted
+from racks.frames.building import add_file_loads, add_section, built_once, counted
 from racks.frames.uprights import Grid, Segments
 
 
@@ -29,8 +30,20 @@ class CrossAisleFrame:
     horizontals: Ints
     spacers: Ints
 
+    def add_own_loads(self, described: CrossAisle) -> None:
+        """Add the load case `default`, and the file's loads if they belong to this plane."""
+        self.model.add_node_load(self.nodes[:, 1:], fx=described.sway * described.loads, fy=-described.loads)
+        contents = described.contents if described.owns_file_loads else None
+        with located(file=described.file):
+            add_file_loads(self.model, contents, self_weight=described.entry.self_weight)
 
-def build(described: CrossAisle) -> CrossAisleFrame:
+
+def unloaded(described: CrossAisle) -> CrossAisleFrame:
+    """A copy of the frame, which is built once."""
+    return CrossAisleFrame(**built_once(described, _build))
+
+
+def _build(described: CrossAisle) -> CrossAisleFrame:
     entry, model, row = described.entry, described.parts.new_model(), described.entry.back_to_back
     x = np.cumsum([0.0, entry.width, *([row.gap, entry.width] if row else [])])
     # The second frame mirrors the first.

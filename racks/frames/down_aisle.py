@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 
 from fem import Model
 from fem.arrays import Ints
+from fem.errors import located
 from fem.model.loads import DEFAULT_CASE
 from racks.description.fields import MAX_GRID, require_size
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED
-from racks.frames.building import at_left_end, counted, with_brackets
+from racks.frames.building import Labels, add_file_loads, at_left_end, built_once, counted, with_brackets
 from racks.frames.uprights import ABSENT, Grid, Segments
 
 
@@ -52,14 +53,28 @@ class RackFrame:
         ends = np.array([members[end][self.beams[present]] for end in ("first", "second")])
         self.model.add_node_load(ends, fx=np.full(present.shape, forces)[present] / 2, case=case)
 
+    def add_own_loads(self) -> None:
+        """Add the load case `default`, and the file's loads."""
+        rack = self.rack
+        self.add_beam_loads(rack.beams.load)
+        if rack.sway:
+            self.add_side_loads(rack.sway * rack.beams.load)
+        with located(file=rack.file):
+            add_file_loads(self.model, rack.contents, self_weight=rack.entry.self_weight)
 
-def build(rack: Rack) -> RackFrame:
+
+def unloaded(rack: Rack) -> RackFrame:
+    """A copy of the frame, which is built once."""
+    return RackFrame(rack=rack, **built_once(rack, _build))
+
+
+def _build(rack: Rack) -> RackFrame:
     model, uprights, beams = rack.parts.new_model(), rack.uprights, rack.beams
     splice_heights = np.array([splice.height for splice in rack.splices])
     others = np.append(beams.height[beams.height != rack.levels], splice_heights)
     if len(others) * len(uprights.x) > MAX_GRID:
         require_size(len(np.unique(others)) * len(uprights.x), MAX_GRID, "uprights times heights", "rack")
-    grid = Grid(uprights.x, uprights.height, rack.levels, others, uprights.section)
+    grid = Grid(uprights.x, uprights.height, rack.levels, others, uprights.section, rack.level_numbers)
     bay, level = np.nonzero(beams.present)
     station = grid.station(beams.height[beams.present])
     grid.used[bay, station] = grid.used[bay + 1, station] = True
@@ -74,7 +89,7 @@ def build(rack: Rack) -> RackFrame:
 
     members, offset = np.full(beams.present.shape, ABSENT), rack.entry.connector_offset
     members[beams.present] = model.add_member(
-        np.strings.add(counted("B", len(rack.bays))[bay], counted("L", len(rack.levels))[level]),
+        _names(rack, "B", bay, "L", level),
         grid.nodes[bay, station], grid.nodes[bay + 1, station], beams.section[beams.present],
         start=at_left_end(model, rack.parts, beams.left[beams.present]), end=beams.right[beams.present],
         start_offset=offset, end_offset=offset,
@@ -86,13 +101,18 @@ def build(rack: Rack) -> RackFrame:
     return RackFrame(rack, model, nodes, members, segments, spliced, _add_braces(model, rack, nodes))
 
 
+def _names(rack: Rack, first: str, bay: Ints, second: str, level: Ints) -> Labels:
+    levels = counted(second, len(rack.entry.levels))[rack.level_numbers - 1]
+    return np.strings.add(counted(first, len(rack.bays))[bay], levels[level])
+
+
 def _add_braces(model: Model, rack: Rack, nodes: Ints) -> Ints:
     """X2S1R rises to the right in bay 2, storey 1, and X2S1F falls."""
     braces = rack.braces
     if not len(braces):
         return np.empty(0, np.intp)
     bay, storey = braces.bay, braces.storey
-    panels = np.strings.add(counted("X", len(rack.bays))[bay], counted("S", len(rack.levels))[storey])
+    panels = _names(rack, "X", bay, "S", storey)
     lengths = np.hypot(rack.bays[bay], np.diff(rack.levels, prepend=0.0)[storey])
     return model.add_member(
         np.strings.add(panels, np.where(braces.rising, "R", "F")),

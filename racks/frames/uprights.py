@@ -28,11 +28,20 @@ class Grid:
     """Arrays of shape (uprights, stations), to be filled in before `add_to`.
 
     `used` marks the nodes. `section` and `joint_above` belong to the piece that rises from a node, and
-    `joint_below` to the piece that reaches it.
+    `joint_below` to the piece that reaches it. `numbers` are those of the levels in names, if not 1, 2, ...
     """
 
-    def __init__(self, x: Floats, tops: Floats, levels: Floats, others: Floats, sections: Ints) -> None:
+    def __init__(
+        self,
+        x: Floats,
+        tops: Floats,
+        levels: Floats,
+        others: Floats,
+        sections: Ints,
+        numbers: Ints | None = None,
+    ) -> None:
         self.x, self.marks = x, np.append(0.0, levels)
+        self.numbers = np.arange(len(self.marks)) if numbers is None else np.append(0, numbers)
         self.heights = np.unique(np.concatenate([self.marks, tops, others]))
         self.level_stations = self.station(self.marks)
         shape = len(x), len(self.heights)
@@ -76,9 +85,10 @@ class Grid:
 
     def _names(self, upright: Ints, level: Ints, between: Flags, lower: Ints) -> tuple[Labels, Labels]:
         """U2L1 and U2S1; nodes above a level are U2L1.1, ..., and the pieces of a storey U2S2.1, ..."""
-        prefix, count = counted("U", len(self.x))[upright], len(self.marks)
-        nodes = np.strings.add(prefix, counted("L", count, 0)[level])
-        members = np.strings.add(prefix[lower], counted("S", count)[level[lower]])
+        prefix, count = counted("U", len(self.x))[upright], int(self.numbers[-1]) + 1
+        storeys = np.append(self.numbers[1:], count)
+        nodes = np.strings.add(prefix, counted("L", count, 0)[self.numbers[level]])
+        members = np.strings.add(prefix[lower], counted("S", count)[storeys[level[lower]] - 1])
         if between.any():
             order = np.arange(len(level))
             rank = order - np.maximum.accumulate(np.where(between, 0, order))

@@ -68,15 +68,20 @@ def _varies(values: NDArray[Any]) -> bool:
     return not ((values == values[0]).all() or np.allclose(values, values[0], rtol=1e-9, atol=0))
 
 
+def _first_position(rack: Rack, marked: NDArray[Any]) -> tuple[int, int]:
+    bay, level = np.argwhere(marked)[0]
+    return bay + 1, rack.level_numbers[level]
+
+
 def _of_layout(rack: Rack) -> Iterator[Departure]:
     beams = rack.beams
     if len(rack.braces):
         yield Departure("an unbraced rack that sways freely", f"bay {rack.braces.bay[0] + 1} is braced", ALL)
     if not beams.present.all():
-        bay, level = np.argwhere(~beams.present)[0] + 1
+        bay, level = _first_position(rack, ~beams.present)
         yield Departure("a beam at every position", f"bay {bay} has none at level {level}", STOREYS)
     if (moved := beams.height != rack.levels).any():
-        bay, level = np.argwhere(moved)[0] + 1
+        bay, level = _first_position(rack, moved)
         yield Departure("every beam at its level", f"that of bay {bay}, level {level} is moved", STOREYS)
     storey = np.diff(rack.levels, prepend=0.0).max()
     if rack.entry.self_weight and rack.uprights.height.max() > rack.levels[-1] + storey:
@@ -155,4 +160,5 @@ def pushed_level(rack: Rack, load: int) -> int | None:
     entry = rack.contents.loads[load]
     level = folded(entry.node or "").partition("l")[2]
     only_pushes = {key for key, size in entry.sizes.items() if size} <= {"fx"} and entry.kind == "node_load"
-    return int(level) - 1 if only_pushes and level.isdecimal() and int(level) else None
+    numbers = [str(number) for number in rack.level_numbers]
+    return numbers.index(level) if only_pushes and level in numbers else None

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from fem import JointLaw
 from fem.errors import InputError
 from fem.files.document import Document, part_names, read_document, refuse_idle_parts
 from fem.files.text import FilePath
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from racks.description.described import Described
-from racks.description.parts import Parts
+from racks.description.keys import changed, dotted, plain, value_at
 from racks.parallel.attempts import attempt
 from racks.reader import rack_from
 from racks.studies.batch.grouping import batches
 from racks.studies.output import Output
 from racks.studies.outputs import NAMED_OUTPUTS
-from racks.studies.plan.cases import Cases, changes_of, within
+from racks.studies.plan.cases import Cases, changes_of, outer_first, within
 from racks.studies.plan.checks import check_changes, check_keys
-from racks.studies.plan.keys import changed, dotted, plain, value_at
 from racks.studies.plan.variables import Drawn
 from racks.studies.results import Results, result_headings
 from racks.studies.rows import Job, Rows
@@ -56,16 +56,19 @@ class Study(Job):
         document, file = _document(rack)
         with within("set"):
             changes = dotted({} if changes is None else changes)
-            self._document = changed(document, changes)
+            self._document = changed(document, outer_first(changes))
             refuse_idle_parts(self._document, part_names(document), plain([cases, grid, sample]))
             check_changes(changes, self._cases)
         check_keys(self._document, file, self._cases)
+        self._last: Described | None = None  # its unchanged tables need no second check
         keys = [f"{v.key} ({v.unit})" if v.unit else v.key for v in self._cases.variables]
         self.columns = (*keys, *result_headings(self._outputs))
         for heading in self.headings:
             if self.headings.count(heading) > 1:
                 raise InputError(f"two columns would be headed {heading!r}", "outputs")
-        meaning = json.dumps([self._document, repr(self._cases), self.columns], sort_keys=True, default=str)
+        meaning = json.dumps(
+            [self._document, repr(self._cases), self.columns], sort_keys=True, default=_state
+        )
         # The letter keeps a spreadsheet from reading the stamp as a number.
         self.stamp = "s" + hashlib.sha256(meaning.encode()).hexdigest()[:11]
         if all(output.batch for output in self._outputs):
@@ -99,7 +102,8 @@ class Study(Job):
         return keys + super().unsolved(cases)[len(keys) :]
 
     def _read(self, drawn: Sequence[Drawn], case: int) -> Described:
-        return rack_from(changed(self._document, changes_of(drawn, case)))
+        self._last = rack_from(changed(self._document, changes_of(drawn, case)), like=self._last)
+        return self._last
 
     def _solve_batches(self, drawn: Sequence[Drawn], results: Results) -> None:
         system = match_name("unit system", value_at(self._document, ("units",)), SYSTEMS)
@@ -107,16 +111,23 @@ class Study(Job):
             results.add_batch(cases, racks)
 
 
+def _state(value: Any) -> Any:
+    """What stands in the stamp for a law written in Python, and for what it holds: never an address."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, JointLaw):
+        return [type(value).__qualname__, value.__getstate__()]
+    return getattr(value, "__qualname__", None) or str(value)
+
+
 def _document(rack: FilePath | Mapping[str, Any] | Described) -> tuple[Document, str]:
     if isinstance(rack, Mapping):
-        return dict(rack), ""
+        return plain(rack), ""
     if isinstance(rack, str | Path) or hasattr(rack, "__fspath__"):
         return read_document(rack), str(rack)
     if not isinstance(rack, Described):
         raise InputError("expected the name of a rack file", "rack")
-    if getattr(rack, "reloaded", False) or rack.parts != Parts.read(rack.contents):
-        raise InputError("a study reads the rack's file afresh, which would undo with_loads or with_parts")
-    return rack.document, rack.file
+    return rack.own_document, rack.file
 
 
 def _outputs(given: Sequence[str | Output]) -> tuple[Output, ...]:

@@ -8,8 +8,8 @@ from fem.errors import InputError, located
 from fem.files.document import read_document
 from fem.files.schema import Entry, validate
 from fem.files.text import FilePath
+from racks.description.keys import dotted, parts_of, value_at
 from racks.studies.plan.cases import within
-from racks.studies.plan.keys import dotted, parts_of, value_at
 from racks.studies.record import Tally, record
 from racks.studies.rows import rows_of
 from racks.studies.study import Study

@@ -68,8 +68,7 @@ def _built(rack: Rack, choice: Choice) -> Rack:
             changes["cross_aisle", "upright"] = f"{name} across"
         if rack.cross_aisle and part.trade.shear_stiffness:
             changes["cross_aisle", "shear_stiffness"] = part.trade.shear_stiffness
-    built = changed(rack, changes)
-    return built.with_loads(rack.beams.load) if rack.reloaded else built
+    return changed(rack, changes)
 
 
 def try_option(rack: Rack, rules: str, method: str, choice: Choice) -> tuple[Option, tuple[str, ...]]:

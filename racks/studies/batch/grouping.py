@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from fem.arrays import Ints
+from racks.description.keys import parts_of
 from racks.description.rack import Rack
 from racks.parallel.attempts import Attempt
 from racks.studies.batch.numbers import converted, filled, kind_of
 from racks.studies.batch.racks import RackBatch, fits_a_batch
-from racks.studies.plan.keys import parts_of
 from racks.studies.plan.variables import Drawn
 
 SMALLEST_BATCH = 3

@@ -18,10 +18,10 @@ from fem.model.tables import folded
 from fem.model.unit_systems import SYSTEMS
 from racks.description import advice
 from racks.description.fields import NEARNESS, chosen
+from racks.description.keys import parts_of, value_at
 from racks.description.rack import Rack
 from racks.methods.assumptions import joints_used
 from racks.studies.batch.racks import RackBatch, heights_follow_levels
-from racks.studies.plan.keys import parts_of, value_at
 from racks.studies.plan.variables import Drawn
 
 Key = tuple[str, ...]

@@ -51,7 +51,7 @@ class RackBatch:
 
 # Keys that the arrays account for, or that change no critical factor. Any other rules a batch out.
 _FILE_KEYS = {"schema_address", "units", "sections", "joints", "rack", "plane", "design"}
-_RACK_KEYS = {"bays", "levels", "upright", "beam", "base", "beam_load", "pallets", "sway", "upright_height"}
+_RACK_KEYS = {"bays", "levels", "upright", "beam", "base", "loads", "pallets", "sway", "upright_height"}
 _RACK_KEYS |= {"connector", "left_connector", "right_connector", "end_connector", "splices", "overrides"}
 
 
@@ -61,6 +61,8 @@ def fits_a_batch(rack: Rack) -> bool:
     if any(getattr(contents, key) for key in contents.model_fields_set - _FILE_KEYS):
         return False
     if any(getattr(entry, key) for key in entry.model_fields_set - _RACK_KEYS):
+        return False
+    if rack.reloaded or rack.levels.tolist() != entry.levels:
         return False
     if rack.uprights.anchor.any() or rack.parts.section_values("shear_area").any():
         return False

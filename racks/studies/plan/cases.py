@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
-from racks.studies.plan.keys import dotted, parts_of
+from racks.description.keys import dotted, parts_of
 from racks.studies.plan.variables import MAX_CASES, Absent, Choices, Drawn, Variable, read_variable
 
 
@@ -68,7 +68,13 @@ class Cases:
 
 
 def changes_of(drawn: Sequence[Drawn], case: int) -> dict[str, Any]:
-    return {values.key: given for values in drawn if (given := values.given(case)) is not Absent.KEEP}
+    """The keys that one case sets."""
+    return outer_first({each.key: given for each in drawn if (given := each.given(case)) is not Absent.KEEP})
+
+
+def outer_first(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A study sets whole tables before the keys inside them, in whatever order they are written."""
+    return {key: changes[key] for key in sorted(changes, key=lambda key: len(parts_of(key)))}
 
 
 def _shares(seed: int, key: str, draws: Ints) -> Floats:

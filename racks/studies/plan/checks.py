@@ -3,10 +3,10 @@
 from fem.errors import InputError
 from fem.files.document import Document
 from fem.files.schema import NO_LIST
+from racks.description.keys import changed, parts_of, require_named_part, value_at
 from racks.parallel.attempts import attempt
 from racks.reader import rack_from
 from racks.studies.plan.cases import Cases, changes_of
-from racks.studies.plan.keys import changed, parts_of, require_named_part, value_at
 
 
 def check_keys(document: Document, file: str, cases: Cases) -> None:

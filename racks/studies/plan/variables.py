@@ -144,8 +144,9 @@ def _span(key: str, entry: SpanEntry, sampled: bool) -> Span:
 def _quantity(name: str, given: Any) -> tuple[float, str]:
     """A number, and the unit written after it. The key that takes it checks the unit."""
     if isinstance(given, str):
-        if re.fullmatch(r"\s*1\s*/\s*[1-9]\d{0,8}\s*", given):
-            return units.convert(given, "N-mm", units.RATIO)[0], ""
+        if units.is_compound(given):
+            number, dimension = units.convert(given, "kip-in", units.RATIO, units.LENGTH)
+            return number, "in" if dimension == units.LENGTH else ""
         if match := re.fullmatch(r"\s*([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*([^\d\s].*?|1/.*?)?\s*", given):
             return finite(name, units.parse_number(match[1])), match[2] or ""
     if isinstance(given, bool) or not isinstance(given, int | float):

@@ -51,6 +51,10 @@ BAD = [
     ({"beam_laod": 1}, "rack", "did you mean 'beam_load'"),
     ({"beam_load": -5}, "rack.beam_load", "negative"),
     ({"beam_load": "5 mm"}, "rack.beam_load", "wrong dimension"),
+    ({"beam_load": [9000, 8000]}, "rack.beam_load", "each of the 3 levels"),
+    ({"beam_load": [[9000] * 3, 8000, 7000]}, "rack.beam_load", "for each bay"),
+    ({"beam_load": [9000, -1, 7000]}, "rack.beam_load", "negative"),
+    ({"beam_load": []}, "rack.beam_load", "expected one load"),
     ({"upright": "uprigt"}, "rack.upright", "did you mean 'upright'"),
     ({"beam": "rod"}, "rack.beam", "has no I"),
     ({"connector": None}, "rack.connector", "required"),
@@ -139,13 +143,6 @@ def test_variants_leave_the_original_alone(make_rack):
     assert (len(varied.bays), varied.parts.joints["hook"]) == (5, law)
     assert rack.with_loads([1, 2, 3]).beams.load[2].tolist() == [1, 2, 3]
     assert (len(rack.bays), rack.beams.load.min(), rack.document["rack"]["bays"]) == (3, 10000, [2700] * 3)
-
-
-def test_a_change_that_would_be_lost_is_refused(make_rack):
-    with pytest.raises(fem.InputError, match="vary first"):
-        make_rack().with_loads(5000).vary({"rack.sway": 0})
-    with pytest.raises(fem.InputError, match="with_parts"):
-        make_rack().with_parts(joints={"hook": fem.Joint(stiffness=1e7)}).vary({"joints.hook.stiffness": 5e7})
 
 
 def test_a_file_with_both_planes_shares_levels_and_load(make_rack):

@@ -1,13 +1,15 @@
-"""Dotted keys: gathering them from a study's tables, and setting them in a rack file."""
+"""Dotted keys: gathering them from tables, and setting them in a rack's document."""
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import fields
 from itertools import pairwise
 from typing import Any
 
+from fem import Imperfection, Joint, Section
 from fem.errors import InputError, unknown
-from fem.files.document import Document, find_key, set_value
-from fem.model.tables import folded
+from fem.files import Document, find_key, set_value, set_values
+from fem.model import folded
 
 _RANGE_KEYS = {"from", "to", "step", "scale"}
 
@@ -39,21 +41,49 @@ def _leaves(table: Document, ranges: bool) -> Iterator[tuple[str, Any]]:
 
 
 def plain(value: Any) -> Any:
-    """A deep copy, with NumPy's numbers and arrays as Python's."""
-    if isinstance(value, dict | Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+    """A deep copy as a file would hold it: NumPy's values as Python's, and the engine's parts as tables.
+
+    A joint law written in Python has no table, and stays as it is.
+    """
+    if type(value) in (float, int, str):
+        return value
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, dict | Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if type(value) in (Section, Joint, Imperfection):
+        given = ((field, getattr(value, field.name)) for field in fields(value))
+        return {field.name: plain(item) for field, item in given if item != field.default}
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def without_none(value: Any) -> Any:
+    """A copy without the keys that were switched off, which TOML cannot hold."""
+    if isinstance(value, dict):
+        return {key: without_none(item) for key, item in value.items() if item is not None}
+    return [without_none(item) for item in value if item is not None] if isinstance(value, list) else value
+
+
 def changed(document: Document, changes: Mapping[str, Any]) -> Document:
-    """A copy with the keys set, whole tables before the keys inside them."""
-    document = plain(document)
-    for key in sorted(changes, key=lambda key: len(parts_of(key))):
-        _reshape(document, key)
-        set_value(document, key, plain(changes[key]))
-    return document
+    """A document with each dotted key set in turn. It shares the tables that do not change."""
+    if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
+        raise InputError('expected dotted keys and their values, as in {"sections.post.I": 2e6}')
+    result = dict(document)
+    for key, value in changes.items():
+        table = find_key(document, re.split(r"[.\[]", key)[0])
+        if table and result[table] is document[table]:
+            result[table] = plain(document[table])
+        _reshape(result, key)
+        set_values(result, {key: plain(value)})
+    return result
+
+
+def replaced(table: Document, path: tuple[str, ...], value: Any) -> Document:
+    """The same for one path of keys, which may have dots in them. None takes the key out."""
+    key = find_key(table, path[0]) or path[0]
+    if len(path) > 1:
+        value = replaced(table.get(key) or {}, path[1:], value)
+    return {name: each for name, each in (table | {key: value}).items() if each is not None or name != key}
 
 
 def value_at(document: Any, parts: tuple[str, ...]) -> Any:
