@@ -23,10 +23,11 @@ from racks.description.described import Described
 from racks.description.fields import MAX_POSITIONS, require_size
 from racks.description.keys import plain, value_at
 from racks.description.parts import RESTING, Parts
-from racks.description.rack import Rack
+from racks.description.rack import Rack, share_frame
 from racks.description.schema import RackFile
 from racks.description.uprights import resolve_splices, resolve_uprights
 
+PARTS = ("sections", "joints", "imperfection")
 PlaneT = TypeVar("PlaneT", bound=Described)
 
 
@@ -95,6 +96,8 @@ def _read(
         cross_aisle = _cross_aisle(common, rack) if contents.cross_aisle else None
         if rack and cross_aisle:
             rack = replace(rack, cross_aisle=cross_aisle)
+        if rack and isinstance(like, Rack):
+            share_frame(rack, like)
         if advise and contents.design:
             warn(design_advice.doubts(contents.design, parts), file)
         for described in (rack, cross_aisle):
@@ -113,11 +116,14 @@ def _checked(document: Document, like: Described | None) -> tuple[RackFile, Part
     given = document[joints] if isinstance(document.get(joints), dict) else {}
     if laws := {name: law for name, law in given.items() if isinstance(law, JointLaw)}:
         tables[joints] = given | {name: {"stiffness": 0} for name in laws}
-    if like and value_at(document, ("units",)) == value_at(like.document, ("units",)):
+    like = like if like and value_at(document, ("units",)) == value_at(like.document, ("units",)) else None
+    if like:
         for key, table in document.items():
             if table is like.document.get(key) and folded(key) in RackFile.model_fields:
                 tables[key] = getattr(like.contents, folded(key))
     contents = validate(RackFile, tables)
+    if like and all(value_at(document, (key,)) is value_at(like.document, (key,)) for key in PARTS):
+        return contents, like.parts
     return contents, Parts.read(contents, laws)
 
 

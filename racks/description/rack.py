@@ -120,3 +120,19 @@ class Rack(Described):
         written = np.zeros((*loads.shape[:-1], listed))
         written[..., self.level_numbers - 1] = loads
         return written
+
+
+def share_frame(rack: Rack, like: Rack) -> None:
+    """Let a rack reuse the unloaded frame of one that differs only in its loads and its parts' values."""
+    ours, theirs = (
+        (
+            vars(each.entry) | {"loads": None, "sway": None},
+            each.contents.loads,
+            each.units,
+            each.parts.section_names,
+            each.parts.joint_names,
+        )
+        for each in (rack, like)
+    )
+    if ours == theirs:
+        vars(rack)["_built"] = vars(like)["_built"]

@@ -22,13 +22,29 @@ Labels = NDArray[Any]
 
 def built_once(described: Described, build: Callable[[Any], Any]) -> dict[str, Any]:
     """The fields of an unloaded frame, with a model of their own. The read-only maps are shared."""
-    built: dict[str, Any] = vars(described)["_built"]
+    built, parts = vars(described)["_built"], described.parts
+    if built and built["parts"] is not parts and not _exchangeable(built["frame"]["model"], parts):
+        built = vars(described)["_built"] = {}
     if not built:
         with located(file=described.file):
             freeze(frame := build(described))
         # Keeping the rack too would make a cycle, and a large one would linger in memory.
-        built.update({key: value for key, value in vars(frame).items() if key != "rack"})
-    return built | {"model": built["model"].copy()}
+        built.update(parts=parts, frame={key: value for key, value in vars(frame).items() if key != "rack"})
+    model = built["frame"]["model"].copy()
+    if built["parts"] is not parts:
+        model.sections, model.joints = dict(parts.sections), dict(parts.joints)
+        model.imperfection = parts.imperfection
+    return {**built["frame"], "model": model}
+
+
+def _exchangeable(model: Model, parts: Parts) -> bool:
+    """Whether these parts can take the place of the model's: none is derived from another, or need be."""
+    same_count = (len(model.sections), len(model.joints)) == (len(parts.sections), len(parts.joints))
+    return same_count and all(_mirrored(law) is law for law in parts.joints.values())
+
+
+def _mirrored(law: JointLaw) -> JointLaw:
+    return law.mirrored() if isinstance(law, Joint) else law if law.linear else Mirrored(law)
 
 
 @lru_cache(maxsize=64)
@@ -88,8 +104,7 @@ def at_left_end(model: Model, parts: Parts, joints: Ints) -> Ints:
     """A connector's positive side is hogging, which at a beam's left end is a clockwise rotation."""
     twins = np.arange(len(parts.joint_names))
     for name, law in parts.joints.items():
-        twin = law.mirrored() if isinstance(law, Joint) else law if law.linear else Mirrored(law)
-        index = model.joint_names.index(name)
+        twin, index = _mirrored(law), model.joint_names.index(name)
         if twin is not law and index in joints:
             twins[index] = add_joint(model, f"{name} (left end)", twin)
     return twins[joints]

@@ -20,7 +20,9 @@ class Spring(fem.JointLaw):
         self._stiffness = stiffness
 
     def respond(self, deformation, history, compression):
-        return fem.LawResponse(self._stiffness * deformation, np.full_like(deformation, self._stiffness), history)
+        return fem.LawResponse(
+            self._stiffness * deformation, np.full_like(deformation, self._stiffness), history
+        )
 
     def closed_stiffness(self, compression):
         return self._stiffness
@@ -51,7 +53,9 @@ def test_keywords_a_dictionary_and_a_file_give_one_rack(make_rack, tmp_path):
         for plane in (built, built.cross_aisle):
             plane.save(tmp_path / name)
             assert racks.load(tmp_path / name) == plane
-    alone = racks.CrossAisle(sections=dict(built.parts.sections), levels=built.levels, level_load=10000, **ACROSS)
+    alone = racks.CrossAisle(
+        sections=dict(built.parts.sections), levels=built.levels, level_load=10000, **ACROSS
+    )
     assert critical(alone.vary({"cross_aisle.sway": 0.005})) == approx(critical(built.cross_aisle))
     with pytest.raises(fem.InputError, match="did you mean 'bays'"):
         racks.Rack(bay=[2700])
@@ -86,7 +90,9 @@ def test_changes_may_come_in_any_order(make_rack, law):
     start = make_rack(overrides=[{"bays": 1, "beam_load": 500}, {"uprights": 1, "base": "soft"}])
     changes = [
         lambda rack: rack.with_loads([9000, 8000, 0]),
-        lambda rack: rack.with_parts(joints={"HOOK": law}, sections={"beam": fem.Section(E=2e5, A=700, I=2e6)}),
+        lambda rack: rack.with_parts(
+            joints={"HOOK": law}, sections={"beam": fem.Section(E=2e5, A=700, I=2e6)}
+        ),
         lambda rack: rack.vary({"rack.bays.count": 4, "joints.plate.stiffness": 9e7}),
         lambda rack: pickle.loads(pickle.dumps(rack)),
     ]
@@ -95,7 +101,11 @@ def test_changes_may_come_in_any_order(make_rack, law):
         joints={"hook": {"stiffness": 4e7}, "plate": {"stiffness": 9e7}},
         bays=[2700] * 4,
         beam_load=9000,
-        overrides=[{"levels": 2, "beam_load": 8000}, {"levels": 3, "beam_load": 0}, {"uprights": 1, "base": "soft"}],
+        overrides=[
+            {"levels": 2, "beam_load": 8000},
+            {"levels": 3, "beam_load": 0},
+            {"uprights": 1, "base": "soft"},
+        ],
     )
     results = []
     for order in permutations(changes):
@@ -156,3 +166,29 @@ def test_a_law_of_ones_own_crosses_workers_and_resumes(make_rack, tmp_path):
     assert sweep(study(4e7), tmp_path / "rows.csv", workers=1).resumed == 4
     with pytest.raises(fem.InputError, match="has changed"):
         sweep(study(5e7), tmp_path / "rows.csv", workers=1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"joints.hook.stiffness": 2e7, "sections.upright.I": 2e6},
+        {"joints.hook.negative": {"stiffness": 1e7}},
+        {"imperfection.lean": 0.01, "rack.sway": 0, "rack.beam_load": 7000},
+        {"sections.rod.A": 20},
+        {"rack.bays.2": 2000},
+    ],
+)
+@pytest.mark.parametrize(
+    "keys", [{}, {"uplift": True, "braces": [{"bay": 1, "section": "rod", "bracket_stiffness": 900}]}]
+)
+def test_a_varied_rack_never_keeps_a_stale_frame(make_rack, tmp_path, keys, changes):
+    def saved(rack):
+        rack.frame().save(tmp_path / "frame.json")
+        return (tmp_path / "frame.json").read_text()
+
+    rack = make_rack(**keys)
+    varied = rack.vary(changes)
+    assert (
+        saved(varied) == saved(racks.from_dict(varied.to_dict())) != saved(rack) == saved(make_rack(**keys))
+    )
+    assert saved(rack.vary(changes)) == saved(varied)
