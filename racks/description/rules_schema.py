@@ -3,12 +3,13 @@
 Both sets are historical, and are taken from Beale & Godley (2002) and Crosbie (1998), not from the codes.
 """
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
+from fem.errors import InputError
 from fem.files import units
-from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Length, Ratio, one_of
+from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Length, Name, Ratio, one_of
 from fem.model.unit_systems import SYSTEMS
 from racks.description.fields import Load, Size, Switch, Whole
 
@@ -45,10 +46,95 @@ class Rules(Entry):
     @property
     def given(self) -> dict[str, Any]:
         """The values that the file sets."""
-        return {key: value for key, value in self if key in self.model_fields_set and key != "name"}
+        return {key: value for key, value in self.listed.items() if key.split()[0] in self.model_fields_set}
+
+    @property
+    def listed(self) -> dict[str, Any]:
+        """Every factor and limit, each a number or a word."""
+        return {key: value for key, value in self if key != "name"}
+
+
+PLANES = ("down_aisle", "cross_aisle")
+STATES = ("ultimate", "service", "accidental")
+SIDE_LOADS = ("none", "placement", "mid_gate", "impact", "cases")
+
+
+class CombinationEntry(Entry):
+    """A row of a rule set's table of load combinations. A factor that is not given follows from the state."""
+
+    name: Name
+    pattern_name: Name | None = None
+    plane: Annotated[Literal["down_aisle", "cross_aisle"], one_of("plane", *PLANES)] = "down_aisle"
+    state: Annotated[Literal["ultimate", "service", "accidental"], one_of("state", *STATES)] = "ultimate"
+    imperfection: Switch = True
+    side_load: Annotated[
+        Literal["none", "placement", "mid_gate", "impact", "cases"], one_of("side load", *SIDE_LOADS)
+    ] = "none"
+    load_factor: Factor | None = None
+    dead_load_factor: Factor | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.side_load != "none" and not self.imperfection:
+            raise InputError("a side load acts with the imperfection, and in its direction", "imperfection")
+        if self.side_load == ("mid_gate" if self.plane == "down_aisle" else "cases"):
+            raise InputError(f"{self.side_load!r} does not act in the {self.plane} plane", "side_load")
+        if (self.side_load == "impact") != (self.state == "accidental"):
+            raise InputError('state = "accidental" and side_load = "impact" go together', "state")
+        return self
+
+
+class LoadCombination(NamedTuple):
+    """A `CombinationEntry` with its factors on the `variable` and the `permanent` loads filled in."""
+
+    name: str
+    pattern_name: str
+    plane: str
+    state: str
+    imperfection: bool
+    side_load: str
+    variable: float
+    permanent: float
+
+    def __str__(self) -> str:
+        more = ["imperfection"] * self.imperfection + [self.side_load] * (self.side_load != "none")
+        loads = ", ".join([f"{self.variable:g} variable", f"{self.permanent:g} permanent", *more])
+        return f"{self.plane} {self.state}: {loads}"
+
+
+def _sufficient(table: tuple[CombinationEntry, ...]) -> tuple[CombinationEntry, ...]:
+    """Without these rows some check would never be made."""
+    if len({row.name for row in table}) < len(table):
+        raise InputError("two combinations have the same name")
+    plain = {(row.plane, row.state, row.imperfection) for row in table if row.side_load == "none"}
+    for plane in PLANES:
+        for state, leans in (("ultimate", False), ("ultimate", True), ("service", True)):
+            if (plane, state, leans) not in plain:
+                keys = f'plane = "{plane}", state = "{state}" and imperfection = {str(leans).lower()}'
+                raise InputError(f"add a combination with {keys}, and no side load")
+    return table
+
+
+# Crosbie's Figs. 6.7 and 6.8, with his last case in each plane split into service and accident.
+_CROSBIE: tuple[dict[str, Any], ...] = (
+    {"name": "D1", "pattern_name": "D2", "imperfection": False},
+    {"name": "D3", "pattern_name": "D4"},
+    {"name": "D5", "pattern_name": "D6", "side_load": "placement"},
+    {"name": "D7", "state": "service"},
+    {"name": "D8", "state": "accidental", "side_load": "impact"},
+    {"name": "D9", "side_load": "cases"},
+    {"name": "X1", "plane": "cross_aisle", "imperfection": False},
+    {"name": "X2", "plane": "cross_aisle"},
+    {"name": "X3", "plane": "cross_aisle", "side_load": "placement"},
+    {"name": "X4", "plane": "cross_aisle", "side_load": "mid_gate"},
+    {"name": "X5", "plane": "cross_aisle", "state": "service"},
+    {"name": "X6", "plane": "cross_aisle", "state": "accidental", "side_load": "impact"},
+)
 
 
 class FemRules(Rules):
+    """The data of limit-state rules. The defaults are FEM 10.2.02's, as the papers report them."""
+
     title = "FEM 10.2.02"
     source = "Beale & Godley (2002) and Crosbie (1998)"
     dimensions = {
@@ -89,6 +175,7 @@ class FemRules(Rules):
     protected: Switch = False
 
     redistribution: Share = 0.15
+    base_rotation_limit: Limit = 0.02
     sway_limit: Limit = 1 / 200
     deflection_limit: Limit = 1 / 200
     upright_length_factor: Factor = 1.0
@@ -96,6 +183,32 @@ class FemRules(Rules):
     lateral_torsional_length: Size = 3200.0
     crippling_allowance: Share = 0.25
     searched_beams: Annotated[Whole, Field(ge=1)] = 120
+
+    combinations: Annotated[tuple[CombinationEntry, ...], AfterValidator(_sufficient)] = Field(
+        default_factory=lambda: tuple(CombinationEntry.model_construct(**row) for row in _CROSBIE)
+    )
+
+    @property
+    def load_combinations(self) -> list[LoadCombination]:
+        """The table of combinations, with every factor filled in."""
+        found = []
+        for row in self.combinations:
+            together = self.combination_factor if row.side_load in ("placement", "mid_gate") else 1.0
+            variable, permanent = {
+                "ultimate": (together * self.load_factor, self.dead_load_factor),
+                "service": (1.0, 1.0),
+                "accidental": (self.accidental_factor, self.accidental_factor),
+            }[row.state]
+            loads = row.plane, row.state, row.imperfection, row.side_load
+            factors = row.load_factor or variable, row.dead_load_factor or permanent
+            found.append(LoadCombination(row.name, row.pattern_name or row.name, *loads, *factors))
+        return found
+
+    @property
+    def listed(self) -> dict[str, Any]:
+        """Every factor and limit, and each combination in words."""
+        values = {key: value for key, value in super().listed.items() if key != "combinations"}
+        return values | {f"combinations {row.name}": str(row) for row in self.load_combinations}
 
 
 class SemaRules(Rules):

@@ -127,9 +127,7 @@ class RackEntry(Entry):
             raise InputError(cause, "connector_offset")
         bays, levels = len(self.bays), len(self.levels)
         if isinstance(self.loads, list) and np.shape(self.loads) not in ((levels,), (bays, levels)):
-            cause = (
-                f"give one load, one for each of the {levels} levels, or such a list for each bay"
-            )
+            cause = f"give one load, one for each of the {levels} levels, or such a list for each bay"
             raise InputError(cause, "beam_load")
         if abs(self.bow) > 0.05:
             raise InputError("it is a share of the storey height, such as 0.001, and at most 0.05", "bow")

@@ -92,5 +92,5 @@ def basis_of(rack: Rack, key: str, method: str, derived: dict[str, float] | None
     statement = (
         f"The built-in {rules.title} rules are historical, and taken from {rules.source}, not the code."
     )
-    values = {name: value for name, value in vars(rules.in_units(rack.units)).items() if name != "name"}
+    values = rules.in_units(rack.units).listed
     return Basis(key, title, statement, method, values, rules.given, derived or {})
