@@ -38,7 +38,7 @@ def misdirection(command: str, file: str) -> str | None:
 
     if not any(command in takers for takers in TAKERS.values()):
         return None
-    if Path(file).suffix.lower() == ".msh":
+    if Path(file).suffix.lower() in (".msh", ".inp", ".vtk", ".vtu", ".vtp"):
         return f"{file}: this is a mesh; `rackframe import` makes a frame file of it"
     try:
         kind = kind_of(read_document(file)) if Path(file).is_file() else None

@@ -1,7 +1,7 @@
 """Make a frame file from a line mesh with named groups.
 
-The mesh may be Gmsh 2.2 or 4.1, or any other that meshio reads. --with gives its groups their sections,
-joints, supports and loads. Without it, the file is written with its sections left to fill in.
+The mesh may be Gmsh (.msh), Abaqus (.inp) or VTK (.vtk, .vtu, .vtp). --with gives its groups their
+sections, joints, supports and loads. Without it, the file is written with its sections left to fill in.
 """
 
 import argparse

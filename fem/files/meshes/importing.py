@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from copy import deepcopy
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +13,23 @@ from fem.files import plausibility, units
 from fem.files.document import Document, find_key, read_document
 from fem.files.frame_reader import model_from
 from fem.files.frame_schema import FrameFile, MemberProperties
-from fem.files.meshes.reading import Line, read_mesh
-from fem.files.meshes.wireframe import Wireframe, lines_at, wireframe_of
+from fem.files.meshes.abaqus import read_abaqus
+from fem.files.meshes.gmsh import read_gmsh
+from fem.files.meshes.vtk import read_vtk
+from fem.files.meshes.wireframe import Line, LineMesh, lines_at, wireframe_of
 from fem.files.schema import Name, Point, validate
-from fem.files.text import FilePath
+from fem.files.text import FilePath, read_bytes
 from fem.model.frame import SUPPORT_FORMS, Model
 from fem.model.tables import Names, folded, match_name
 from fem.model.unit_systems import SYSTEMS
 
 UNGROUPED = "ungrouped"
+# Only formats whose conventions the tests cover: a misread mesh still looks like a frame.
+_READERS = {
+    ".msh": read_gmsh,
+    ".inp": read_abaqus,
+}
+_READERS |= dict.fromkeys((".vtk", ".vtu", ".vtp"), read_vtk)
 _AT_ENDS = {"start": 0, "start_offset": 0, "end": 1, "end_offset": 1}
 
 
@@ -50,7 +59,7 @@ def import_mesh(
     mesh_unit: str | None = None,
     join: bool = True,
 ) -> Model:
-    """Make a frame from the lines of a mesh.
+    """Make a frame from the lines of a Gmsh, Abaqus or VTK mesh.
 
     properties: a frame file, or its dictionary, whose supports, masses and loads may name the mesh's
     groups, and whose [groups] give their members a section, joints and a kind.
@@ -67,12 +76,13 @@ def import_mesh(
 
 
 def frame_of_mesh(path: FilePath, properties: Document, *, mesh_unit: str | None, join: bool) -> Imported:
+    """The frame file of a mesh, which may still lack sections. The arguments are those of `import_mesh`."""
     checked = validate(PropertiesFile, properties)
     document = {folded(key): value for key, value in properties.items() if key != "$schema"}
     with located("the mesh's unit"):
         scale = units.convert(f"1 {mesh_unit or ''}", checked.units, units.LENGTH)[0]
     with located(file=path):
-        frame = wireframe_of(read_mesh(path), join=join)
+        frame = wireframe_of(_read_mesh(path), join=join)
     plausibility.warn((("", note) for note in frame.notes), path)
     nodes, node_groups = _node_names(frame, set(checked.nodes))
     members, member_groups = _members(frame, nodes, checked, document.pop("groups", {}))
@@ -91,6 +101,17 @@ def frame_of_mesh(path: FilePath, properties: Document, *, mesh_unit: str | None
     return Imported({k: v for k, v in document.items() if v}, node_groups, member_groups, list(missing), size)
 
 
+def _read_mesh(path: FilePath) -> LineMesh:
+    if b"$MeshFormat" in read_bytes(path)[:2000].replace(b"\0", b""):
+        return read_gmsh(path)
+    if reader := _READERS.get(Path(path).suffix.lower()):
+        return reader(path)
+    raise InputError(
+        "not a mesh in a format that is read: Gmsh (.msh), Abaqus (.inp) or VTK (.vtk, .vtu, .vtp); "
+        "Gmsh can open most others and save them as .msh"
+    )
+
+
 def _unused(stem: str, counts: Counter[str], taken: set[str]) -> str:
     while True:
         counts[stem] += 1
@@ -99,7 +120,7 @@ def _unused(stem: str, counts: Counter[str], taken: set[str]) -> str:
             return name
 
 
-def _node_names(frame: Wireframe, own: set[str]) -> tuple[dict[int, str], dict[str, list[str]]]:
+def _node_names(frame: LineMesh, own: set[str]) -> tuple[dict[int, str], dict[str, list[str]]]:
     """A point alone in a group takes its name; the rest are N1, N2, ... from the bottom left."""
     reached = sorted(lines_at(frame.lines), key=lambda p: [float(f"{x:.9g}") for x in frame.points[p, ::-1]])
     alone = {ids[0]: name for name, ids in reversed(frame.point_groups.items()) if len(ids) == 1}
@@ -115,7 +136,7 @@ def _node_names(frame: Wireframe, own: set[str]) -> tuple[dict[int, str], dict[s
 
 
 def _members(
-    frame: Wireframe, nodes: dict[int, str], checked: PropertiesFile, entries: Document
+    frame: LineMesh, nodes: dict[int, str], checked: PropertiesFile, entries: Document
 ) -> tuple[list[Document], dict[str, list[str]]]:
     lines = [line._replace(groups=line.groups or frozenset([UNGROUPED])) for line in frame.lines]
     groups: dict[str, list[str]] = {name: [] for name in sorted({g for line in lines for g in line.groups})}

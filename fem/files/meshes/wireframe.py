@@ -1,13 +1,14 @@
 """From a mesh's elements to a frame's members: flat, welded, and joined where they run straight on."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.files.meshes.reading import Line, LineMesh
+from fem.limits import MAX_ELEMENTS
 
 # Shares of the frame's size: points nearer than this are one, and depth less than this is flat.
 _SAME, _FLAT = 1e-9, 1e-6
@@ -15,8 +16,17 @@ _SAME, _FLAT = 1e-9, 1e-6
 _STRAIGHT = 1e-7
 
 
-class Wireframe(NamedTuple):
-    """`points` is (points, 2). Only those that the lines reach become nodes."""
+class Line(NamedTuple):
+    """Lines are joined only if they have the same `curve`: in Gmsh, the one that they were drawn as."""
+
+    first: int
+    second: int
+    groups: frozenset[str]
+    curve: int
+
+
+class LineMesh(NamedTuple):
+    """Points, of which only those that the lines reach become nodes, and notes on what was changed."""
 
     points: Floats
     lines: list[Line]
@@ -24,9 +34,30 @@ class Wireframe(NamedTuple):
     notes: list[str]
 
 
-def wireframe_of(mesh: LineMesh, *, join: bool) -> Wireframe:
-    used = np.unique([line[:2] for line in mesh.lines])
-    notes = [f"{mesh.other_cells:,} cells that are not lines were left out"] if mesh.other_cells else []
+def lines_through(points: list[int], groups: frozenset[str], curve: int) -> list[Line]:
+    """The straight pieces of an element, from its points in their order along it."""
+    return [Line(first, second, groups, curve) for first, second in pairwise(points)]
+
+
+def require_cells(count: int) -> None:
+    """Refuse a mesh that is too large to go through."""
+    if count > MAX_ELEMENTS:
+        raise InputError(f"it has more than {MAX_ELEMENTS:,} cells; export the lines alone, meshed coarsely")
+
+
+def left_out(count: int) -> list[str]:
+    """The note on a mesh's surfaces and volumes, if it has any."""
+    return [f"{count:,} cells that are not lines were left out"] if count else []
+
+
+def wireframe_of(mesh: LineMesh, *, join: bool) -> LineMesh:
+    """The mesh in two dimensions, with one point at each place and, if `join`, one line to a member."""
+    if not mesh.lines:
+        raise InputError("it has no line elements; mesh its curves, and in Gmsh put them in physical groups")
+    used, notes = np.unique([line[:2] for line in mesh.lines]), list(mesh.notes)
+    named = np.concatenate([used, *mesh.point_groups.values()])
+    if named.min() < 0 or named.max() >= len(mesh.points) or not (np.abs(mesh.points[named]) < 1e30).all():
+        raise InputError("an element names a point that is missing, or whose coordinates are not finite")
     points = _flattened(mesh.points, used, notes)
     weld = _welds(points, used, mesh.point_groups)
     if welded := sum(weld[point] != point for point in used.tolist()):
@@ -37,7 +68,7 @@ def wireframe_of(mesh: LineMesh, *, join: bool) -> Wireframe:
     groups = {name: sorted({weld[point] for point in ids}) for name, ids in mesh.point_groups.items()}
     if join:
         lines = _joined(lines, points, {point for ids in groups.values() for point in ids})
-    return Wireframe(points, lines, groups, notes)
+    return LineMesh(points, lines, groups, notes)
 
 
 def _flattened(points: Floats, used: np.ndarray, notes: list[str]) -> Floats:
@@ -47,7 +78,8 @@ def _flattened(points: Floats, used: np.ndarray, notes: list[str]) -> Floats:
         if spread[depth] <= _FLAT * spread.max():
             if up == 2:
                 notes.append(f"it lies in the {'xy'[across]}-z plane, so z is taken as up")
-            return points[:, [across, up]]
+            # Turning an instance leaves rounding errors where there should be zeros.
+            return np.where(np.abs(points) < 1e-13 * spread.max(), 0.0, points)[:, [across, up]]
     raise InputError("its lines do not lie in the x-y, x-z or y-z plane; export one plane frame")
 
 
@@ -75,6 +107,7 @@ def _distinct(lines: list[Line], weld: dict[int, int]) -> list[Line]:
 
 
 def lines_at(lines: list[Line]) -> dict[int, list[Line]]:
+    """The lines that meet at each point."""
     meeting = defaultdict(list)
     for line in lines:
         meeting[line.first].append(line)
