@@ -9,6 +9,7 @@ from fem.errors import InputWarning
 from fem.model.frame import BEAM, PINNED, ROTATION, Model
 from fem.model.imperfection import Imperfection
 from fem.model.joints import Joint
+from fem.model.junctions import junction_remarks
 from fem.model.laws import JointLaw
 from fem.model.sections import Section
 from fem.model.unit_systems import SYSTEMS, UnitSystem
@@ -23,8 +24,6 @@ LEAST_RADIUS = 2e-3
 LEAST_STIFFNESS = 100.0
 MOST_DENSITY = 4e6
 MOST_ANGLE = 0.1
-# As a share of a usual member's length.
-NEAR = 1e-3
 # I / A² is 0.08 for a round bar, and under 10 for the thinnest tube. Far below the range in which
 # I typed in cm⁴ puts it, A has been made large on purpose.
 CM4_SHAPES = (5e-6, 1e-3)
@@ -34,22 +33,26 @@ SOFT, VERY_SOFT, VERY_STIFF = 2e-3, 1e-5, 1e5
 
 
 def warn(remarks: Iterable[Remark], file: object = "") -> None:
+    """Issue each remark as an InputWarning that names the file and the place."""
     for place, cause in remarks:
         warnings.warn(": ".join(filter(None, (str(file), place, cause))), InputWarning, stacklevel=4)
 
 
 def modulus_remarks(place: str, E: float, units: UnitSystem, example: str = "210 GPa") -> Iterator[Remark]:
+    """A modulus that no building material has."""
     if not MODULI[0] <= E * units.newtons / units.metres**2 <= MODULI[1]:
         stress = f"{E:g} {units.force}/{units.length}^2"
         yield place, f'{stress} is an unusual modulus; give its unit, as in "{example}"'
 
 
 def looseness_remarks(place: str, looseness: float) -> Iterator[Remark]:
+    """A looseness that was probably typed in degrees."""
     if looseness > MOST_ANGLE:
         yield place, f'a looseness of {looseness:g} rad is very large; give its unit, as in "0.3 deg"'
 
 
 def section_remarks(name: str, section: Section, units: UnitSystem) -> Iterator[Remark]:
+    """Properties that fit no real section."""
     place, metres = f"sections.{name}", units.metres
     if section.E == 1:  # a textbook problem in pure numbers
         return
@@ -85,23 +88,25 @@ def joint_remarks(name: str, law: JointLaw | None, units: UnitSystem, rigidity: 
 
 
 def imperfection_remarks(imperfection: Imperfection) -> Iterator[Remark]:
+    """A lean that is no slope."""
     if abs(imperfection.lean) > MOST_ANGLE:
         yield "imperfection.lean", f'{imperfection.lean:g} is very large; it is a slope, such as "1/200"'
 
 
 def frame_remarks(model: Model) -> Iterator[Remark]:
+    """All the remarks on a frame."""
     units, members = SYSTEMS[model.units], model.members
     for index, (name, section) in enumerate(model.sections.items()):
         if index in members["section"]:
             yield from section_remarks(name, section, units)
     yield from imperfection_remarks(model.imperfection)
     if len(members):
-        yield from _joints_remarks(model, units)
+        yield from _all_joint_remarks(model, units)
         yield from _size_remarks(model, units)
-    yield from _gaps_remarks(model)
+    yield from junction_remarks(model)
 
 
-def _joints_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
+def _all_joint_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
     members, supports, links = model.members, model.supports, model.links
     rigidities = model.section_values("E") * model.section_values("I") / model.lengths
     for index, (name, law) in enumerate(model.joints.items(), PINNED + 1):
@@ -128,18 +133,3 @@ def _size_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
         if mass * units.gravity > strength:
             means = f"{mass:g} here means {mass * units.newtons / units.metres:g} kg"
             yield f"masses.{model.node_names[node]}", f'{means}; give its unit, as in "500 kg"'
-
-
-def _gaps_remarks(model: Model) -> Iterator[Remark]:
-    """Two nodes at one point, or nearly, which look joined in every picture and are not."""
-    from scipy.spatial import KDTree
-
-    points, reach = model.coordinates, NEAR * float(np.median(model.lengths)) if len(model.members) else 0.0
-    joined = {frozenset(row[:2]) for table in (model.links, model.members) for row in table.rows()}
-    for node, near in enumerate(KDTree(points).query_ball_point(points, reach)):
-        if (other := min(near)) != node and frozenset((node, other)) not in joined:
-            gap = float(np.hypot(*(points[node] - points[other])))
-            where = f"{gap:.2g} {SYSTEMS[model.units].length} from" if gap else "at the same point as"
-            cause = f"it is {where} {model.node_names[other]!r}, but nothing joins the two"
-            yield f"nodes.{model.node_names[node]}", cause
-            return

@@ -5,6 +5,7 @@
 
 from fem.model.checks import check_model
 from fem.model.frame import BEAM, KINDS, PINNED, RIGID, SUPPORT_FORMS, TENSION, TRUSS
+from fem.model.junctions import accept_junctions
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
 from fem.model.unit_systems import SYSTEMS, UnitSystem
@@ -21,6 +22,7 @@ __all__ = [
     "TENSION",
     "TRUSS",
     "UnitSystem",
+    "accept_junctions",
     "check_model",
     "finite",
     "folded",
