@@ -2,7 +2,7 @@
 
 Each option takes values and ranges, such as 2700,3600 or 2000:4000:200 (from:to:step) or 3:8. What is not
 given stays as in the file. The built-in rules are historical, and taken from papers. Exit status 1 if no cell
-has a capacity.
+has a capacity, or with --strict if any check is not made.
 """
 
 import argparse
@@ -21,7 +21,7 @@ MOST_VALUES = 10_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    design_options.add_design(parser, method="auto")
+    design_options.add_design(parser)
     for name, text in AXES.items():
         parser.add_argument(f"--{name}", nargs="+", metavar="VALUES", help=text)
     parser.add_argument(
@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> Outcome:
         found = load_table(rack, **axes, braced_to_top=args.braced_to_top, **options)  # type: ignore[arg-type]
     if args.out:
         found.write(args.out)
-    status = 0 if any(cell.beam_load for cell in found.cells) else design_options.CHECK_FAILS
+    passed = any(cell.beam_load for cell in found.cells) and (found.complete or not found.strict)
+    status = 0 if passed else design_options.CHECK_FAILS
     return Outcome(found.to_dict, lambda: summary.load_table(found, args.out), status)
 
 

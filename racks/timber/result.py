@@ -8,6 +8,7 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.files.text import FilePath
 from fem.model.unit_systems import SYSTEMS
+from racks.display import Displayed
 from racks.timber.pallet import Pallet
 
 HIGH_RISK_BELOW, MEDIUM_RISK_BELOW = 0.6, 1.0
@@ -82,7 +83,7 @@ class Stringer(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Collapse:
+class Collapse(Displayed):
     """Arritt's hand method beside the full model.
 
     full: None if it was not asked for, or if it has no answer; `failure` then says why.

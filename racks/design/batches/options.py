@@ -12,7 +12,7 @@ from racks.description.rack import Rack
 from racks.description.rules_schema import scale
 from racks.design import modes
 from racks.design.batches.catalogue import STEEL, Part
-from racks.design.batches.variants import changed, omissions
+from racks.design.batches.variants import Settings, changed, qualifiers
 
 PLANES = 2
 """A rack has a front and a back down-aisle frame."""
@@ -26,6 +26,7 @@ class Option:
     """One choice of parts. `weight` (kg) and `cost` cover both faces' uprights, beams and connectors.
 
     `ratio` and `governing` are under the rack's load, and `beam_load` is the capacity with all loads scaled.
+    `verdict`, `complete` and `estimate` qualify both, as they do a table's cell.
     """
 
     upright: str
@@ -41,6 +42,8 @@ class Option:
     verdict: str = "NOT PASSED"
     not_checked: str = ""
     reason: str = ""
+    complete: bool = False
+    estimate: bool = False
 
 
 def names_of(rack: Rack, choice: Choice) -> tuple[str, str, str]:
@@ -71,14 +74,16 @@ def _built(rack: Rack, choice: Choice) -> Rack:
     return changed(rack, changes)
 
 
-def try_option(rack: Rack, rules: str, method: str, choice: Choice) -> tuple[Option, tuple[str, ...]]:
+def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, tuple[str, ...]]:
     built = _built(rack, choice)
-    found = modes.check(built, rules=rules, method=method)
-    most = modes.capacity(built, rules=rules, method=method, proportional=True)
+    found = modes.check(built, **vars(settings))
+    most = modes.capacity(built, **vars(settings), proportional=True)
     factor = (
         most.assessment.rack.beams.load.max() / built.beams.load.max() if most.beam_load else most.beam_load
     )
-    worst, (not_checked, reason) = found.governing, omissions(found)
+    worst, said, at_most = found.governing, qualifiers(found), qualifiers(most.assessment)
+    # A heavier load can leave a tested range, so the capacity may rest on fewer checks than the verdict.
+    names = dict.fromkeys(filter(None, f"{said['not_checked']}; {at_most['not_checked']}".split("; ")))
     option = Option(
         *names_of(rack, choice),
         found.passed,
@@ -88,8 +93,7 @@ def try_option(rack: Rack, rules: str, method: str, choice: Choice) -> tuple[Opt
         beam_load=most.beam_load,
         load_factor=None if factor is None else float(factor),
         verdict=found.verdict,
-        not_checked=not_checked,
-        reason=reason,
+        **said | {"not_checked": "; ".join(names), "complete": not names},
     )
     return option, found.notes
 

@@ -1,7 +1,7 @@
 """Every combination of a catalogue's parts that carries a rack's load, and those that nearly do."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from functools import partial
 from itertools import product
@@ -9,22 +9,20 @@ from os import PathLike
 from typing import Any
 
 from fem.errors import InputError, located, unknown
-from fem.files.text import FilePath
+from fem.files import FilePath, write_table
 from fem.model.tables import folded, match_name
 from racks.description.fields import require_size
 from racks.description.rack import Rack
-from racks.design import modes
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue
 from racks.design.batches.options import Choice, Option, names_of, try_option
-from racks.design.designer import basis_of
+from racks.design.batches.variants import Batch, Progress, Settings, design_each
 from racks.design.results import Basis
-from racks.parallel.attempts import map_cases
 
 MAX_OPTIONS = 100_000
 
 
 @dataclass(frozen=True)
-class Selection:
+class Selection(Batch):
     """The options by outcome. `unchecked` ones could be neither passed nor failed, for their `reason`."""
 
     passing: tuple[Option, ...]
@@ -36,25 +34,30 @@ class Selection:
     units: str
     basis: Basis
     notes: tuple[str, ...]
+    strict: bool = False
+
+    @property
+    def complete(self) -> bool:
+        """Whether no check was left out of any option that passes."""
+        return all(each.complete for each in self.passing)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        """As plain data."""
+        plain = {
             key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()
         }
+        return {"complete": self.complete, "estimate": self.estimate, **plain}
 
     def write(self, path: FilePath) -> None:
         """One row an option, as .csv, .tsv or .xlsx."""
-        from fem.files.table_writer import write_table
-
         groups = {
             "passes": self.passing,
             "near miss": self.near_misses,
             "fails": self.failing,
             "unchecked": self.unchecked,
         }
-        rules = f"{self.basis.title}, historical rules from papers"
         rows = (
-            (outcome, *astuple(each), self.units, rules)
+            (outcome, *astuple(each), self.units, self._source)
             for outcome, group in groups.items()
             for each in group
         )
@@ -74,44 +77,43 @@ def select(
     margin: float = 0.1,
     rules: str | None = None,
     method: str = "frame",
+    occupancy: str | None = None,
+    strict: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Selection:
     """Try each upright, beam and connector of the catalogue's files in place of the rack's main ones.
 
     by: order by "weight" or "cost". margin: a near miss carries at least 1 − margin of the load.
-    rules, method: as for `check`. workers, scheduler, progress: as for `load_table`.
+    rules, method, occupancy, strict, workers, scheduler, progress: as for `load_table`.
     """
     by = match_name("order", by, ("weight", "cost"))
     if not 0 <= margin < 1:
         raise InputError("it is a share of the load, such as 0.1", "margin")
     with located(file=getattr(rack, "file", "")):
-        basis = basis_of(rack, modes.rule_set(rack, rules), match_name("method", method, modes.METHODS))
+        settings = Settings.read(rack, rules, method, occupancy, strict)
+        basis = settings.basis(rack)
         if not rack.beams.load.any():
             raise InputError("give the load that the parts must carry", "rack.beam_load")
     parts = read_catalogue(
         [catalogue] if isinstance(catalogue, str | PathLike) else list(catalogue), rack.units
     )
     _require_usable(parts, rack, by, basis.rules)
-    choices = _choices(parts, rack)
-    work = partial(try_option, rack, basis.rules, basis.method)
-    options: list[Option] = []
-    notes: dict[str, None] = {}
-    for choice, done in zip(
-        choices, map_cases(work, choices, workers=workers, scheduler=scheduler), strict=True
-    ):
-        option, said = done.value or (Option(*names_of(rack, choice), reason=done.reason or ""), ())
-        options.append(option)
-        notes |= dict.fromkeys([*said, *done.warnings])
-        if progress:
-            progress(len(options), len(choices))
+    options, notes = design_each(
+        partial(try_option, rack, settings),
+        _choices(parts, rack),
+        lambda choice, why: Option(*names_of(rack, choice), reason=why),
+        workers,
+        scheduler,
+        progress,
+    )
     groups: list[list[Option]] = [[], [], [], []]
     for each in sorted(options, key=lambda each: (getattr(each, by) or 0.0, each.ratio or 0.0)):
         near = each.load_factor is not None and each.load_factor >= 1 - margin
         groups[0 if each.passed else 3 if (each.ratio or 0.0) <= 1 else 1 if near else 2].append(each)
     passing, near_misses, failing, unchecked = map(tuple, groups)
-    return Selection(passing, near_misses, failing, unchecked, by, margin, rack.units, basis, tuple(notes))
+    return Selection(passing, near_misses, failing, unchecked, by, margin, rack.units, basis, notes, strict)
 
 
 def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str, rules: str) -> None:

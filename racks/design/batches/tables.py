@@ -10,18 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.errors import InputError, located
-from fem.files import units
-from fem.files.text import FilePath
-from fem.model.tables import match_name
+from fem.files import FilePath, require_table_path, units, write_sheets
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import positive
 from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
 from racks.description.rack import Rack
 from racks.design import modes
-from racks.design.batches.variants import changed, omissions
-from racks.design.designer import basis_of
-from racks.design.results import Basis
-from racks.parallel.attempts import map_cases
+from racks.design.batches.variants import Batch, Progress, Settings, changed, design_each, qualifiers
+from racks.design.results import ESTIMATE, Basis
 
 MAX_CELLS = 500_000
 Sizes = Sequence[float | str] | None
@@ -39,7 +35,11 @@ class _Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """One rack of a table. `beam_load` is None if there is no capacity, for the `reason` given."""
+    """One rack of a table. `beam_load` is None if there is no capacity, for the `reason` given.
+
+    Unless it is `complete`, the checks in `not_checked` were not made, and may allow less. An `estimate`
+    rests on the single column alone. The `verdict` says both in words.
+    """
 
     bays: int
     levels: int
@@ -53,16 +53,24 @@ class Cell:
     verdict: str = "NO CAPACITY"
     not_checked: str = ""
     reason: str = ""
+    complete: bool = False
+    estimate: bool = False
 
 
 @dataclass(frozen=True)
-class LoadTable:
+class LoadTable(Batch):
     """The cells, with the span changing fastest, and the rules that they follow."""
 
     cells: tuple[Cell, ...]
     units: str
     basis: Basis
     notes: tuple[str, ...]
+    strict: bool = False
+
+    @property
+    def complete(self) -> bool:
+        """Whether no check was left out of any cell."""
+        return not any(cell.not_checked for cell in self.cells)
 
     def grid(self) -> tuple[list[float | None], list[list[Cell]]]:
         """The spans, and a row of cells across them for each shape of frame."""
@@ -70,33 +78,40 @@ class LoadTable:
         return spans, [list(self.cells[at : at + len(spans)]) for at in range(0, len(self.cells), len(spans))]
 
     def to_dict(self) -> dict[str, Any]:
-        cells = [asdict(cell) for cell in self.cells]
-        return {"units": self.units, "basis": asdict(self.basis), "notes": list(self.notes), "cells": cells}
+        """As plain data."""
+        flags = {"complete": self.complete, "estimate": self.estimate, "strict": self.strict}
+        about = {"units": self.units, **flags, "basis": asdict(self.basis), "notes": list(self.notes)}
+        return about | {"cells": [dict(vars(cell)) for cell in self.cells]}
 
     def write(self, path: FilePath) -> None:
         """One row a cell, as .csv, .tsv or .xlsx. A workbook also has the grid and the rules."""
-        from fem.files.table_writer import require_table_path, write_sheets
-
         headings = [*(field.name for field in fields(Cell)), "units", "rules"]
-        rules = f"{self.basis.title}, historical rules from papers"
-        sheets: dict[str, Any] = {
-            "Loads": (headings, ((*astuple(cell), self.units, rules) for cell in self.cells))
-        }
+        rows = ((*vars(cell).values(), self.units, self._source) for cell in self.cells)
+        sheets: dict[str, Any] = {"Loads": (headings, rows)}
         if require_table_path(path) == ".xlsx":
-            sheets["Grid"] = self._grid_sheet()
             about = [("title", self.basis.title), ("source", self.basis.statement), ("units", self.units)]
-            sheets["Rules"] = (
-                ("rule", "value"),
-                [*about, *(("note", n) for n in self.notes), *self.basis.values.items()],
-            )
+            about += [
+                ("method", ESTIMATE if self.estimate else "full frame"),
+                ("occupancy", self.basis.occupancy),
+            ]
+            about += [*(("note", note) for note in self.notes), *self.basis.values.items()]
+            sheets |= {"Grid": self._grid_sheet(), "Rules": (("rule", "value"), about)}
         write_sheets(path, sheets)
 
     def _grid_sheet(self) -> tuple[list[str], Iterator[list[Any]]]:
         spans, rows = self.grid()
-        system = SYSTEMS[self.units]
-        across = [f"span {span:g} {system.length}" if span else "beam_load" for span in spans]
-        lines = ([*astuple(row[0])[:4], *(cell.beam_load for cell in row), _left_out(row)] for row in rows)
-        return ["bays", "levels", "first", "height", *across, "NOT CHECKED"], lines
+        unit, estimate = SYSTEMS[self.units].length, " (ESTIMATE)" * self.estimate
+        across = [(f"span {span:g} {unit}" if span else "beam_load") + estimate for span in spans]
+        lines = (
+            [
+                *astuple(row[0])[:4],
+                *map(_marked, row),
+                _distinct(row, "not_checked"),
+                _distinct(row, "verdict"),
+            ]
+            for row in rows
+        )
+        return ["bays", "levels", "first", "height", *across, "NOT CHECKED", "verdict"], lines
 
 
 def load_table(
@@ -109,34 +124,33 @@ def load_table(
     bays: Sequence[int] | None = None,
     braced_to_top: bool = False,
     rules: str | None = None,
-    method: str = "auto",
+    method: str = "frame",
+    occupancy: str | None = None,
+    strict: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress = None,
 ) -> LoadTable:
     """The capacity for every combination of these values. What is not given stays as in the rack.
 
     heights: between levels. first: of the first level; with `heights` alone it is the same.
     braced_to_top: add a gate where the cross-aisle bracing would end below the top level.
-    rules, method: as for `check`. workers, scheduler: as for a sweep.
+    method: the full "frame", which "auto" means too, or the single "column" for an estimate.
+    rules, occupancy, strict: as for `capacity`. workers, scheduler: as for a sweep.
     progress: told the number of cells done, and of all.
     """
-    with located(file=getattr(rack, "file", "")):
-        basis = basis_of(rack, modes.rule_set(rack, rules), match_name("method", method, modes.METHODS))
-        shapes = _shapes(rack, spans, heights, first, levels, bays)
     restack = any(given is not None for given in (heights, first, levels))
-    work = partial(_cell, partial(_shaped, rack, restack, braced_to_top), basis.rules, basis.method)
-    cells: list[Cell] = []
-    notes: dict[str, None] = {}
-    for shape, done in zip(
-        shapes, map_cases(work, shapes, workers=workers, scheduler=scheduler), strict=True
-    ):
-        cell, said = done.value or (Cell(*shape, reason=done.reason or ""), ())
-        cells.append(cell)
-        notes |= dict.fromkeys([*said, *done.warnings])
-        if progress:
-            progress(len(cells), len(shapes))
-    return LoadTable(tuple(cells), rack.units, basis, tuple(notes))
+    with located(file=getattr(rack, "file", "")):
+        settings = Settings.read(rack, rules, method, occupancy, strict)
+        if restack and rack.levels.tolist() != rack.entry.levels:
+            cause = "they move or remove a whole level, so the table's heights would not be the rack's"
+            raise InputError(f"{cause}; list its true levels in rack.levels instead", "rack.overrides")
+        basis, shapes = settings.basis(rack), _shapes(rack, spans, heights, first, levels, bays)
+    work = partial(_cell, partial(_shaped, rack, restack, braced_to_top), settings)
+    cells, notes = design_each(
+        work, shapes, lambda shape, why: Cell(*shape, reason=why), workers, scheduler, progress
+    )
+    return LoadTable(tuple(cells), rack.units, basis, notes, strict)
 
 
 def _shaped(rack: Rack, restack: bool, braced_to_top: bool, shape: _Shape) -> Rack:
@@ -159,11 +173,10 @@ def _shaped(rack: Rack, restack: bool, braced_to_top: bool, shape: _Shape) -> Ra
 
 
 def _cell(
-    shaped: Callable[[_Shape], Rack], rules: str, method: str, shape: _Shape
+    shaped: Callable[[_Shape], Rack], settings: Settings, shape: _Shape
 ) -> tuple[Cell, tuple[str, ...]]:
-    found = modes.capacity(shaped(shape), rules=rules, method=method)
+    found = modes.capacity(shaped(shape), **vars(settings))
     assessment, limit = found.assessment, found.limit
-    not_checked, reason = omissions(assessment)
     cell = Cell(
         *shape,
         beam_load=found.beam_load,
@@ -171,8 +184,7 @@ def _cell(
         combination=limit.combination if limit and found.beam_load is not None else "",
         method=assessment.basis.method,
         verdict=found.verdict,
-        not_checked=not_checked,
-        reason=reason,
+        **qualifiers(assessment),
     )
     return cell, assessment.notes
 
@@ -226,5 +238,9 @@ def _sizes(name: str, values: Sizes, system: str) -> list[float]:
         return list(dict.fromkeys(float(f"{positive('a length', size):.12g}") for size in sizes))
 
 
-def _left_out(cells: Sequence[Cell]) -> str:
-    return "; ".join(dict.fromkeys(name for cell in cells for name in cell.not_checked.split("; ") if name))
+def _marked(cell: Cell) -> float | None:
+    return cell.beam_load
+
+
+def _distinct(cells: Sequence[Cell], field: str) -> str:
+    return "; ".join(dict.fromkeys(item for cell in cells for item in vars(cell)[field].split("; ") if item))

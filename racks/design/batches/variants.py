@@ -1,17 +1,68 @@
-"""Racks that differ from one another in a few tables of their file, and what a row says of each."""
+"""What load tables and selection share: many variants of one rack, each designed in the same way."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
 
+from fem.model import match_name
+from racks.description.design_schema import OCCUPANCIES
 from racks.description.keys import replaced
 from racks.description.rack import Rack
-from racks.design.results import Assessment
+from racks.design import modes
+from racks.design.designer import basis_of
+from racks.design.results import Assessment, Basis
+from racks.display import Displayed
+from racks.parallel.attempts import map_cases
 from racks.reader import plane_from
 
-Changes = Mapping[tuple[str, ...], Any]
+Case, Row = TypeVar("Case"), TypeVar("Row")
+Progress = Callable[[int, int], None] | None
 
 
-def changed(rack: Rack, changes: Changes) -> Rack:
+@dataclass(frozen=True)
+class Settings:
+    """The keywords of `check` and `capacity`, checked once for all variants."""
+
+    rules: str
+    method: str
+    occupancy: str
+    strict: bool
+
+    @classmethod
+    def read(cls, rack: Rack, rules: str | None, method: str, occupancy: str | None, strict: bool) -> Self:
+        """The column can promise more than the frame carries, so "auto" is the frame."""
+        rules, method = modes.rule_set(rack, rules), match_name("method", method, modes.METHODS)
+        occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
+        occupancy = match_name("occupancy", occupancy, OCCUPANCIES)
+        # The single column takes only the rules' own patterns.
+        return (
+            cls(rules, "column", "rules", strict)
+            if method == "column"
+            else cls(rules, "frame", occupancy, strict)
+        )
+
+    def basis(self, rack: Rack) -> Basis:
+        return replace(basis_of(rack, self.rules, self.method), occupancy=self.occupancy)
+
+
+class Batch(Displayed):
+    """What qualifies all the numbers of a table or a selection."""
+
+    basis: Basis
+    strict: bool
+
+    @property
+    def estimate(self) -> bool:
+        """Whether it rests on the single column alone, which can promise more than the full frame carries."""
+        return self.basis.method == "column"
+
+    @property
+    def _source(self) -> str:
+        patterns = ", own patterns only" if self.basis.occupancy == "rules" else ""
+        return f"{self.basis.title}, historical rules from papers{patterns}"
+
+
+def changed(rack: Rack, changes: Mapping[tuple[str, ...], Any]) -> Rack:
     """The rack with the value at each path of keys replaced, or with None taken out."""
     document = rack.document
     for path, value in changes.items():
@@ -19,8 +70,32 @@ def changed(rack: Rack, changes: Changes) -> Rack:
     return plane_from(document, rack.file, Rack, like=rack)
 
 
-def omissions(found: Assessment) -> tuple[str, str]:
-    """The checks that were not made, and the reasons for the essential ones."""
-    names = dict.fromkeys(item.name for item in found.not_checked)
-    reasons = dict.fromkeys(item.reason for item in found.not_checked if item.essential)
-    return "; ".join(names), "; ".join(reasons)
+def design_each(
+    work: Callable[[Case], tuple[Row, tuple[str, ...]]],
+    cases: Sequence[Case],
+    failed: Callable[[Case, str], Row],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> tuple[list[Row], tuple[str, ...]]:
+    """A row for each case, from `work` or else from the reason why that `failed`, and all their notes."""
+    rows: list[Row] = []
+    notes: dict[str, None] = {}
+    for case, done in zip(cases, map_cases(work, cases, workers=workers, scheduler=scheduler), strict=True):
+        row, said = done.value or (failed(case, done.reason or ""), ())
+        rows.append(row)
+        notes |= dict.fromkeys([*said, *done.warnings])
+        if progress:
+            progress(len(rows), len(cases))
+    return rows, tuple(notes)
+
+
+def qualifiers(found: Assessment) -> dict[str, Any]:
+    """The fields of a row that say which checks were not made, and why where that withholds a pass."""
+    reasons = (item.reason for item in found.not_checked if item.essential or found.strict)
+    return {
+        "not_checked": "; ".join(dict.fromkeys(item.name for item in found.not_checked)),
+        "reason": "; ".join(dict.fromkeys(reasons)),
+        "complete": found.complete,
+        "estimate": found.estimate,
+    }

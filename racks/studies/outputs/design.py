@@ -3,20 +3,29 @@
 from functools import partial
 from typing import Any
 
+from fem.files.plausibility import warn
 from racks.description.rack import Rack
-from racks.design import capacity, check
+from racks.design import Assessment, capacity, check
 from racks.studies.output import Output
 
 
 def _capacity(rack: Rack, method: str) -> tuple[Any, ...]:
     found = capacity(rack, method=method)
+    _warn_of_unmade_checks(found.assessment)
     return found.beam_load, found.limit and found.limit.name, found.verdict
 
 
 def _check(rack: Rack) -> tuple[Any, ...]:
     found = check(rack)
+    _warn_of_unmade_checks(found)
     worst = found.governing
     return found.passed, worst and worst.ratio, worst and worst.name, found.verdict
+
+
+def _warn_of_unmade_checks(found: Assessment) -> None:
+    """So that the row's status is not "ok", and its reason names them."""
+    if names := dict.fromkeys(item.name for item in found.not_checked):
+        warn([("", f"NOT CHECKED: {', '.join(names)}")])
 
 
 OUTPUTS = [

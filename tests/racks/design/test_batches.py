@@ -10,7 +10,7 @@ from fem import InputError
 from fem.files.table_writer import write_sheets
 from racks.design import capacity, check, load_table, select
 from racks.design.batches.variants import changed
-from racks.studies import Study, sweep_rows
+from racks.studies import Study, map_cases, sweep_rows
 
 UPRIGHT = {
     "name": "u",
@@ -81,23 +81,64 @@ def write_csv(path, rows):
     return path
 
 
-def test_each_cell_is_the_capacity_of_its_rack(crosbie):
-    table = load_table(
-        crosbie(),
-        spans=[2000, "2.7 m"],
-        heights=[1200],
-        first=[600, 1500],
-        levels=[3],
-        bays=[2, 5],
-        workers=2,
-    )
-    assert len(table.cells) == 8
+def test_each_cell_is_the_capacity_of_its_rack(small):
+    axes = {"spans": [2000, "2.7 m"], "heights": [1200], "first": [600, 1500], "levels": [2], "bays": [1]}
+    table = load_table(small(), **axes, workers=2)
+    assert len(table.cells) == 4 and not table.estimate
     for cell in table.cells:
-        levels = {"count": 3, "first": cell.first, "spacing": 1200}
-        found = capacity(
-            crosbie({"rack.bays": [cell.span] * cell.bays, "rack.levels": levels}), method="column"
-        )
-        assert (cell.beam_load, cell.limited_by, cell.method) == (found.beam_load, found.limit.name, "column")
+        levels = {"count": 2, "first": cell.first, "spacing": 1200}
+        found = capacity(small({"rack.bays": [cell.span] * cell.bays, "rack.levels": levels}))
+        assert (cell.beam_load, cell.limited_by, cell.method) == (found.beam_load, found.limit.name, "frame")
+
+
+def test_the_column_is_used_only_when_asked_for_and_is_then_marked_as_an_estimate(crosbie, tmp_path):
+    """The uprights shorten and so load crossed diagonals, which the pin-jointed estimate leaves out."""
+    changes = {"rack.bays": [1500], "cross_aisle.bracing": "X", "cross_aisle.shear_stiffness": None}
+    rack = crosbie(changes | {"cross_aisle.tested_width": None, "design.occupancy": "rules"})
+    frame = capacity(rack).beam_load
+    assert [load_table(rack, workers=1, **keys).cells[0].beam_load for keys in ({}, {"method": "auto"})] == [
+        frame
+    ] * 2
+    table = load_table(rack, **QUICK)
+    assert table.cells[0].beam_load != frame
+    assert table.to_dict()["estimate"] and table.to_dict()["cells"][0]["estimate"]
+    table.write(tmp_path / "loads.csv")
+    assert "ESTIMATE" in (tmp_path / "loads.csv").read_text().splitlines()[1]
+    table.write(tmp_path / "loads.xlsx")
+    assert "ESTIMATE" in openpyxl.load_workbook(tmp_path / "loads.xlsx")["Grid"]["E1"].value
+
+
+def test_a_number_that_rests_on_unmade_checks_says_so_and_strict_withholds_it(small, tmp_path):
+    rack = small({"rack.beam_load": 3000, "design.occupancy": "rules"})
+    table = load_table(rack, workers=1)
+    cell = table.to_dict()["cells"][0]
+    assert cell["beam_load"] and not (cell["complete"] or table.complete) and "NOT MADE" in cell["verdict"]
+    table.write(tmp_path / "loads.xlsx")
+    load, left_out, verdict = openpyxl.load_workbook(tmp_path / "loads.xlsx")["Grid"][2][4:]
+    assert (load.value, left_out.value, verdict.value) == (
+        cell["beam_load"],
+        cell["not_checked"],
+        cell["verdict"],
+    )
+    strict = load_table(rack, strict=True, workers=1).cells[0]
+    assert strict.beam_load is None and "cross_aisle" in strict.reason
+
+    path = write_csv(tmp_path / "beams.csv", [BEAM])
+    lenient, strict = (select(rack, path, strict=each, workers=1) for each in (False, True))
+    assert "NOT MADE" in lenient.passing[0].verdict and not lenient.to_dict()["complete"]
+    assert not strict.passing and strict.unchecked[0].beam_load is None and strict.basis.occupancy == "rules"
+
+
+def test_a_table_of_heights_refuses_a_level_that_an_override_moves(small):
+    with pytest.raises(InputError, match="whole level"):
+        load_table(small({"rack.overrides": [{"levels": 2, "height": 4000}]}), heights=[1200])
+
+
+def test_checks_cross_workers(small):
+    cases = [small().with_loads(load) for load in (2000, 30000)]
+    found = [done.value for done in map_cases(check, cases, workers=2)]
+    assert [each.checks for each in found] == [check(rack).checks for rack in cases]
+    assert [each.rack for each in found] == cases
 
 
 def test_a_table_can_brace_each_frame_to_its_top_level(crosbie):
@@ -193,6 +234,8 @@ def test_a_sweep_reports_capacity_and_the_governing_check(small):
     assert (loose["capacity"], loose["governing_check"]) == (found.beam_load, found.limit.name)
     assert tight["capacity"] > loose["capacity"] == approx(loose["column_capacity"], rel=0.05)
     assert loose["passed"] is False and "NOT MADE" in loose["capacity_verdict"]
+    assert loose["status"] == "warning" and "NOT CHECKED" in loose["reason"]
+    assert "ESTIMATE" in loose["column_capacity_verdict"]
 
 
 def test_the_sensitivity_example_moves_the_right_way(examples):
