@@ -1,5 +1,6 @@
 """Chunks of work on a Dask cluster."""
 
+import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -13,6 +14,10 @@ from racks.parallel.pool import Pool, Timed, Work, WorkerDied, timed
 
 CONNECT_SECONDS = 10.0
 FIRST_WORKER_SECONDS = 120.0
+
+_log = logging.getLogger(__name__)
+# These log a traceback for each call that a lost scheduler leaves unanswered.
+_CLIENT_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "core")]
 
 
 @cache
@@ -40,12 +45,24 @@ class Cluster(Pool):
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, AssertionError) as error:
             raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+        for logger in _CLIENT_LOGS:
+            logger.addFilter(self._into_our_log)
+        try:
+            self._connected(self._await_worker)
+        except BaseException:
+            self.close()
+            raise
+        self._threads, self._counted = 1, -float("inf")
+
+    def _await_worker(self) -> None:
         try:
             self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
         except TimeoutError:
-            self.close()
-            raise InputError(f"the Dask scheduler at {address!r} has no workers") from None
-        self._threads, self._counted = 1, -float("inf")
+            raise InputError(f"the Dask scheduler at {self._address!r} has no workers") from None
+
+    def _into_our_log(self, record: logging.LogRecord) -> bool:
+        _log.debug("Dask: %s", record.getMessage(), exc_info=record.exc_info)
+        return False
 
     def capacity(self) -> int:
         if time.monotonic() > self._counted + 5:
@@ -73,3 +90,5 @@ class Cluster(Pool):
 
     def close(self) -> None:
         self._client.close()
+        for logger in _CLIENT_LOGS:
+            logger.removeFilter(self._into_our_log)

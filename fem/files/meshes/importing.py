@@ -13,9 +13,6 @@ from fem.files import plausibility, units
 from fem.files.document import Document, find_key, read_document
 from fem.files.frame_reader import model_from
 from fem.files.frame_schema import FrameFile, MemberProperties
-from fem.files.meshes.abaqus import read_abaqus
-from fem.files.meshes.gmsh import read_gmsh
-from fem.files.meshes.vtk import read_vtk
 from fem.files.meshes.wireframe import Line, LineMesh, lines_at, wireframe_of
 from fem.files.schema import Name, Point, validate
 from fem.files.text import FilePath, read_bytes
@@ -24,12 +21,6 @@ from fem.model.tables import Names, folded, match_name
 from fem.model.unit_systems import SYSTEMS
 
 UNGROUPED = "ungrouped"
-# Only formats whose conventions the tests cover: a misread mesh still looks like a frame.
-_READERS = {
-    ".msh": read_gmsh,
-    ".inp": read_abaqus,
-}
-_READERS |= dict.fromkeys((".vtk", ".vtu", ".vtp"), read_vtk)
 _AT_ENDS = {"start": 0, "start_offset": 0, "end": 1, "end_offset": 1}
 
 
@@ -102,10 +93,16 @@ def frame_of_mesh(path: FilePath, properties: Document, *, mesh_unit: str | None
 
 
 def _read_mesh(path: FilePath) -> LineMesh:
-    if b"$MeshFormat" in read_bytes(path)[:2000].replace(b"\0", b""):
-        return read_gmsh(path)
-    if reader := _READERS.get(Path(path).suffix.lower()):
-        return reader(path)
+    """Only formats whose conventions the tests cover are read: a misread mesh still looks like a frame."""
+    from fem.files.meshes import abaqus, gmsh, vtk  # late, to keep them out of every command's start
+
+    start, suffix = read_bytes(path)[:2000], Path(path).suffix.lower()
+    if b"$MeshFormat" in start.replace(b"\0", b"") or suffix == ".msh":
+        return gmsh.read_gmsh(path)
+    if suffix == ".inp":
+        return abaqus.read_abaqus(path)
+    if suffix in (".vtk", ".vtu", ".vtp"):
+        return vtk.read_vtk(path)
     raise InputError(
         "not a mesh in a format that is read: Gmsh (.msh), Abaqus (.inp) or VTK (.vtk, .vtu, .vtp); "
         "Gmsh can open most others and save them as .msh"
