@@ -40,6 +40,7 @@ def read_document(path: FilePath, overrides: Mapping[str, Any] | None = None) ->
 
 
 def part_names(document: Document) -> dict[str, list[str]]:
+    """The names under [sections] and under [joints]."""
     tables = {key: document.get(find_key(document, key) or "") for key in ("sections", "joints")}
     return {key: list(table) if isinstance(table, dict) else [] for key, table in tables.items()}
 
@@ -63,6 +64,7 @@ def _words(document: object) -> Iterator[str]:
 
 
 def set_values(document: Document, overrides: Mapping[str, Any]) -> None:
+    """Set each dotted key to a copy of its value."""
     if not isinstance(overrides, Mapping) or not all(isinstance(key, str) for key in overrides):
         raise InputError('overrides must map dotted keys to values, as in {"sections.post.I": 2e6}')
     for key, value in overrides.items():
@@ -84,6 +86,7 @@ def _require_combination(document: Document, key: str) -> None:
 
 
 def write_document(path: FilePath, document: Document) -> None:
+    """Write TOML, or JSON if the name ends in .json."""
     is_json = str(path).lower().endswith(".json")
     write_text(path, json.dumps(document, indent=1) + "\n" if is_json else as_toml(document))
 

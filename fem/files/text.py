@@ -37,6 +37,7 @@ def protecting_inputs() -> Iterator[None]:
 
 
 def read_bytes(path: FilePath) -> bytes:
+    """A whole file or pipe, up to the limit on size."""
     _require_path(path)
     try:
         with open(path, "rb") as file:
@@ -62,12 +63,14 @@ def read_text(path: FilePath) -> str:
             text = data.decode(encoding)
             if "\0" not in text:
                 if encoding == "cp1252":
-                    _doubt_code_page(text, path)
+                    _warn_of_code_page(text, path)
                 return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("is not text in a known encoding; save it as UTF-8", file=str(path))
+    raise InputError(
+        "is not text in a known encoding, or holds a zero byte; save it as UTF-8", file=str(path)
+    )
 
 
-def _doubt_code_page(text: str, path: FilePath) -> None:
+def _warn_of_code_page(text: str, path: FilePath) -> None:
     """Western text has its accents one or two at a time. A run of them is another alphabet, misread."""
     if found := re.search(r"[^\x00-\x7f]{3,}|[ÃÂ][\xa0-\xbf]", text):
         place = f"{path}: line {text.count(chr(10), 0, found.start()) + 1}"
@@ -78,7 +81,7 @@ def _doubt_code_page(text: str, path: FilePath) -> None:
 def _likely_encodings(data: bytes) -> list[str]:
     if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
         return marked[:1]
-    if b"\0" in data:
+    if 8 * data.count(0) > len(data):  # a stray zero byte does not make it UTF-16
         return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     return ["utf-8", "cp1252"]
 
@@ -118,6 +121,7 @@ def _require_path(path: object) -> None:
 
 
 def write_text(path: FilePath, text: str) -> None:
+    """Write UTF-8, replacing the file only once all is written."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
 

@@ -10,7 +10,7 @@ from fem.errors import InputError, listed, nearest, unknown
 from fem.files.units import Dimension
 from fem.model.tables import folded
 from racks.spreadsheets.cells import Line
-from racks.spreadsheets.numbers import unit_size
+from racks.spreadsheets.numbers import FULL_WIDTH, unit_size
 
 MAX_TITLE_ROWS = 100
 
@@ -106,7 +106,7 @@ def bare_unit(text: str) -> str:
 
 
 def _heading(position: int, cell: str, columns: Sequence[Column]) -> Heading:
-    text = " ".join(cell.split())
+    text = " ".join(cell.translate(FULL_WIDTH).split())
     if len(text) > 200:
         return Heading(position, text[:200], None)
     if column := _named(text, columns):

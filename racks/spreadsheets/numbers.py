@@ -20,7 +20,9 @@ _SPELLING = {
     )
     for mark, other in _OTHER.items()
 }
-_LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+# East Asian keyboards type these forms of the ASCII characters.
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ") | FULL_WIDTH
 
 
 class NumberStyle:

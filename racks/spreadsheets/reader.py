@@ -137,7 +137,8 @@ def _take_unit_row(headings: list[Heading], body: list[grid.Line]) -> tuple[list
         return headings, body
     units = {heading: unit for heading, cell in found.items() if (unit := bare_unit(cell))}
     if not any(found.values()) or any(
-        h.unit or not _dimension(h) or re.match(r"\W*\d(?!/[a-z])", u) for h, u in units.items()
+        h.unit not in ("", u) or not _dimension(h) or re.match(r"\W*\d(?!/[a-z])", u)
+        for h, u in units.items()
     ):
         return headings, body
     return [heading._replace(unit=units.get(heading, heading.unit)) for heading in headings], body[1:]
@@ -184,6 +185,9 @@ def _converted(
     decimal: str | None,
 ) -> Table:
     numeric = [heading for heading in headings if _dimension(heading)]
+    for heading in numeric:
+        if _dimension(heading) == NUMBER:
+            _drop_currency(body, heading)
     # Semicolons come from the spreadsheets that write a thousand as 1.000.
     presumed = None if source.delimiter == ";" else "."
     style = NumberStyle((_cell(cells, h) for _, cells in body for h in numeric), presumed, decimal)
@@ -201,6 +205,14 @@ def _converted(
             raise InputError(error.cause, source.place(number, heading)) from None
     units = {heading.column.name: heading.unit for heading in headings if heading.column}
     return Table(rows, [source.place(number) for number, _ in body], units)
+
+
+def _drop_currency(body: list[grid.Line], heading: Heading) -> None:
+    """Take the sign off a column of prices, unless they are in several currencies."""
+    texts = [cells for _, cells in body if isinstance(_cell(cells, heading), str) and _cell(cells, heading)]
+    if len(signs := set("$€£¥") & set("".join(cells[heading.position] for cells in texts))) == 1:
+        for cells in texts:
+            cells[heading.position] = cells[heading.position].strip("".join(signs) + " \xa0")
 
 
 def _value(cell: Any, column: Column, style: NumberStyle, scale: float, system: str) -> float | str | None:

@@ -215,3 +215,15 @@ def test_fractions_and_feet_are_read_whatever_the_headings_unit(read):
     table = read("span (m);lean (mrad)\n8' 6\";1/200\n102 in.;L/250\n2;4\n", columns)
     assert table.column("span") == pytest.approx([2590.8, 2590.8, 2000])
     assert table.column("lean") == pytest.approx([0.005, 0.004, 0.004])
+
+
+def test_full_width_characters_and_a_stray_zero_byte(read):
+    assert read("name,moment （kNm）\na,１．５\n").column("moment") == [1.5e6]
+    with pytest.raises(InputError, match="zero byte"):
+        read("name,moment\nab\0,15\n\n")
+
+
+def test_prices_may_carry_one_currency(read):
+    assert read("cost\n$9.25\n8.5 $\n7\n", [Column("cost", NUMBER)]).column("cost") == [9.25, 8.5, 7]
+    with pytest.raises(InputError, match="expected a number"):
+        read("cost\n$9.25\n€8.5\n", [Column("cost", NUMBER)])
