@@ -42,7 +42,7 @@ from fem.files.schema import (
     one_of,
     validate,
 )
-from fem.files.table_writer import csv_line, require_table_path, write_sheets, write_table
+from fem.files.table_writer import Marked, csv_line, require_table_path, write_sheets, write_table
 from fem.files.text import FilePath, protecting_inputs, read_bytes, read_text, replacing, write_text
 
 __all__ = [
@@ -61,6 +61,7 @@ __all__ = [
     "JointEntry",
     "Length",
     "LoadEntry",
+    "Marked",
     "Mass",
     "Moment",
     "Motion",

@@ -22,6 +22,17 @@ _LONGEST_CELL = 32_767
 _LONGEST_TITLE = 31
 
 
+class Marked(float):
+    """A number that a workbook shows with a mark after it, such as *. In CSV it is the plain number."""
+
+    mark: str
+
+    def __new__(cls, value: float, mark: str = "") -> "Marked":
+        marked = super().__new__(cls, value)
+        marked.mark = mark
+        return marked
+
+
 def require_table_path(path: FilePath) -> str:
     """The path's suffix, if a table can be written under it. Call this before a long calculation."""
     suffix = Path(path).suffix.lower()
@@ -92,13 +103,16 @@ def _fill(sheet: Any, headings: Sequence[str], rows: Rows) -> None:
     for number, row in enumerate(chain([headings], rows), 1):
         if number > MAX_TABLE_ROWS:
             raise InputError(f"a sheet holds at most {MAX_TABLE_ROWS:,} rows; write to .csv")
-        for position, value in enumerate(map(_plain, row), 1):
+        for position, given in enumerate(row, 1):
+            value = _plain(given)
             if isinstance(value, str) or value in (math.inf, -math.inf):
                 if len(str(value)) > _LONGEST_CELL:
                     raise InputError(f"a cell holds at most {_LONGEST_CELL:,} characters; write to .csv")
                 sheet.cell(number, position, str(value)).data_type = "s"
             elif value is not None:
-                sheet.cell(number, position, value)
+                written = sheet.cell(number, position, value)
+                if isinstance(given, Marked) and (mark := given.mark.replace('"', "")):
+                    written.number_format = f'General" {mark}"'
     for cell in sheet[1]:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = min(max(len(str(cell.value)) + 3, 13), 50)

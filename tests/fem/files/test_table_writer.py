@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 from fem import InputError
-from fem.files.table_writer import csv_line, write_sheets, write_table
+from fem.files.table_writer import Marked, csv_line, write_sheets, write_table
 from racks.spreadsheets import NUMBER, Column, read_table, sheet_names
 
 NAMES = ["=1+1", "+A1", "-B2", "@SUM(A1)", "'=kept", "Träger Ø90", 'a "b", c; d', "two\nlines", "007", "#N/A"]
@@ -57,3 +57,9 @@ def test_a_format_that_cannot_hold_the_table_is_refused(tmp_path):
         write_table(tmp_path / "t.xls", ["a"], [])
     with pytest.raises(InputError, match="one table, not 2"):
         write_sheets(tmp_path / "t.csv", {"a": (["h"], []), "b": (["h"], [])})
+
+
+def test_a_marked_number_stays_a_number(tmp_path):
+    write_table(tmp_path / "t.xlsx", ["load"], [[Marked(1.5, "*")]])
+    cell = load_workbook(tmp_path / "t.xlsx").active["A2"]
+    assert (cell.value, cell.number_format, csv_line([Marked(1.5, "*")])) == (1.5, 'General" *"', "1.5\n")
