@@ -3,9 +3,27 @@
 from fem import __version__ as __version__
 from racks.crosscheck.compare import compare
 from racks.crosscheck.result import Comparison
+from racks.crosscheck.simplified import (
+    BucklingEstimate,
+    corrected_factor,
+    davies_frame,
+    horne_index,
+    single_column,
+)
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
-from racks.methods.corrected_column import corrected_factor
 from racks.reader import from_dict, load
 
-__all__ = ["Comparison", "CrossAisle", "Rack", "compare", "corrected_factor", "from_dict", "load"]
+__all__ = [
+    "BucklingEstimate",
+    "Comparison",
+    "CrossAisle",
+    "Rack",
+    "compare",
+    "corrected_factor",
+    "davies_frame",
+    "from_dict",
+    "horne_index",
+    "load",
+    "single_column",
+]

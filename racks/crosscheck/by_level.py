@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-import fem
 from fem.arrays import Floats
 from racks.crosscheck import full_frame
 from racks.crosscheck.result import Row
-from racks.description.rack import Rack
-from racks.frames.down_aisle import RackFrame
+from racks.description.rack import Rack, once_per_rack
+from racks.methods.assumptions import Departure, departures
 from racks.methods.column import respond
 from racks.methods.single_column import column_of
 from racks.methods.superposition import Moments, superposed_moments
@@ -35,8 +35,31 @@ class Actions:
         return values | {"connector moment": self.moments.connector.max(0)}
 
 
-def of_frame(frame: RackFrame, response: fem.Response) -> Actions:
-    return Actions(full_frame.level_sways(frame, response), full_frame.frame_moments(frame, response))
+class OwnLoad(NamedTuple):
+    """The full frame under the rack's own load: its `actions`, or else the `failure`.
+
+    `departures` leaves out joints that could yield and feet that could lift, if at this load none does.
+    """
+
+    actions: Actions | None
+    failure: str | None
+    departures: list[Departure]
+
+
+@once_per_rack
+def under_own_load(rack: Rack) -> OwnLoad:
+    """One second-order analysis serves every method and output that asks."""
+    frame, broken = rack.loaded(), departures(rack)
+    response, failure = full_frame.solve(frame.model)
+    if response is None:
+        return OwnLoad(None, failure, broken)
+    actions = Actions(full_frame.level_sways(frame, response), full_frame.frame_moments(frame, response))
+    return OwnLoad(actions, None, full_frame.still_broken(broken, frame, response))
+
+
+def top_level(rack: Rack) -> int:
+    """The highest level that any upright reaches, from 0."""
+    return int(np.flatnonzero(rack.levels <= rack.uprights.height.max()).max(initial=0))
 
 
 def of_column(rack: Rack) -> Actions | None:
@@ -62,6 +85,6 @@ def rows(rack: Rack, frame: Actions | None, column: Actions | None) -> Iterator[
                 "single_column",
                 float(exact[quantity][index]) if exact else None,
                 float(estimated[quantity][index]) if estimated else None,
-                level=0 if "base" in quantity else index + 1,
+                level=0 if "base" in quantity else int(rack.level_numbers[index]),
                 negligible=least_sway if quantity == SWAY else least_moment,
             )

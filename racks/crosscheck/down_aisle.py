@@ -7,13 +7,12 @@ import numpy as np
 
 from fem import InputError
 from racks.crosscheck import by_level, full_frame
-from racks.crosscheck.estimates import horne_factors, ideal_frame, southwell
+from racks.crosscheck.estimates import horne_analysis, ideal_frame, southwell
 from racks.crosscheck.full_frame import number
 from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
 from racks.description.fields import chosen
 from racks.description.rack import Rack
 from racks.methods import assumptions
-from racks.methods.assumptions import Departure
 from racks.methods.column import respond, sway_index_factors
 from racks.methods.corrected_column import TERMS, TOO_LARGE, correction, members_of
 from racks.methods.single_column import column_of
@@ -26,15 +25,14 @@ def usual_patterns(rack: Rack) -> list[Pattern]:
     """A central beam of the first level empty; then also the one diagonally above it."""
     bays, levels = rack.beams.present.shape
     middle = (bays + 1) // 2
-    patterns: list[Pattern] = [[(middle, 1)]] if bays * levels > 1 else []
-    return [*patterns, [(middle, 1), (middle + 1, 2)]] if min(bays, levels) > 1 else patterns
+    beams = [(middle + step, int(level)) for step, level in enumerate(rack.level_numbers[: min(bays, 2)])]
+    return [beams[:count] for count in range(1, len(beams) + 1)] if bays * levels > 1 else []
 
 
 def compare_down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Comparison:
     patterned = [(pattern, _emptied(rack, pattern)) for pattern in patterns or ()]
     critical = full_frame.critical_factor(rack.frame())
-    broken = assumptions.departures(rack)
-    full, departures = _loading(rack, (), broken)
+    full, departures = _loading(rack, rack, ()), by_level.under_own_load(rack).departures
     ruled_out = {method for departure in departures for method in departure.rules_out}
     if patterns is None and "sway" not in ruled_out and not full.failure:
         patterned = [(pattern, _emptied(rack, pattern)) for pattern in usual_patterns(rack)]
@@ -56,12 +54,12 @@ def compare_down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Compar
     if "sway" not in ruled_out:
         details["single_column"] = _links(rack)
     if "horne" not in ruled_out:
-        storeys = horne_factors(ideal)
+        storeys = horne_analysis(ideal)[0]
         factors["horne"], details["horne_storey_factors"] = number(storeys.min()), list(map(number, storeys))
     if "southwell" not in ruled_out and (plot := southwell(ideal)):
         factors["southwell"] = plot.critical
 
-    top = int(np.flatnonzero(rack.levels <= rack.uprights.height.max()).max(initial=0)) + 1
+    top = int(rack.level_numbers[by_level.top_level(rack)])
     sways = [row for row in full.rows if (row.quantity, row.level) == (by_level.SWAY, top)]
     return Comparison(
         plane="down_aisle",
@@ -70,7 +68,7 @@ def compare_down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Compar
             Row(CRITICAL_FACTOR, method, critical, value) for method, value in factors.items()
         ),
         sway_rows=tuple(sways) or (Row(by_level.SWAY, "single_column", None, None, top),),
-        loadings=(full, *(_loading(emptied, pattern, broken)[0] for pattern, emptied in patterned)),
+        loadings=(full, *(_loading(rack, emptied, pattern) for pattern, emptied in patterned)),
         departures=tuple(departures),
         southwell=plot,
         details=details,
@@ -84,20 +82,22 @@ def _emptied(rack: Rack, pattern: Pattern) -> Rack:
         raise InputError("a pattern needs at least one (bay, level) to unload", "patterns")
     for bay, level in pattern:
         in_bay = chosen([bay], len(rack.bays), "bay", "patterns")
-        loads[in_bay, chosen([level], len(rack.levels), "level", "patterns")] = 0.0
+        at_level = chosen([level], len(rack.entry.levels), "level", "patterns")[rack.level_numbers - 1]
+        loads[np.outer(in_bay, at_level)] = 0.0
     return rack.with_loads(loads)
 
 
-def _loading(rack: Rack, unloaded: Pattern, broken: list[Departure]) -> tuple[Loading, list[Departure]]:
-    """The results, and the departures that matter at this load."""
-    frame = rack.loaded()
-    response, failure = full_frame.solve(frame.model)
-    if response is not None:
-        broken = full_frame.still_broken(broken, frame, response)
-    exact = None if response is None else by_level.of_frame(frame, response)
+def _loading(full: Rack, rack: Rack, unloaded: Pattern) -> Loading:
+    """The column has its own way with a pattern, so only what the `full` rack departs from rules it out."""
+    exact, failure, remaining = by_level.under_own_load(rack)
+    broken = [
+        each
+        for each in assumptions.departures(full)
+        if each in remaining or each.assumption not in full_frame.MAY_HOLD
+    ]
     estimated = None if any("sway" in d.rules_out for d in broken) else by_level.of_column(rack)
     beams = tuple((int(bay), int(level)) for bay, level in unloaded)
-    return Loading(beams, tuple(by_level.rows(rack, exact, estimated)), failure), broken
+    return Loading(beams, tuple(by_level.rows(rack, exact, estimated)), failure)
 
 
 def _links(rack: Rack) -> list[dict[str, float | None]]:

@@ -77,14 +77,15 @@ def node_weights(frame: RackFrame) -> Floats:
     return sum_by(np.stack([model.members["first"], model.members["second"]]), ends, len(model.nodes))
 
 
-def horne_factors(frame: RackFrame) -> Floats:
-    """(storeys,): height over first-order drift, with the vertical loads acting sideways (Horne 1975)."""
+def horne_analysis(frame: RackFrame) -> tuple[Floats, Floats]:
+    """Each storey's height over its drift, and each level's mean sway, with the loads acting sideways."""
     model, weights = frame.model.copy(), node_weights(frame)
     model.add_node_load(np.arange(len(weights)), fx=weights)
     ux = fem.analyse(model, order="first")[DEFAULT_CASE].displacements[:, 0]
     drift = np.where(frame.nodes[:, 1:] == ABSENT, 0.0, np.diff(ux[frame.nodes], axis=1)).max(0)
     storeys = np.diff(frame.rack.levels, prepend=0.0)
-    return np.divide(storeys, drift, out=np.full_like(storeys, np.inf), where=drift > 0)
+    factors = np.divide(storeys, drift, out=np.full_like(storeys, np.inf), where=drift > 0)
+    return factors, ux[frame.nodes[:, 1:]].mean(0)
 
 
 def southwell(frame: RackFrame) -> Southwell | None:

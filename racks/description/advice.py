@@ -54,8 +54,8 @@ def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:
     entry = frame.entry
     yield from _of_size(frame, "cross_aisle.width", entry.width)
     yield from _of_size(frame, "cross_aisle.gate", entry.gate)
-    load = float(frame.loads.max())
-    yield from _of_loading(frame, "cross_aisle", frame.levels.tolist(), "level_load", load, entry.sway)
+    load, levels = float(frame.loads.max()), entry.levels or [float(frame.levels[-1])]
+    yield from _of_loading(frame, "cross_aisle", levels, "level_load", load, entry.sway)
     yield from _of_sections(frame, {frame.part("upright")})
     yield from _of_joints(frame, {frame.part("base")}, frame.part("upright"), entry.gate)
     if entry.shear_stiffness:

@@ -1,8 +1,9 @@
 """A down-aisle rack, resolved to what sits at each position."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,8 @@ from racks.description.uprights import Splice, Uprights
 
 if TYPE_CHECKING:
     from racks.frames.down_aisle import RackFrame
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
@@ -136,3 +139,17 @@ def share_frame(rack: Rack, like: Rack) -> None:
     )
     if ours == theirs:
         vars(rack)["_built"] = vars(like)["_built"]
+
+
+def once_per_rack(function: Callable[[Rack], T]) -> Callable[[Rack], T]:
+    """Keep a small result with the rack, which cannot change. Callers must not change it either."""
+    key = f"_{function.__module__}.{function.__name__}"
+
+    @wraps(function)
+    def remembered(rack: Rack) -> T:
+        if key not in vars(rack):
+            vars(rack)[key] = function(rack)
+        result: T = vars(rack)[key]
+        return result
+
+    return remembered

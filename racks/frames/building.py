@@ -12,6 +12,7 @@ from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
 from fem.arrays import Floats, Ints, read_only
 from fem.errors import located
 from fem.files.frame_reader import add_loads
+from fem.model import accept_junctions
 from fem.model.frame import RIGID
 from racks.description.described import Described, freeze
 from racks.description.parts import RESTING, Parts
@@ -28,6 +29,7 @@ def built_once(described: Described, build: Callable[[Any], Any]) -> dict[str, A
     if not built:
         with located(file=described.file):
             freeze(frame := build(described))
+        accept_junctions(frame.model)
         # Keeping the rack too would make a cycle, and a large one would linger in memory.
         built.update(parts=parts, frame={key: value for key, value in vars(frame).items() if key != "rack"})
     model = built["frame"]["model"].copy()

@@ -12,7 +12,7 @@ from fem.model.frame import RIGID
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded
 from racks.description.parts import RESTING
-from racks.description.rack import Rack
+from racks.description.rack import Rack, once_per_rack
 
 SWAY = ("sway",)
 COLUMN = ("single_column", "corrected_column", "davies", *SWAY)
@@ -44,6 +44,7 @@ UNEQUAL_CONNECTORS = (
 )
 
 
+@once_per_rack
 def departures(rack: Rack) -> list[Departure]:
     """Every assumption that this rack breaks."""
     return [*_of_layout(rack), *_of_regularity(rack), *_of_joints(rack), *_of_loads(rack)]

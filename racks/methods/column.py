@@ -135,8 +135,31 @@ def critical_factors(column: Column, mode: int = 1) -> Floats:
     return np.where(phase > 0, low, np.inf)[:, 0]
 
 
+def buckling_mode(column: Column, factor: float, pieces: int = 8) -> tuple[Floats, Floats]:
+    """Heights, and the sway there to any scale, of one column at one of its critical factors.
+
+    Next to that factor any side load sways the column in its mode, as in inverse iteration.
+    """
+    cut = {key: np.repeat(values, pieces, 1) for key, values in vars(column).items() if key != "base"}
+    piece = np.arange(cut["length"].shape[1])[None]
+    cut["length"] /= pieces
+    cut["splice"][piece % pieces > 0] = np.inf
+    cut["restraint"][piece % pieces < pieces - 1] = 0.0
+    # An uneven push, so that no mode is at right angles to it.
+    near = replace(Column(base=column.base, **cut).scaled(factor * (1 - 1e-10)), shear=2 + np.cos(piece))
+    real = near.length > 0
+    return np.cumsum(near.length, 1)[real], _equilibrium(near, True)[0][real]
+
+
 def respond(column: Column, *, second_order: bool = True) -> ColumnResponse:
-    """Sway and moments under the column's loads. The slope φ used here is clockwise."""
+    """Sway and moments under the column's loads."""
+    results = _equilibrium(column, second_order)
+    stable = (np.abs(results[1]) < np.sqrt(STIFFEST)).all(1) & (count_roots(column, second_order) == 0)
+    return ColumnResponse(stable, *np.where(stable[:, None], results, np.nan))
+
+
+def _equilibrium(column: Column, second_order: bool) -> list[Floats]:
+    """The arrays of a `ColumnResponse`, whether stable or not. The slope φ used here is clockwise."""
     length, shear = column.length, column.shear
     compression = column.compression * second_order
     nu = length * np.sqrt(compression / column.rigidity)
@@ -163,10 +186,7 @@ def respond(column: Column, *, second_order: bool = True) -> ColumnResponse:
         foot_moment[:, i], head_moment[:, i] = s_foot * foot[:, i] - r_foot, r_head - s_head * slope
         slope = splice[:, i] * r_foot + foot[:, i] / hinge
     sway = np.cumsum((foot + head) * lever + shear * length**3 / column.rigidity * excess / 4, axis=1)
-
-    stable = (np.abs(head) < np.sqrt(STIFFEST)).all(1) & (count_roots(column, second_order) == 0)
-    results = np.where(stable[:, None], [sway, -head, foot_moment, head_moment, shear], np.nan)
-    return ColumnResponse(stable, *results)
+    return [sway, -head, foot_moment, head_moment, shear]
 
 
 def _tan_excess(x: Floats) -> Floats:

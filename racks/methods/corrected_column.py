@@ -11,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.errors import InputError, MechanismError, SolutionError
 from racks.description.rack import Rack
-from racks.methods.assumptions import departures
 from racks.methods.column import SOFTEST, STIFFEST, Column, critical_factors, respond
-from racks.methods.single_column import _links, beam_weights, column_of
+from racks.methods.single_column import _links, beam_weights
 
 # So near its critical load, the column's sway is its mode.
 _NEARLY = 1 - 1e-7
@@ -56,23 +54,6 @@ class Correction(NamedTuple):
         return self.single_column / np.where(
             np.abs(terms).sum(0) <= MOST_CORRECTION, 1 + terms.sum(0), np.nan
         )
-
-
-def corrected_factor(rack: Rack) -> float:
-    """The corrected column's critical factor, for a rack that meets the single column's assumptions."""
-    if not isinstance(rack, Rack):
-        raise InputError(f"expected a down-aisle rack, not {type(rack).__name__}")
-    for departure in departures(rack):
-        if "single_column" in departure.rules_out:
-            raise InputError(f"the corrected column {departure}", file=rack.file)
-    found = correction(column_of(rack), members_of(rack))
-    if found.single_column[0] == np.inf:
-        raise SolutionError("nothing is in compression, so there is no critical factor")
-    if found.single_column[0] < _LEAST_FACTOR:
-        raise MechanismError("the rack is a mechanism")
-    if np.isnan(found.factor[0]):
-        raise SolutionError(TOO_LARGE)
-    return float(found.factor[0])
 
 
 def members_of(rack: Rack) -> Members:

@@ -20,6 +20,7 @@ class Output:
     plane: the kind of description that `compute` takes; None for either kind.
     estimates: the output that this one approximates. With both in a study, the signed error is added.
     batch: the same single number for many racks at once, NaN where `compute` must decide.
+    revision: raise it when the results change, so that a resumed sweep says that its first rows are older.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Output:
     plane: type[Described] | None = Rack
     estimates: str | None = None
     batch: "Callable[[RackBatch], Floats] | None" = None
+    revision: int = 0
 
     @property
     def headings(self) -> tuple[str, ...]:

@@ -5,12 +5,14 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from fem.errors import InputError, located
+from fem.files.plausibility import warn
 from fem.files.text import FilePath
 from racks.parallel.chunks import run_chunks
 from racks.studies.rows import AFTER, BEFORE, FAILED, WARNING, Job, as_csv, lost, solved
@@ -45,6 +47,7 @@ def record(
     report = progress or (lambda _: None)
     with _opened(path) as file:
         with _file_errors(path):
+            job = job if restart else _as_begun(file, job, path)
             tally = _resume(file, job, restart)
         report(tally)
         if tally.done == len(job):
@@ -127,6 +130,21 @@ def _lock(file: BinaryIO) -> None:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         raise InputError("another run is writing it; wait for that one, or choose another file") from None
+
+
+def _as_begun(file: BinaryIO, job: Job, path: FilePath) -> Job:
+    """The job under the older stamp of the file's first row, if it has one, so that each resumption warns."""
+    _, first = file.readline(_LONGEST_LINE), file.readline(_LONGEST_LINE)
+    file.seek(0)
+    for stamp in job.older_stamps:
+        if first.endswith(f",{stamp}\n".encode()):
+            cause = (
+                "an earlier version began it, and its results may differ from this one's, on the unsafe side"
+            )
+            warn([("", f"{cause}; restart (--restart) to work them out again")], path)
+            job = copy(job)
+            job.stamp = stamp
+    return job
 
 
 def _resume(file: BinaryIO, job: Job, restart: bool) -> Tally:

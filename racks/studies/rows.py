@@ -23,10 +23,14 @@ class Rows(NamedTuple):
 
 
 class Job(ABC):
-    """`stamp` changes whenever a row would, and `largest_chunk` is how many cases are best run together."""
+    """`stamp` changes whenever a row would, and `largest_chunk` is how many cases are best run together.
+
+    A file with one of the `older_stamps` holds the same cases, worked out by an earlier version.
+    """
 
     columns: tuple[str, ...]
     stamp: str
+    older_stamps: Sequence[str] = ()
     largest_chunk: int = 64
 
     @abstractmethod

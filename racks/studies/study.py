@@ -70,7 +70,9 @@ class Study(Job):
             [self._document, repr(self._cases), self.columns], sort_keys=True, default=_state
         )
         # The letter keeps a spreadsheet from reading the stamp as a number.
-        self.stamp = "s" + hashlib.sha256(meaning.encode()).hexdigest()[:11]
+        stem = "s" + hashlib.sha256(meaning.encode()).hexdigest()[:11]
+        newest = sum(output.revision for output in self._outputs)
+        *self.older_stamps, self.stamp = [stem, *(f"{stem}r{revision + 1}" for revision in range(newest))]
         if all(output.batch for output in self._outputs):
             self.largest_chunk = LARGEST_BATCH
 

@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 import fem
+from fem.model import accept_junctions
 from racks.timber.laws import Edge
 from racks.timber.pallet import Pallet
 from racks.timber.result import Curve
@@ -33,6 +34,7 @@ def build_frame(pallet: Pallet) -> fem.Model:
     _add_deck(model, pallet)
     model.add_node_load("Deck1", fx=pallet.load, case="push")
     model.add_sequence("collapse", ["load", "push"])
+    accept_junctions(model)
     return model
 
 

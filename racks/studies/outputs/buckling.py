@@ -1,16 +1,13 @@
 """Critical factors, from the full frame and from each simplified method."""
 
-import numpy as np
-
-from fem import InputError, MechanismError, SolutionError
 from fem.arrays import Floats
 from racks.crosscheck import full_frame
-from racks.crosscheck.estimates import horne_factors, ideal_frame
+from racks.crosscheck.estimates import horne_analysis, ideal_frame
+from racks.crosscheck.simplified import checked_factor, corrected_factor, require_assumptions
 from racks.description.described import Described
 from racks.description.rack import Rack
-from racks.methods.assumptions import departures
 from racks.methods.column import Column, critical_factors, sway_index_factors
-from racks.methods.corrected_column import corrected_factor, correction
+from racks.methods.corrected_column import correction
 from racks.methods.single_column import column_of
 from racks.studies.batch.columns import columns_of, members_of, where_regular
 from racks.studies.batch.frames import frame_factors
@@ -28,26 +25,8 @@ AVERAGED = (
 )
 
 
-def require_assumptions(rack: Rack, method: str, waived: tuple[str, ...] = ()) -> None:
-    broken = [each for each in departures(rack) if method in each.rules_out and each.assumption not in waived]
-    if broken and all(each.assumption in full_frame.MAY_HOLD for each in broken):
-        frame = rack.loaded()
-        if (response := full_frame.solve(frame.model)[0]) is not None:
-            broken = full_frame.still_broken(broken, frame, response)
-    if broken:
-        raise InputError(str(broken[0]))
-
-
-def _checked(factor: float | None) -> float:
-    if factor is None or factor == np.inf:
-        raise SolutionError("nothing is in compression, so there is no critical factor")
-    if factor < 1e-30:
-        raise MechanismError("the rack is a mechanism")
-    return float(factor)
-
-
 def _frame(described: Described) -> float:
-    return _checked(full_frame.critical_factor(described.frame()))
+    return checked_factor(full_frame.critical_factor(described.frame()))
 
 
 def _column(rack: Rack, waived: tuple[str, ...] = ()) -> Column:
@@ -56,11 +35,11 @@ def _column(rack: Rack, waived: tuple[str, ...] = ()) -> Column:
 
 
 def _single_column(rack: Rack) -> float:
-    return _checked(critical_factors(_column(rack))[0])
+    return checked_factor(critical_factors(_column(rack))[0])
 
 
 def _averaged_column(rack: Rack) -> float:
-    return _checked(critical_factors(_column(rack, AVERAGED))[0])
+    return checked_factor(critical_factors(_column(rack, AVERAGED))[0])
 
 
 def _corrected_column(rack: Rack) -> float:
@@ -69,12 +48,12 @@ def _corrected_column(rack: Rack) -> float:
 
 
 def _davies(rack: Rack) -> float:
-    return _checked(sway_index_factors(_column(rack)).min())
+    return checked_factor(sway_index_factors(_column(rack)).min())
 
 
 def _horne(rack: Rack) -> float:
     require_assumptions(rack, "horne")
-    return _checked(horne_factors(ideal_frame(rack)).min())
+    return checked_factor(horne_analysis(ideal_frame(rack))[0].min())
 
 
 def _single_columns(racks: RackBatch) -> Floats:

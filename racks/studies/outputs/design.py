@@ -8,6 +8,9 @@ from racks.description.rack import Rack
 from racks.design import Assessment, capacity, check
 from racks.studies.output import Output
 
+# Revision 0 tried only the rules' own patterns, and could pass a rack that fails when filled otherwise.
+REVISION = 1
+
 
 def _capacity(rack: Rack, method: str) -> tuple[Any, ...]:
     found = capacity(rack, method=method)
@@ -33,11 +36,15 @@ OUTPUTS = [
         "capacity",
         partial(_capacity, method="frame"),
         columns=("capacity", "governing_check", "capacity_verdict"),
+        revision=REVISION,
     ),
     Output(
         "column_capacity",
         partial(_capacity, method="column"),
         columns=("column_capacity", "column_governing_check", "column_capacity_verdict"),
+        revision=REVISION,
     ),
-    Output("check", _check, columns=("passed", "greatest_ratio", "worst_check", "verdict")),
+    Output(
+        "check", _check, columns=("passed", "greatest_ratio", "worst_check", "verdict"), revision=REVISION
+    ),
 ]

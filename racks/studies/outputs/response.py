@@ -6,18 +6,20 @@ import fem
 from fem.files.plausibility import warn
 from fem.model.loads import DEFAULT_CASE
 from racks.crosscheck import by_level
+from racks.crosscheck.simplified import require_assumptions
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.methods.assumptions import UNEQUAL_CONNECTORS, has_unequal_connectors
 from racks.studies.output import Output
-from racks.studies.outputs.buckling import require_assumptions
 
 MOMENTS = ("upright_moment", "base_moment", "connector_moment")
 
 
 def _frame_actions(rack: Rack) -> by_level.Actions:
-    frame = rack.loaded()
-    return by_level.of_frame(frame, fem.analyse(frame.model, cases=[DEFAULT_CASE])[DEFAULT_CASE])
+    actions, failure, _ = by_level.under_own_load(rack)
+    if actions is None:
+        raise fem.SolutionError(failure)
+    return actions
 
 
 def largest_moments(actions: by_level.Actions) -> tuple[float, ...]:
@@ -28,8 +30,7 @@ def largest_moments(actions: by_level.Actions) -> tuple[float, ...]:
 def _sway(described: Rack | CrossAisle) -> float:
     """The largest at the highest level that any upright reaches."""
     if isinstance(described, Rack):
-        top = np.flatnonzero(described.levels <= described.uprights.height.max()).max(initial=0)
-        return float(_frame_actions(described).sway[top])
+        return float(_frame_actions(described).sway[by_level.top_level(described)])
     frame = described.loaded()
     response = fem.analyse(frame.model, cases=[DEFAULT_CASE])[DEFAULT_CASE]
     return float(np.abs(response.displacements[frame.nodes[:, -1], 0]).max())

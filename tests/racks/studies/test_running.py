@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+import warnings
 
 import pytest
 from threadpoolctl import threadpool_info
@@ -139,3 +140,31 @@ def test_an_unreachable_scheduler_is_an_input_error(study, tmp_path, monkeypatch
         with pytest.raises(fem.InputError, match="no Dask scheduler answers"):
             sweep(study, tmp_path / "out.csv", scheduler=f"tcp://127.0.0.1:{bound.getsockname()[1]}")
     assert not list(tmp_path.iterdir())
+
+
+# The headings and first row that version 0.1.0 wrote of this study.
+RELEASED = {
+    "frame": "frame,reason,study\n1,ok,0,1,17.94331319020959,,s33bc3f06636\n",
+    "check": "passed,greatest_ratio,worst_check,verdict,reason,study\n1,ok,0,1,false,0.6470627389900919,"
+    'beam deflection,"NOT PASSED: too little could be checked, 15 checks NOT MADE",,s9e8ee41e7df\n',
+}
+
+
+@pytest.mark.parametrize("output", RELEASED)
+def test_a_sweep_of_the_first_release_resumes_and_says_if_its_results_are_older(tmp_path, output):
+    keys = {"bays": [2700], "levels": [1500], "upright": "s", "beam": "s", "connector": "j", "base": "j"}
+    parts = {"sections": {"s": {"E": 210000, "A": 500, "I": 1e6}}, "joints": {"j": {"stiffness": 7e7}}}
+    study = Study(
+        {"units": "N-mm", **parts, "rack": keys | {"beam_load": 9000}},
+        grid={"rack.sway": [0, 0.01], "rack.bays.count": {"from": 1, "to": 2}},
+        changes={"joints.j.looseness": 0.001},
+        outputs=[output],
+    )
+    out, begun = tmp_path / "rows.csv", "case,status,rack.sway,rack.bays.count," + RELEASED[output]
+    out.write_text(begun)
+    for resumed, restart in ((1, False), (4, False), (0, True), (4, False)):
+        older = output == "check" and not restart and out.read_text().startswith(begun)
+        with warnings.catch_warnings(record=True, action="always") as said:
+            tally = sweep(study, out, workers=1, restart=restart)
+        assert (tally.done, tally.resumed) == (4, resumed)
+        assert any("earlier version" in str(each.message) for each in said) == older
