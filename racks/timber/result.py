@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, read_only
+from fem.files import write_table
 from fem.files.text import FilePath
 from fem.model.unit_systems import SYSTEMS
 from racks.display import Displayed
@@ -133,8 +134,6 @@ class Collapse(Displayed):
 
     def write_table(self, path: FilePath) -> None:
         """Write both curves as .csv, .tsv or .xlsx, one row a point."""
-        from fem.files.table_writer import write_table
-
         system = SYSTEMS[self.pallet.units]
         rows = [
             (title, *point)

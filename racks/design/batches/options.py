@@ -84,6 +84,7 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
     worst, said, at_most = found.governing, qualifiers(found), qualifiers(most.assessment)
     # A heavier load can leave a tested range, so the capacity may rest on fewer checks than the verdict.
     names = dict.fromkeys(filter(None, f"{said['not_checked']}; {at_most['not_checked']}".split("; ")))
+    said.update(not_checked="; ".join(names), complete=not names)
     option = Option(
         *names_of(rack, choice),
         found.passed,
@@ -93,7 +94,7 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
         beam_load=most.beam_load,
         load_factor=None if factor is None else float(factor),
         verdict=found.verdict,
-        **said | {"not_checked": "; ".join(names), "complete": not names},
+        **said,
     )
     return option, found.notes
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.errors import InputError, located
-from fem.files import FilePath, require_table_path, units, write_sheets
+from fem.files import FilePath, Marked, require_table_path, units, write_sheets
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import positive
 from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
@@ -94,6 +94,9 @@ class LoadTable(Batch):
                 ("method", ESTIMATE if self.estimate else "full frame"),
                 ("occupancy", self.basis.occupancy),
             ]
+            about += [("*", "in the grid: some checks were NOT MADE, and may allow less")] * (
+                not self.complete
+            )
             about += [*(("note", note) for note in self.notes), *self.basis.values.items()]
             sheets |= {"Grid": self._grid_sheet(), "Rules": (("rule", "value"), about)}
         write_sheets(path, sheets)
@@ -148,7 +151,7 @@ def load_table(
         basis, shapes = settings.basis(rack), _shapes(rack, spans, heights, first, levels, bays)
     work = partial(_cell, partial(_shaped, rack, restack, braced_to_top), settings)
     cells, notes = design_each(
-        work, shapes, lambda shape, why: Cell(*shape, reason=why), workers, scheduler, progress
+        work, shapes, lambda shape, why: Cell(**shape._asdict(), reason=why), workers, scheduler, progress
     )
     return LoadTable(tuple(cells), rack.units, basis, notes, strict)
 
@@ -239,7 +242,8 @@ def _sizes(name: str, values: Sizes, system: str) -> list[float]:
 
 
 def _marked(cell: Cell) -> float | None:
-    return cell.beam_load
+    """A number still, shown with a star if it rests on checks that were not made."""
+    return Marked(cell.beam_load, "*") if cell.beam_load and not cell.complete else cell.beam_load
 
 
 def _distinct(cells: Sequence[Cell], field: str) -> str:

@@ -15,7 +15,8 @@ from racks.display import Displayed
 from racks.parallel.attempts import map_cases
 from racks.reader import plane_from
 
-Case, Row = TypeVar("Case"), TypeVar("Row")
+Case = TypeVar("Case")
+Row = TypeVar("Row")
 Progress = Callable[[int, int], None] | None
 
 

@@ -120,6 +120,7 @@ def test_a_number_that_rests_on_unmade_checks_says_so_and_strict_withholds_it(sm
         cell["not_checked"],
         cell["verdict"],
     )
+    assert "*" in load.number_format
     strict = load_table(rack, strict=True, workers=1).cells[0]
     assert strict.beam_load is None and "cross_aisle" in strict.reason
 
