@@ -34,6 +34,14 @@ class Filling(NamedTuple):
         """(rows, levels): the loaded levels of the cross-aisle frame, or of each of a back-to-back pair."""
         return np.frombuffer(self.in_rows, bool).reshape(-1, len(self.levels)) if self.in_rows else None
 
+    def mirrored(self) -> "Filling":
+        """The filling as seen from behind the rack."""
+        if (places := self.down_aisle) is None:
+            return self
+        places = places[::-1, :, ::-1]
+        places = np.take_along_axis(places, np.argsort(places == NO_PLACE, axis=2, kind="stable"), 2)
+        return self._replace(in_bays=places.astype(np.int8).tobytes())
+
     def to_dict(self) -> dict[str, Any]:
         """One text for each level, from the lowest: a word for each bay or row, with 1 for each pallet."""
         down, cross = self.down_aisle, self.cross_aisle

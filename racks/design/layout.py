@@ -9,6 +9,7 @@ from fem.errors import InputError
 from fem.model.unit_systems import SYSTEMS
 from racks.description.design_schema import BaseData, BeamData, ConnectorData, DesignEntry, UprightData
 from racks.description.rack import Rack
+from racks.design.bracing import BRACED_DRIFT, braced_drift
 from racks.design.formulae import LoadShape, load_shape
 from racks.design.part_data import PartData
 from racks.design.ratios import Places
@@ -46,7 +47,13 @@ class Layout:
         self.feet = Places(
             segments.member[self.lowest], lambda at: f"base of upright {at + 1}", opposite=feet
         )
-        self.fully_braced = len(set(rack.braces.storey.tolist())) == len(rack.levels)
+        # What carries no beam does nothing to even out the imperfection.
+        self.levels, self.uprights = int(present.any(0).sum()), len(np.union1d(self.bay, self.bay + 1))
+
+    @cached_property
+    def fully_braced(self) -> bool:
+        """Whether spine bracing holds every storey stiffly, in both directions."""
+        return braced_drift(self.rack) <= BRACED_DRIFT
 
     @cached_property
     def end_pieces(self) -> Ints:
@@ -122,7 +129,7 @@ class Layout:
         return f"{where}storey {storey + 1}" + ("" if whole else f", from {segments.bottom[at]:g}")
 
     def _beam(self, at: int) -> str:
-        return f"bay {self.bay[at] + 1}, level {self.level[at] + 1}"
+        return f"bay {self.bay[at] + 1}, level {self.rack.level_numbers[self.level[at]]}"
 
     def _end(self, at: int) -> str:
         end, beam = divmod(at, len(self.bay))

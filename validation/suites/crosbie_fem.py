@@ -25,9 +25,9 @@ import racks
 from racks.description.rules_schema import FemRules
 from racks.design import Check, capacity, check, formulae
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
-from racks.design.limit_state.combinations import SERVICE, SPREAD, Combination, placement_loads
+from racks.design.limit_state.combinations import SPREAD, Combination, placement_loads
 from racks.design.limit_state.designer import LimitStateDesigner
-from racks.design.ratios import CROSS_AISLE, Evaluation
+from racks.design.ratios import Evaluation
 from validation.figure import EXAMPLES, Figure, read_cases, to_printed_digits, within
 
 ASSUMED = "joint stiffnesses assumed"
@@ -88,12 +88,11 @@ def _checks_under(rack: racks.Rack, forces: dict[str, float]) -> dict[str, Check
     arrays = {
         key: np.full((2, count), float(forces.get(key, 0))) for count, keys in places.items() for key in keys
     }
-    down = DownAisleActions(
-        [Combination(way=1, placed=SPREAD), Combination(state=SERVICE, way=1)], [], **arrays
-    )
+    kinds = {kind.name: kind for kind in designer.rules.load_combinations}
+    down = DownAisleActions([Combination(kinds["D5"], 1, SPREAD), Combination(kinds["D7"], 1)], [], **arrays)
     storeys, one = np.ones((1, len(rack.levels) + 1)), np.ones((1, 1))
     cross = CrossAisleActions(
-        [Combination(CROSS_AISLE)],
+        [Combination(kinds["X1"])],
         [],
         overturning=0 * storeys,
         moment=forces["cross_moment"] * storeys,
@@ -107,7 +106,7 @@ def _checks_under(rack: racks.Rack, forces: dict[str, float]) -> dict[str, Check
 
 
 def _from_the_frame(rack: racks.Rack, printed: dict[str, float]) -> Iterator[Figure]:
-    every = check(rack).listed("all")
+    every = check(rack, occupancy="rules").listed("all")
 
     def greatest(name: str, symbol: str | None, case: str, location: str = "") -> float:
         found = (each for each in every if each.name == name and each.combination.startswith(case))
@@ -140,6 +139,8 @@ def _from_the_frame(rack: racks.Rack, printed: dict[str, float]) -> Iterator[Fig
         yield Figure(f"Frame: upright ratio in case {case}", ratio, found, None, ASSUMED)
 
     protected = rack.vary({"design.fem.protected": True})
-    frame, column = (capacity(protected, method=method).bound for method in ("frame", "column"))
+    frame, column = (
+        capacity(protected, method=method, occupancy="rules").bound for method in ("frame", "column")
+    )
     note = "the reference is the full frame, and Beale & Godley claim 2%; above it is unsafe"
     yield within("Single column's capacity without impact, N", frame, column, 0.02, note)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from racks.design.limit_state.combinations import SERVICE, Combination
+from racks.design.layout import Layout
+from racks.design.limit_state.combinations import ACCIDENTAL, SERVICE, ULTIMATE, Combination
 from racks.design.ratios import Ratios, Row
 
 
@@ -19,7 +21,7 @@ class Actions:
 
     def rows(self, *, service: bool) -> tuple[Ints, list[Row]]:
         """The service combinations, or the others."""
-        index = [at for at, each in enumerate(self.combinations) if (each.state == SERVICE) == service]
+        index = [at for at, each in enumerate(self.combinations) if (each.kind.state == SERVICE) == service]
         return np.array(index, np.intp), [(self.combinations[at],) for at in index]
 
 
@@ -28,6 +30,7 @@ class DownAisleActions(Actions):
     """Columns follow the places of `Layout`. Moments and rotations at beam ends are positive in hogging.
 
     `compression` is the greatest in each piece of upright, `tension` likewise, and `moment` a size.
+    Where a base may turn, `base_turn` holds its rotation, and `base_moment` and `base_rotation` are NaN.
     """
 
     compression: Floats
@@ -45,14 +48,16 @@ class DownAisleActions(Actions):
     splice_rotation: Floats
     brace_force: Floats
     sway: Floats
+    base_turn: Floats | None = None
 
 
 @dataclass(frozen=True)
 class CrossAisleActions(Actions):
     """`overturning` is what side loads add to an upright's compression, and `moment` the greatest in it.
 
-    Both have a column for each storey and one for what stands above the top level. `upright_force`, `uplift`
-    and `sway` have one column. `brace_force` is positive in tension.
+    Both have a column for each storey and one for what stands above the top level, as has `loaded`: the share
+    of the full frame's load that the fuller row carries there. `upright_force`, `uplift`, `sway` and
+    `base_moment` have one column. `brace_force` and `spacer_force` are positive in tension.
     """
 
     overturning: Floats
@@ -61,3 +66,63 @@ class CrossAisleActions(Actions):
     uplift: Floats
     brace_force: Floats
     sway: Floats
+    loaded: Floats | None = None
+    base_moment: Floats | None = None
+    spacer_force: Floats | None = None
+    spacer_moment: Floats | None = None
+
+
+class UprightActions(NamedTuple):
+    """What each piece of upright takes from both planes together. Arrays are (rows, pieces)."""
+
+    rows: list[Row]
+    compression: Floats
+    tension: Floats
+    moment: Floats
+    cross_moment: Floats
+
+
+def upright_actions(
+    down: DownAisleActions, cross: CrossAisleActions | None, layout: Layout
+) -> UprightActions:
+    """Side loads act in one plane at a time, and each accident stands alone (Crosbie 1998, section 6.4.9).
+
+    The axial force is that of the plane which has the side loads. A cross-aisle accident borrows the force
+    of the plumb, full rack, and has no down-aisle moment.
+    """
+    across = list(enumerate(cross.combinations if cross else ()))
+    ultimate = [(index, other) for index, other in across if other.state == ULTIMATE]
+    plumb = [(index, other) for index, other in ultimate if not other.way]
+    struck = [(index, other) for index, other in across if other.state == ACCIDENTAL]
+    rows: list[Row] = []
+    pairs: list[tuple[int, int, float, float]] = []
+    for at, one in enumerate(down.combinations):
+        kind = one.kind
+        partners = () if kind.state != ULTIMATE else plumb if one.way else ultimate
+        for index, other in partners:
+            rows.append((one, other))
+            pairs.append((at, index, other.kind.variable / kind.variable if other.way else 1.0, 1.0))
+        if not partners and kind.state != SERVICE:
+            rows.append((one,))
+            pairs.append((at, -1, 1.0, 1.0))
+        if struck and not one.way and kind.state == ULTIMATE and one.full and not one.light:
+            for index, other in struck:
+                rows.append((other,))
+                share = max(other.kind.variable / kind.variable, other.kind.permanent / kind.permanent)
+                pairs.append((at, index, share, 0.0))
+            struck = []
+    table = np.array(pairs).reshape(-1, 4)
+    mine, others = table[:, :2].T.astype(np.intp)
+    compression, moment = table[:, 2:3] * down.compression[mine], table[:, 3:] * down.moment[mine]
+    cross_moment = np.zeros(moment.shape)
+    if cross and across:
+
+        def paired(values: Floats, alone: float) -> Floats:
+            padded: Floats = np.vstack([values, np.full(values.shape[1], alone)])
+            return padded[:, layout.frame.segments.storey][others]
+
+        if cross.loaded is not None:
+            compression *= paired(cross.loaded, 1.0)
+        compression += paired(cross.overturning, 0.0)
+        cross_moment = paired(cross.moment, 0.0)
+    return UprightActions(rows, compression, down.tension[mine], moment, cross_moment)

@@ -1,9 +1,6 @@
-"""The load combinations of Crosbie (1998, Figs. 6.7 and 6.8), under his numbers.
+"""A rule set's table of load combinations, expanded for one rack into the loads that are analysed."""
 
-His last case in each plane is split in two, since an accident is no part of the sway in service.
-"""
-
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,55 +8,61 @@ import numpy as np
 from fem import Joint
 from fem.arrays import Floats
 from racks.description.rack import Rack
-from racks.description.rules_schema import FemRules
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE
+from racks.description.rules_schema import FemRules, LoadCombination
+from racks.design.filling import Filling
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Ratios
 
 ULTIMATE, SERVICE, ACCIDENTAL = "ultimate", "service", "accidental"
 SPREAD, MID_GATE = -1, -2
 """In place of a level: the placement load is spread over all levels, or bends an upright within a gate."""
 
 Pattern = tuple[tuple[int, int], ...]
-"""The (bay, level) of each empty beam, from 0."""
+"""The (bay, level), from 0, of each beam that the papers empty while its uprights keep their load."""
 
 
 def mirrored_pattern(empty: Pattern, bays: int) -> Pattern:
+    """The pattern as seen from behind the rack."""
     return tuple(sorted((bays - 1 - bay, level) for bay, level in empty))
 
 
 class Combination(NamedTuple):
-    """`way` is the direction of the imperfection and of every side load, or 0 with none.
+    """One load that is analysed. `kind` is its row in the rule set's table.
 
-    `placed` is the level of the placement load, `struck` the upright that takes the accidental load, and
-    `case` one of the file's own load cases.
+    `way` is the direction of the imperfection and of every side load, or 0 with none. `placed` is the level
+    of the placement load, `struck` the upright that takes the impact, and `case` a load case of the file.
+    If `loose`, the connectors' looseness is in their joints. If `light`, the permanent loads are not
+    factored up, since they may hold the rack down. With no `empty` or `filling` the rack is full.
     """
 
-    plane: str = DOWN_AISLE
-    state: str = ULTIMATE
+    kind: LoadCombination
     way: int = 0
-    empty: Pattern = ()
     placed: int | None = None
     struck: int | None = None
     case: str = ""
-
-    def factors(self, rules: FemRules) -> tuple[float, float]:
-        """On variable and on permanent loads."""
-        if self.state != ULTIMATE:
-            return (1.0, 1.0) if self.state == SERVICE else (rules.accidental_factor,) * 2
-        together = 1.0 if self.placed is None else rules.combination_factor
-        return together * rules.load_factor, rules.dead_load_factor
+    loose: bool = False
+    light: bool = False
+    empty: Pattern = ()
+    filling: Filling | None = None
 
     @property
-    def number(self) -> str:
-        if self.plane == CROSS_AISLE:
-            ultimate = 1 + bool(self.way) + (self.placed is not None) + (self.placed == MID_GATE)
-            return f"X{ {SERVICE: 5, ACCIDENTAL: 6}.get(self.state, ultimate) }"
-        ultimate = (
-            9 if self.case else 1 + bool(self.empty) + 2 * bool(self.way) + 2 * (self.placed is not None)
-        )
-        return f"D{ {SERVICE: 7, ACCIDENTAL: 8}.get(self.state, ultimate) }"
+    def plane(self) -> str:
+        return self.kind.plane
+
+    @property
+    def state(self) -> str:
+        return self.kind.state
+
+    @property
+    def permanent(self) -> float:
+        return 1.0 if self.light else self.kind.permanent
+
+    @property
+    def full(self) -> bool:
+        return not (self.empty or self.filling)
 
     def __str__(self) -> str:
-        words = [f"{self.number} {'service' if self.state == SERVICE else 'pallets'}"]
+        name = self.kind.name if self.full else self.kind.pattern_name
+        words = [f"{name} {'service' if self.state == SERVICE else 'pallets'}"]
         if self.way:
             words.append(f"sway {'+' if self.way > 0 else '-'}x")
         if self.placed is not None:
@@ -67,9 +70,15 @@ class Combination(NamedTuple):
             words.append(f"placement{where}")
         if self.struck is not None:
             words.append(f"impact on upright {self.struck + 1}")
+        if self.loose:
+            words.append("loose connectors")
+        if self.light:
+            words.append("weight unfactored")
         if self.empty:
             names = [f"B{bay + 1}L{level + 1}" for bay, level in self.empty[:3]]
             words.append(f"{' and '.join(names)} empty" if len(names) < 3 else f"chequered from {names[0]}")
+        if self.filling:
+            words.append(str(self.filling))
         return ", ".join([*words, self.case] if self.case else words)
 
 
@@ -89,96 +98,41 @@ def placement_loads(rules: FemRules, levels: Floats, placed: int | None) -> Floa
     return loads
 
 
-class DownAislePlan:
-    """Makes the down-aisle combinations of one rack. One way of sway serves where all is symmetric."""
-
-    def __init__(self, rack: Rack, rules: FemRules) -> None:
-        self.rack, self.rules, self.symmetric = rack, rules, is_symmetric(rack)
-        self.ways = (1,) if self.symmetric else (1, -1)
-        loaded = np.flatnonzero(rack.beams.present.any(0)).tolist()
-        low = [level for level in loaded[:-1] if rack.levels[level] <= rules.placement_height]
-        self.placements = [SPREAD] if rules.placement == "spread" else [*low, loaded[-1]]
-        if not (rules.placement_load or rules.placement_load_high):
-            self.placements = []
-
-    def under(self, empty: Pattern = ()) -> list[Combination]:
-        """Cases 1, 3, 5 and 7; or with a pattern 2, 4, 6 and 7."""
-        ways = self.ways_for(empty)
-        return [
-            Combination(empty=empty),
-            *(
-                Combination(way=way, empty=empty, placed=at)
-                for at in [None, *self.placements]
-                for way in ways
-            ),
-            *(Combination(state=SERVICE, way=way, empty=empty) for way in ways),
-        ]
-
-    def ways_for(self, empty: Pattern) -> tuple[int, ...]:
-        return self.ways if mirrored_pattern(empty, len(self.rack.bays)) == empty else (1, -1)
-
-    def impacts(self, uprights: Iterable[int]) -> list[Combination]:
-        if self.rules.protected or not self.rules.accidental_down_aisle:
-            return []
-        return [Combination(state=ACCIDENTAL, way=way, struck=at) for at in uprights for way in self.ways]
-
-    def usual_patterns(self) -> list[Pattern]:
-        """A central beam of the first level, of the second, and of both in neighbouring bays.
-
-        The sources stop there. Added are the levels on both sides of any change higher up.
-        """
-        rack, beams = self.rack, self.rack.beams
-        bays, levels = beams.present.shape
-        storeys = np.diff(rack.levels, prepend=0.0)
-        features = np.stack([storeys, beams.load[0], beams.section[0], beams.left[0], beams.right[0]])
-        differs = (np.abs(np.diff(features)) > 1e-9 * features[:, 1:]).any(0)
-        changes = [
-            *(np.flatnonzero(differs) + 1),
-            *np.searchsorted(rack.levels, [s.height for s in rack.splices]),
-        ]
-        chosen = {0, 1, *(int(level) - below for level in changes for below in (0, 1))} & set(range(levels))
-        centre = (bays - 1) // 2
-        patterns: list[Pattern] = [((centre, level),) for level in sorted(chosen)]
-        return [*patterns, ((centre, 0), (centre + 1, 1))] if bays > 1 and levels > 1 else patterns
-
-    def end_patterns(self) -> list[Pattern]:
-        """The neighbour of the top end beam, which leaves that the least restraint; end beams by a splice."""
-        bays, levels = self.rack.beams.present.shape
-        beams = [(1, levels - 1)] if bays > 1 else []
-        for above in np.searchsorted(self.rack.levels, [each.height for each in self.rack.splices]).tolist():
-            beams += [(0, level) for level in (above - 1, above) if 0 <= level < levels]
-        patterns: list[Pattern] = [(beam,) for beam in beams]
-        return patterns if self.symmetric else patterns + [mirrored_pattern(each, bays) for each in patterns]
-
-    def chequered(self) -> list[Pattern]:
-        """Every other beam empty, which bends the uprights of a braced rack in single curvature."""
-        beams = [(bay, level) for bay, level in np.argwhere(self.rack.beams.present).tolist()]
-        both = (tuple(beam for beam in beams if sum(beam) % 2 == parity) for parity in (0, 1))
-        return [pattern for pattern in both if pattern]
+def down_aisle_combinations(
+    rack: Rack, rules: FemRules, ways: Sequence[int], struck: Sequence[int]
+) -> Iterator[Combination]:
+    """Those of the full rack, with side loads in these `ways` and an impact on each `struck` upright."""
+    design, loaded = rack.contents.design, np.flatnonzero(rack.beams.present.any(0)).tolist()
+    low = [level for level in loaded[:-1] if rack.levels[level] <= rules.placement_height]
+    levels = [SPREAD] if rules.placement == "spread" else [*low, loaded[-1]]
+    side_loads: dict[str, list[dict[str, Any]]] = {
+        "placement": [{"placed": at} for at in levels if rules.placement_load or rules.placement_load_high],
+        "impact": [{"struck": at} for at in struck if rules.accidental_down_aisle and not rules.protected],
+        "cases": [{"case": case} for case in (design.cases if design else ())],
+    }
+    for kind in rules.load_combinations:
+        if kind.plane == DOWN_AISLE:
+            for keys in side_loads.get(kind.side_load, [{}]):
+                yield from (Combination(kind, way, **keys) for way in (ways if kind.imperfection else [0]))
 
 
-def cross_aisle_combinations(rack: Rack, rules: FemRules) -> list[Combination]:
+def cross_aisle_combinations(rack: Rack, rules: FemRules) -> Iterator[Combination]:
     """Bracing is seldom symmetric, so all act both ways. An impact comes from the aisle on either side."""
     if rack.cross_aisle is None:
-        return []
-    far = 3 if rack.cross_aisle.entry.back_to_back else 1
-    found = [Combination(CROSS_AISLE)]
-    for way in (1, -1):
-        found += [
-            Combination(CROSS_AISLE, way=way, placed=at) for at in (None, len(rack.levels) - 1, MID_GATE)
-        ]
-        found.append(Combination(CROSS_AISLE, SERVICE, way))
-        if rules.accidental_cross_aisle and not rules.protected:
-            found.append(Combination(CROSS_AISLE, ACCIDENTAL, way, struck=0 if way > 0 else far))
-    return found
-
-
-def act_together(down: Combination, cross: Combination) -> bool:
-    """Side loads act in one plane at a time, and each accident stands alone (section 6.4.9)."""
-    return down.state == cross.state == ULTIMATE and not (down.way and cross.way)
+        return
+    struck = {1: 0, -1: 3 if rack.cross_aisle.entry.back_to_back else 1}
+    placed = {"placement": int(np.flatnonzero(rack.beams.present.any(0))[-1]), "mid_gate": MID_GATE}
+    for kind in rules.load_combinations:
+        impact = kind.side_load == "impact"
+        if kind.plane == CROSS_AISLE and not (
+            impact and (rules.protected or not rules.accidental_cross_aisle)
+        ):
+            for way in (1, -1) if kind.imperfection else (0,):
+                yield Combination(kind, way, placed.get(kind.side_load), struck[way] if impact else None)
 
 
 def is_symmetric(rack: Rack) -> bool:
+    """Whether the rack is its own mirror image, so that one way of sway serves for both."""
     beams, uprights, parts = rack.beams, rack.uprights, rack.parts
     imperfection = parts.imperfection
     if len(rack.braces) or rack.entry.bow or imperfection.lean or imperfection.mode or rack.contents.loads:
@@ -197,4 +151,33 @@ def is_symmetric(rack: Rack) -> bool:
     )
     return bool((beams.left == beams.right[::-1]).all()) and all(
         (each == each[::-1]).all() for each in mirrored
+    )
+
+
+def with_mirror_image(bays: int, block: Ratios) -> Ratios:
+    """Add the mirror image of every row of a symmetric rack, unless that was solved too."""
+    opposite, solved = block.places.opposite, set(block.rows)
+    if opposite is None or block.places.plane != DOWN_AISLE:
+        return block
+    images = (tuple(_image(each, bays) for each in row) for row in block.rows)
+    new = {row: at for at, row in enumerate(images) if row not in solved}
+    if not new:
+        return block
+
+    def widened(values: object) -> np.ndarray:
+        full = np.broadcast_to(np.asarray(values), block.ratio.shape)
+        return np.vstack([full, full[list(new.values())][:, opposite]])
+
+    inputs = {symbol: widened(values) for symbol, values in block.inputs.items()}
+    return block._replace(rows=[*block.rows, *new], ratio=widened(block.ratio), inputs=inputs)
+
+
+def _image(each: Hashable, bays: int) -> Hashable:
+    if not isinstance(each, Combination) or each.plane != DOWN_AISLE:
+        return each
+    return each._replace(
+        way=-each.way,
+        struck=None if each.struck is None else bays - each.struck,
+        empty=mirrored_pattern(each.empty, bays),
+        filling=each.filling and each.filling.mirrored(),
     )

@@ -43,7 +43,9 @@ class _SideLoads(NamedTuple):
 
 
 class CrossAisleTruss:
-    def __init__(self, described: CrossAisle, rules: FemRules, imperfection: float) -> None:
+    def __init__(
+        self, described: CrossAisle, rules: FemRules, imperfection: float, beam_weights: Floats
+    ) -> None:
         self.described, self.rules, self.imperfection = described, rules, imperfection
         entry, levels = described.entry, described.levels
         length, reach, sharing = frame_diagonal(entry)
@@ -56,7 +58,7 @@ class CrossAisleTruss:
         self.rigidity = upright.E * (upright.I or 0.0)
         marks = np.append(0.0, levels)
         gravity = SYSTEMS[described.units].gravity * entry.self_weight
-        self.weights = upright.mass * gravity * (levels - marks[:-1])
+        self.weights = upright.mass * gravity * (levels - marks[:-1]) + beam_weights.max(0)
         self.levers = np.maximum(levels[:, None] - marks, 0.0) / entry.width
         self.overhangs = np.maximum(levels - entry.first_brace - described.gates * entry.gate, 0.0)
         self.near_top = np.append(levels > levels[-1] - self.overhangs[-1] - entry.gate, False)
@@ -104,7 +106,7 @@ class CrossAisleTruss:
     def _prepare(self, combinations: tuple[Combination, ...]) -> _SideLoads:
         described, rules = self.described, self.rules
         rows = [
-            (each.factors(rules)[0], abs(each.way), each.placed == MID_GATE, each.struck is not None)
+            (each.kind.variable, abs(each.way), each.placed == MID_GATE, each.struck is not None)
             for each in combinations
         ]
         factor, leans, mid_gate, struck = np.array(rows).T[..., None]

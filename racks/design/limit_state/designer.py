@@ -8,81 +8,121 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.model.frame import PINNED
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE, PINNED
 from racks.description.rack import Rack
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
+from racks.design.bracing import BRACED_DRIFT
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
-from racks.design.limit_state.actions import CrossAisleActions
+from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
 from racks.design.limit_state.checks import Checks
 from racks.design.limit_state.combinations import (
-    ACCIDENTAL,
-    SERVICE,
+    ULTIMATE,
     Combination,
-    DownAislePlan,
     cross_aisle_combinations,
+    down_aisle_combinations,
+    is_symmetric,
+    with_mirror_image,
 )
 from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
 from racks.design.limit_state.cross_aisle_truss import CrossAisleTruss
 from racks.design.limit_state.down_aisle_column import DownAisleColumn
 from racks.design.limit_state.down_aisle_frame import DownAisleFrame
-from racks.design.limit_state.looseness import place_looseness
-from racks.design.limit_state.mirroring import with_mirror_image
-from racks.design.limit_state.pattern_search import PatternSearch
+from racks.design.limit_state.filling_search import FillingSearch
+from racks.design.limit_state.looseness import Looseness, looseness_of
+from racks.design.limit_state.patterns import Patterns
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NotChecked, Ratios
 from racks.design.regularity import choose_method
 from racks.methods.single_column import beam_weights
 
+MOST_STRUCK = 16
+"""In a longer rack the impact strikes the uprights at its ends and the most heavily loaded."""
+
 
 class LimitStateDesigner(Designer):
+    """`combinations` and `cross_combinations` are solved under every load; a search adds more."""
+
     key = "fem"
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
-        looseness = place_looseness(
-            rack, rules.looseness_in or ("imperfection" if method == "column" else None)
+        looseness = looseness_of(rack)
+        if "occupancy" not in getattr(rack.contents.design, "model_fields_set", ()):
+            occupancy = "rules"  # the search waits for the compiled engine to be the default
+        in_joints = looseness.loose if rules.looseness_in == "joint" else None
+        if method == "auto" and occupancy == "any":
+            method = "frame"
+        method, self.regular = choose_method(in_joints or looseness.tight, method)
+        super().__init__(rack, Layout(looseness.tight), method, occupancy if method == "frame" else "rules")
+        if self.occupancy != occupancy:
+            self.notes.append("The single column tries only the rules' patterns, and not every filling.")
+        leans = self._imperfections(looseness)
+        self.down: DownAisleFrame | DownAisleColumn = (
+            DownAisleFrame(self.layout, rules, looseness, leans)
+            if method == "frame"
+            else DownAisleColumn(self.layout, rules, leans[False])
         )
-        method, regular = choose_method(looseness.rack, method)
-        super().__init__(rack, Layout(looseness.rack), method, occupancy)
-        self.notes += filter(None, [looseness.note])
-        sway = self._imperfection(looseness.in_imperfection)
-        self.down = (DownAisleFrame if method == "frame" else DownAisleColumn)(self.layout, rules, sway)
         self.cross = self._cross_aisle()
         self.checks = Checks(self.layout, rules, self.cross.braces if self.cross else None)
         self.left_out = list(self._left_out())
-        self._plan(regular)
+        self._plan(list(leans))
         self.eased = ["base uplift", *(["base moment", "base rotation"] * self.checks.bases.by_axial_load)]
 
     def scout(self) -> Designer | None:
-        if self.method == "column" or self.search:
+        if self.occupancy == "any" or self.method == "column" or not self.regular:
             return None
         try:
             return LimitStateDesigner(self.rack, "column", self.occupancy)
         except InputError:  # the column does not apply
             return None
 
-    def _imperfection(self, looseness: float) -> float:
-        rack, rules = self.rack, self.rules
-        if looseness and self.layout.fully_braced:
-            looseness = 0.0
-            self.notes.append("Every storey is braced, so the imperfection holds no looseness.")
-        sway = rules.imperfection
-        if sway is None:
-            counts = len(rack.bays) + 1, len(rack.levels)
-            sway = formulae.sway_imperfection(
-                *counts, rules.out_of_plumb, looseness, rules.least_imperfection
-            )
-            self.derived["looseness"] = looseness
-        elif looseness:
+    def _imperfections(self, looseness: Looseness) -> dict[bool, float]:
+        """The lean of the frame with tight connectors, of that with loose ones, or of both."""
+        rack, rules = self.layout.rack, self.rules
+        where = rules.looseness_in or ("both" if self.occupancy == "any" else "imperfection")
+        held = {False: looseness.greatest} if where != "joint" or not looseness.loose else {}
+        if where != "imperfection" and looseness.loose:
+            held[True] = looseness.left_over
             self.notes.append(
-                f"The imperfection is taken as given: it must hold the looseness, {looseness:g}."
+                f"Connector looseness (up to {looseness.greatest:g}) is modelled in the joints"
+                + (", and apart from that in the imperfection. The worse counts." if False in held else ".")
             )
-        self.derived["imperfection"] = self.at_least(sway, rack.sway, "rack.sway")
+        elif not looseness.given:
+            self.notes.append("No connector looseness is given, so the imperfection holds none.")
+        if any(held.values()) and len(rack.braces):
+            if self.layout.fully_braced:
+                held = dict.fromkeys(held, 0.0)
+                self.notes.append(
+                    "Every storey is stiffly braced both ways, so the imperfection holds no looseness."
+                )
+            else:
+                self.notes.append(
+                    f"The bracing does not cut the drift of every storey to {BRACED_DRIFT:.0%} both ways, "
+                    "so the imperfection is that of an unbraced rack."
+                )
+        leans = {
+            loose: rules.imperfection
+            if rules.imperfection is not None
+            else formulae.sway_imperfection(
+                self.layout.uprights, self.layout.levels, rules.out_of_plumb, each, rules.least_imperfection
+            )
+            for loose, each in held.items()
+        }
+        greatest = max(held.values())
+        if rules.imperfection is None:
+            self.derived["looseness"] = greatest
+        elif greatest:
+            self.notes.append(
+                f"The imperfection is taken as given: it must hold the looseness, {greatest:g}."
+            )
+        self.derived["imperfection"] = self.at_least(max(leans.values()), rack.sway, "rack.sway")
+        leans = {loose: max(lean, abs(rack.sway)) for loose, lean in leans.items()}
+        if len(leans) > 1:
+            self.derived["loose_imperfection"] = leans[True]
         if rack.parts.imperfection.lean or rack.parts.imperfection.mode:
             self.notes.append("The file's [imperfection] acts as well as the rules'.")
-        return self.derived["imperfection"]
+        return leans
 
     def _cross_aisle(self) -> CrossAisleFrame | CrossAisleTruss | None:
         cross, rules = self.rack.cross_aisle, self.rules
@@ -90,7 +130,7 @@ class LimitStateDesigner(Designer):
             return None
         sway = rules.cross_imperfection
         if sway is None:
-            counts = 2 if cross.entry.back_to_back else 1, len(cross.levels)
+            counts = 2 if cross.entry.back_to_back else 1, self.layout.levels
             sway = formulae.sway_imperfection(*counts, rules.out_of_plumb, 0.0, rules.least_imperfection)
         self.derived["cross_imperfection"] = sway = self.at_least(sway, cross.sway, "cross_aisle.sway")
         if cross.levels[-1] > cross.entry.first_brace + (cross.gates + 0.25) * cross.entry.gate:
@@ -103,7 +143,10 @@ class LimitStateDesigner(Designer):
             self.notes.append(
                 "The cross-aisle frame has one section throughout, and serves for every upright."
             )
-        return (CrossAisleFrame if self.method == "frame" else CrossAisleTruss)(cross, rules, sway)
+        weights = _on_uprights(beam_weights(self.rack), 0.5)
+        if self.method == "frame":
+            return CrossAisleFrame(self.rack, rules, sway, weights)
+        return CrossAisleTruss(cross, rules, sway, weights)
 
     def _left_out(self) -> Iterator[NotChecked]:
         for case in self.unused_cases([DEFAULT_CASE, *self.layout.design.cases]):
@@ -114,29 +157,35 @@ class LimitStateDesigner(Designer):
         if cross and cross.part("base") != PINNED:
             yield NotChecked("cross-aisle base moment", "the sources pin the feet of that frame")
 
-    def _plan(self, regular: bool) -> None:
-        plan, bays = DownAislePlan(self.layout.rack, self.rules), len(self.rack.bays)
-        cases = self.layout.design.cases
-        if plan.symmetric:
-            self.mirror = partial(with_mirror_image, bays)
-        self.combinations = plan.under() + [
-            Combination(way=way, case=case) for case in cases for way in plan.ways
-        ]
-        self.cross_combinations = cross_aisle_combinations(self.rack, self.rules)
-        core = [Combination(state=state, way=way) for state in ("ultimate", SERVICE) for way in plan.ways]
-        self.search = None if regular else PatternSearch(self.layout, plan)
-        if regular:
-            patterns = plan.usual_patterns()
+    def _plan(self, models: list[bool]) -> None:
+        rack, rules = self.layout.rack, self.rules
+        if symmetric := is_symmetric(rack):
+            self.mirror = partial(with_mirror_image, len(rack.bays))
+        self.patterns = Patterns(self.layout, rules, symmetric, models[0])
+        self.cross_combinations = list(cross_aisle_combinations(rack, rules))
+        if self.occupancy == "any":
+            full = list(down_aisle_combinations(rack, rules, (1,) if symmetric else (1, -1), self._struck()))
+            self.combinations = [each._replace(loose=loose) for loose in models for each in full]
+        elif self.regular:
             # The column's beam formulae assume the least restraint; but a lighter top may govern it too.
-            if self.method == "frame" or self.rack.splices:
-                patterns = list(dict.fromkeys([*patterns, *plan.end_patterns()]))
-            self.combinations += [each for pattern in patterns for each in plan.under(pattern)]
-            self.combinations += plan.impacts(sorted({0, (bays + 1) // 2, bays}))
-            core += [Combination(way=way, empty=patterns[0]) for way in plan.ways_for(patterns[0])]
-        elif self.search:
-            self.notes.append(self.search.note)
+            self.combinations = self.patterns.of_regular_rack(
+                at_ends=self.method == "frame" or bool(rack.splices)
+            )
+        else:
+            self.combinations = self.patterns.under(())
+            self.notes.append(self.patterns.note)
+        self.plumb = next(each for each in self.combinations if each.state == ULTIMATE and not each.way)
         if self.method == "frame":
-            self.core = core + self.cross_combinations[:1]
+            first = next((each.empty for each in self.combinations if each.empty), ())
+            plain = (each for each in self.combinations if each.way and each.kind.side_load == "none")
+            self.core = [each for each in plain if each.empty in ((), first)]
+
+    def _struck(self) -> list[int]:
+        weight = self.rack.beams.on_uprights.sum(1)
+        weight[[0, 1, -2, -1]] = np.inf
+        braced = self.rack.braces.bay
+        weight[np.append(braced, braced + 1)] *= 2
+        return sorted(np.argsort(-weight, kind="stable")[:MOST_STRUCK].tolist())
 
     def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Iterator[Ratios | NotChecked]:
         yield from self.left_out
@@ -146,28 +195,53 @@ class LimitStateDesigner(Designer):
             down, cross = (
                 [each for each in chosen if each.plane == plane] for plane in (DOWN_AISLE, CROSS_AISLE)
             )
-            if any(each.state == ACCIDENTAL for each in cross) and Combination() not in down:
-                down.append(Combination())
-        across = self._across(loads, cross)
-        actions = self.down.actions(loads, down)
-        if self.search and only is None:
-            actions = self.search.widen(
-                actions,
-                lambda more: self.down.actions(loads, more),
-                lambda found: self.checks.ratios(found, across),
-            )
-        yield from self.checks.ratios(actions, across)
+            # The uprights take a cross-aisle side load with the plumb rack, and the other way about.
+            down = list(dict.fromkeys([*down, *([self.plumb] if any(each.way for each in cross) else [])]))
+            cross = list(dict.fromkeys([*cross, *(each for each in self.cross_combinations if not each.way)]))
+        on_frame = _on_uprights(loads, self.layout.left_share).max(0)
+        if only is None and self.occupancy == "any":
+            yield from self._check(*self._worst_fillings(loads, on_frame))
+            return
+        across = self.cross.actions(on_frame, cross) if self.cross else None
+        if only is None and not self.regular and isinstance(self.down, DownAisleFrame):
+            solved = self.down.solve(loads, down)
+            if not solved.collapses:
+                solved = self.patterns.search(self.down, loads, solved, partial(self._check, cross=across))
+            yield from self._check(self.down.actions_of(solved), across)
+        else:
+            yield from self._check(self.down.actions(loads, down), across)
 
-    def _across(self, loads: Floats, combinations: Sequence[Combination]) -> CrossAisleActions | None:
-        """The frame carries, at each level, the most that any upright does."""
-        if self.cross is None:
-            return None
-        on_uprights = np.zeros((len(loads) + 1, loads.shape[1]))
-        left = loads * self.layout.left_share
-        on_uprights[:-1] += left
-        on_uprights[1:] += loads - left
-        if self.rack.entry.self_weight:
-            halves = beam_weights(self.rack) / 2
-            on_uprights[:-1] += halves
-            on_uprights[1:] += halves
-        return self.cross.actions(on_uprights.max(0), combinations)
+    def _check(
+        self, down: DownAisleActions, cross: CrossAisleActions | None
+    ) -> Iterator[Ratios | NotChecked]:
+        yield from self.checks.ratios(down, cross)
+        if isinstance(self.down, DownAisleFrame):
+            yield from self.down.bases.ratios(down, self.rules.base_rotation_limit)
+
+    def _worst_fillings(
+        self, loads: Floats, on_frame: Floats
+    ) -> tuple[DownAisleActions, CrossAisleActions | None]:
+        """Each plane is searched in turn. There is no need if the full rack collapses."""
+        down, cross = cast(DownAisleFrame, self.down), cast(CrossAisleFrame | None, self.cross)
+        along, across, for_uprights = down.solve(loads, self.combinations), None, None
+        if cross:
+            full = cross.solve(on_frame, self.cross_combinations)
+            if along.collapses or full.collapses:
+                return down.actions_of(along), cross.actions_of(full)
+            frames = FillingSearch(cross, on_frame, full, partial(self._check, down.actions_of(along)))
+            frames.run()
+            across = cross.actions_of(frames.worst())
+            for_uprights = cross.actions_of(frames.worst(frames.checks_at(self.layout.pieces)))
+        if not along.collapses:
+            search = FillingSearch(down, loads, along, partial(self._check, cross=for_uprights))
+            search.run()
+            along = search.worst(at_each_place=True)
+        return down.actions_of(along), across
+
+
+def _on_uprights(on_beams: Floats, left_share: Floats | float) -> Floats:
+    """(uprights, levels), from beams that are simply supported."""
+    found = np.zeros((len(on_beams) + 1, on_beams.shape[1]))
+    found[:-1] += on_beams * left_share
+    found[1:] += on_beams * (1 - left_share)
+    return found

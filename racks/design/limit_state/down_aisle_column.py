@@ -56,7 +56,9 @@ class DownAisleColumn:
 
     def _prepare(self, combinations: tuple[Combination, ...]) -> _Loads:
         rack, rules, count = self.layout.rack, self.rules, len(combinations)
-        variable, permanent = np.array([each.factors(rules) for each in combinations]).T[..., None]
+        variable, permanent = np.array(
+            [(each.kind.variable, each.kind.permanent) for each in combinations]
+        ).T[..., None]
         way = np.array([[each.way] for each in combinations])
         loaded, impact = np.ones((count, *rack.beams.load.shape)), np.zeros((count, len(rack.bays) + 1))
         placed = {

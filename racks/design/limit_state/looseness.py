@@ -1,56 +1,62 @@
-"""A connector's looseness is counted in the sway imperfection or in its joint, never in both."""
+"""The connectors' looseness, which an analysis counts in the joints or in the imperfection, never in both."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from fem import Joint, JointLaw
-from fem.model.tables import folded
+from fem.arrays import Floats
+from fem.model import folded
 from racks.description.rack import Rack
 
 
 class Looseness(NamedTuple):
-    """The rack to analyse, the looseness that the imperfection must hold, and the same in words."""
+    """A rack with `tight` connectors, and with `loose` ones, or None if no joint can hold any looseness.
 
-    rack: Rack
-    in_imperfection: float
-    note: str
+    `greatest` is that of any connector, and `left_over` that of those whose joint cannot hold it. `play`
+    (2, ends) bounds the free rotation of each. `given` says whether the file states any, even zero.
+    """
+
+    tight: Rack
+    loose: Rack | None
+    greatest: float
+    left_over: float
+    play: Floats
+    given: bool
 
 
 def of_law(law: JointLaw | None) -> float:
-    if not isinstance(law, Joint):
-        return 0.0
-    return max(law.looseness, law.negative.looseness if law.negative else 0.0)
+    """The greater looseness of a joint's two sides."""
+    return max(law.looseness, (law.negative or law).looseness) if isinstance(law, Joint) else 0.0
 
 
-def place_looseness(rack: Rack, where: str | None) -> Looseness:
-    """With no choice made it stays in the joints, if any has it there."""
+def looseness_of(rack: Rack) -> Looseness:
+    """A connector's is the greater of its joint's and that under [design], so that either place will do."""
     beams, parts, design = rack.beams, rack.parts, rack.contents.design
     tested = {folded(name): data.looseness for name, data in design.connectors.items()} if design else {}
-    used = sorted({*beams.left[beams.present].tolist(), *beams.right[beams.present].tolist()})
-    laws = {parts.joint_names[joint]: parts.law(joint) for joint in used}
-    in_joints = where == "joint" or (where is None and any(map(of_law, laws.values())))
-    changed: dict[str, JointLaw] = {}
-    left_over, in_laws = 0.0, 0.0
-    for name, law in laws.items():
-        looseness = max(of_law(law), tested.get(folded(name)) or 0.0)
-        if in_joints and isinstance(law, Joint):
-            in_laws = max(in_laws, looseness)
-            if looseness > of_law(law):
-                changed[name] = _with_looseness(law, looseness)
-        else:
-            left_over = max(left_over, looseness)
-            if isinstance(law, Joint) and of_law(law):
-                changed[name] = _with_looseness(law, 0.0)
-    if in_laws:
-        note = f"Connector looseness (up to {in_laws:g}) is modelled in the joints, not in the imperfection."
-    elif not left_over and not any(tested.get(folded(name)) is not None for name in laws):
-        note = "No connector looseness is given, so the imperfection holds none."
-    else:
-        note = ""
-    return Looseness(rack.with_parts(joints=changed) if changed else rack, left_over, note)
+    ends = np.append(beams.left[beams.present], beams.right[beams.present])
+    play, left_over, given = np.zeros((2, len(parts.joint_names))), 0.0, False
+    tight, loose = {}, {}
+    for joint in set(ends.tolist()):
+        name, law = parts.joint_names[joint], parts.law(joint)
+        stated = tested.get(folded(name))
+        given |= stated is not None
+        if not isinstance(law, Joint):
+            left_over = max(left_over, stated or 0.0)
+            continue
+        sagging, hogging = (max(side.looseness, stated or 0.0) for side in (law.negative or law, law))
+        play[:, joint] = -sagging, hogging
+        tight[name], loose[name] = _with_looseness(law, 0.0, 0.0), _with_looseness(law, sagging, hogging)
+
+    def with_joints(joints: dict[str, Joint]) -> Rack:
+        changed = {name: law for name, law in joints.items() if law != parts.joints[name]}
+        return rack.with_parts(joints=changed) if changed else rack
+
+    greatest = max(float(np.abs(play).max()), left_over)
+    twin = with_joints(loose) if play.any() else None
+    return Looseness(with_joints(tight), twin, greatest, left_over, play[:, ends], given or greatest > 0)
 
 
-def _with_looseness(law: Joint, looseness: float) -> Joint:
-    return replace(
-        law, looseness=looseness, negative=law.negative and replace(law.negative, looseness=looseness)
-    )
+def _with_looseness(law: Joint, sagging: float, hogging: float) -> Joint:
+    return replace(law, looseness=hogging, negative=law.negative and replace(law.negative, looseness=sagging))

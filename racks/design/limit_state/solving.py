@@ -1,61 +1,216 @@
-"""Second-order analysis of many combinations on one frame."""
+"""Second-order analysis of many combinations on one frame: what the two planes have in common."""
 
-from collections.abc import Callable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 import fem
 from fem.arrays import Floats, Ints
-from racks.design.limit_state.combinations import Combination
+from fem.model import DEFAULT_CASE
+from racks.design.limit_state.actions import Actions
+from racks.design.limit_state.combinations import SERVICE, Combination
+from racks.design.limit_state.pallet_places import PalletPlaces
 from racks.design.ratios import Ratios, collapse
 from racks.frames.uprights import Segments
 
-BATCH = 32
-"""Combinations to a model: enough to share its mesh, and few enough to bound the memory."""
+ActionsT = TypeVar("ActionsT", bound=Actions)
+ALL_PALLETS = ("pallets", None)
+_MOST_VALUES = 1_000_000
+"""Members times combinations in one analysis, which bounds the memory."""
 
-Loader = Callable[[fem.Model, Combination, str], None]
-"""Puts a combination's loads on a model, under a name."""
+
+class Responses(NamedTuple):
+    """The arrays of `fem.Response`, with a row for each load. `high` and `low` bound each member's moment."""
+
+    displacements: Floats
+    reactions: Floats
+    end_forces: Floats
+    joint_moments: Floats
+    joint_rotations: Floats
+    high: Floats
+    low: Floats
+    sag: Floats
 
 
-def solve(
-    model: fem.Model, combinations: Sequence[Combination], imperfection: float, load: Loader
-) -> Iterator[tuple[Combination, fem.Response | Ratios]]:
-    """Each combination's response, or its collapse. The imperfection is a lean, added to its own."""
-    own = model.imperfection
-    for way in (0, 1, -1):
-        leaning = [each for each in combinations if each.way == way]
-        for start in range(0, len(leaning), BATCH):
-            named = {
-                f"design combination {at}": each for at, each in enumerate(leaning[start : start + BATCH])
-            }
-            loaded = model.copy()
-            loaded.imperfection = replace(
+class Solved(NamedTuple):
+    """`effects` has a row for each of the `combinations`, which were carried; `collapses` tells of others."""
+
+    combinations: list[Combination]
+    effects: Floats
+    collapses: list[Ratios]
+
+    def only(self, rows: Iterable[int]) -> "Solved":
+        """Some of the rows, with all the collapses."""
+        chosen = list(rows)
+        return Solved([self.combinations[at] for at in chosen], self.effects[chosen], self.collapses)
+
+
+def joined(parts: Sequence[Solved]) -> Solved:
+    """The rows of several, in order."""
+    effects = [part.effects for part in parts if part.combinations]
+    return Solved(
+        [each for part in parts for each in part.combinations],
+        np.vstack(effects) if effects else np.empty((0, 0)),
+        [each for part in parts for each in part.collapses],
+    )
+
+
+class DesignFrame(ABC, Generic[ActionsT]):
+    """A frame under design combinations, each of which is a row of factors on a few unit load cases.
+
+    Its *effects* are signed forces and movements, which are nearly linear in the load on each pallet place
+    and so have influence lines. Its *actions* are the sizes and extremes that the checks make of them.
+    """
+
+    def __init__(self, model: fem.Model, places: PalletPlaces) -> None:
+        self.unloaded, self.places = model, places
+        self._loads, self._scale = np.empty(0), 1.0
+        self._parts: dict[str, slice] = {}
+
+    @abstractmethod
+    def actions_of(self, solved: Solved) -> ActionsT:
+        """What the checks need, from the effects under the loads that were last solved."""
+
+    @abstractmethod
+    def _add_case(self, key: tuple[str, Hashable], case: str) -> None:
+        """Put a unit load case on `_model`. Those of pallets are for the loads `_loads`."""
+
+    @abstractmethod
+    def _side_loads(self, each: Combination) -> dict[int, float]:
+        """The factor on each case but the pallets' and the permanent one, by its `_column`."""
+
+    @abstractmethod
+    def _lean(self, each: Combination) -> float:
+        """The sway imperfection, with its sign."""
+
+    @abstractmethod
+    def _effects(self, found: Responses, combinations: Sequence[Combination]) -> dict[str, Floats]:
+        """Arrays of (rows, ...), by name."""
+
+    @property
+    def has_weight(self) -> bool:
+        """Whether there is any permanent load."""
+        return DEFAULT_CASE in self.unloaded.loads.cases
+
+    def guides(self, solved: Solved) -> dict[str, Floats]:
+        """Ratios (rows, places) that no check makes, but which lead a search to uplift and to collapse."""
+        effects = self.unpacked(solved.effects)
+        factored = np.array([[np.nan if each.kind.state == SERVICE else 1.0] for each in solved.combinations])
+        return {
+            "pull on the floor": factored * effects["uplift"],
+            "sway under factored loads": factored * np.abs(effects["sway"]).max(1, keepdims=True),
+        }
+
+    def _variant(self, loose: bool, turning: bool) -> fem.Model:
+        """A copy of the loaded model, with the joints that a combination calls for."""
+        return self._model.copy()
+
+    def actions(self, loads: Floats, combinations: Sequence[Combination]) -> ActionsT:
+        """What the checks need, under these unfactored loads."""
+        return self.actions_of(self.solve(loads, combinations))
+
+    def solve(self, loads: Floats, combinations: Sequence[Combination], *, turning: bool = False) -> Solved:
+        """A full second-order analysis of each combination."""
+        self._set_loads(loads)
+        factors = self._factors(combinations)
+        groups: dict[tuple[bool, int], list[int]] = {}
+        for at, each in enumerate(combinations):
+            groups.setdefault((each.loose, each.way), []).append(at)
+        carried: list[Combination] = []
+        effects, collapses = [], []
+        batch = max(1, _MOST_VALUES // len(self._model.members))
+        for (loose, way), group in groups.items():
+            model = self._variant(loose, turning)
+            own = model.imperfection
+            model.imperfection = replace(
                 own,
-                lean=own.lean + way * imperfection,
+                lean=own.lean + self._lean(combinations[group[0]]),
                 amplitude=own.amplitude * (way or 1),
-                case=next(iter(named)) if own.mode else None,
+                case=self._case_name(ALL_PALLETS) if own.mode else None,
             )
-            for name, each in named.items():
-                load(loaded, each, name)
-            yield from _responses(loaded, named)
+            for rows in (group[start : start + batch] for start in range(0, len(group), batch)):
+                found, failures = _analyse(model, factors[rows])
+                for at, (share, reason) in failures.items():
+                    collapses.append(collapse(combinations[rows[at]], share, reason, combinations[0].plane))
+                if found:
+                    stood = [combinations[row] for at, row in enumerate(rows) if at not in failures]
+                    carried += stood
+                    effects.append(self._packed(self._effects(found, stood)))
+        return Solved(carried, np.vstack(effects) if effects else np.empty((0, 0)), collapses)
+
+    def unpacked(self, effects: Floats) -> dict[str, Floats]:
+        """The columns of `effects`, by name."""
+        return {name: effects[:, part] for name, part in self._parts.items()}
+
+    def _packed(self, parts: dict[str, Floats]) -> Floats:
+        columns = [values.reshape(len(values), -1) for values in parts.values()]
+        ends = np.cumsum([0, *(each.shape[1] for each in columns)]).tolist()
+        self._parts = dict(zip(parts, map(slice, ends, ends[1:]), strict=True))
+        return np.hstack(columns)
+
+    def _set_loads(self, loads: Floats) -> None:
+        """The load cases serve for all loads in the same proportions."""
+        before = self._loads.max(initial=0.0)
+        self._scale = loads.max() / before if before else 1.0
+        if not before or np.abs(loads - self._scale * self._loads).max() > 1e-13 * loads.max():
+            self._loads, self._scale, self._model = loads, 1.0, self.unloaded.copy()
+            self._columns: dict[Hashable, int] = {}
+            self._column(ALL_PALLETS)
+
+    @staticmethod
+    def _case_name(key: tuple[str, Hashable]) -> str:
+        return f"design load {hash(key):x}"
+
+    def _column(self, key: tuple[str, Hashable]) -> int:
+        """The number of a unit load case, which is made when it is first needed."""
+        if key not in self._columns:
+            self._columns[key] = len(self._model.loads.cases)
+            self._add_case(key, self._case_name(key))
+        return self._columns[key]
+
+    def _factors(self, combinations: Sequence[Combination]) -> Floats:
+        """(combinations, cases)."""
+        filled = [at for at, each in enumerate(combinations) if each.filling]
+        pallets = [self._column(("pallets", place)) for place in range(self.places.count if filled else 0)]
+        others = [self._side_loads(each) for each in combinations]
+        cases = self._model.loads.cases
+        factors = np.zeros((len(combinations), len(cases)))
+        variable = self._scale * np.array([each.kind.variable for each in combinations])
+        factors[:, self._column(ALL_PALLETS)] = variable
+        if filled:
+            loaded = self.places.loaded([combinations[at].filling for at in filled])
+            factors[np.ix_(filled, pallets)] = variable[filled, None] * loaded
+            factors[filled, self._column(ALL_PALLETS)] = 0.0
+        if DEFAULT_CASE in cases:
+            factors[:, cases.index(DEFAULT_CASE)] = [each.permanent for each in combinations]
+        for row, more in zip(factors, others, strict=True):
+            for column, factor in more.items():
+                row[column] = factor
+        return factors
 
 
-def _responses(
-    model: fem.Model, named: dict[str, Combination]
-) -> Iterator[tuple[Combination, fem.Response | Ratios]]:
-    try:
-        found = fem.analyse(model, cases=named)
-    except fem.SolutionError as error:
-        if len(named) > 1:
-            for name, each in named.items():
-                yield from _responses(model, {name: each})
-        else:
-            ((name, each),) = named.items()
-            reason = str(error).replace(f"load {name!r}", "the load")
-            yield each, collapse(each, getattr(error, "factor", 0.0), reason, each.plane)
-    else:
-        yield from zip(named.values(), found.values(), strict=True)
+def _analyse(model: fem.Model, factors: Floats) -> tuple[Responses | None, dict[int, tuple[float, str]]]:
+    """The responses to the rows of factors that are carried; for each other, the share carried and why."""
+    cases, found, failures = list(model.loads.cases), [], {}
+    for at, row in enumerate(factors):
+        loaded = model.copy()
+        loaded.add_combination("design", {cases[c]: row[c] for c in np.flatnonzero(row)} or {cases[0]: 0.0})
+        try:
+            found.append(fem.analyse(loaded, cases="design")["design"])
+        except fem.SolutionError as error:
+            failures[at] = getattr(error, "factor", 0.0), str(error).replace("load 'design'", "the load")
+    if not found:
+        return None, failures
+    arrays = [[getattr(each, name) for each in found] for name in Responses._fields[:5]]
+    arrays += [
+        [each.extremes("moment").high for each in found],
+        [each.extremes("moment").low for each in found],
+    ]
+    arrays.append([each.extremes("sag").size for each in found])
+    return Responses(*map(np.array, arrays)), failures
 
 
 def strike(
@@ -67,16 +222,45 @@ def strike(
     model.add_point_load(segments.member[piece], at=at * (1 - 1e-9), fx=force, case=case)
 
 
-def end_compressions(response: fem.Response, members: Ints) -> Floats:
-    """(2, members): at the start and at the end."""
-    forces = response.end_forces[members]
-    return np.stack([forces[:, 0], -forces[:, 3]])
+def upright_effects(found: Responses, segments: Segments, impact_height: float) -> dict[str, Floats]:
+    """The compression and the moment at both ends of each piece, and a moment between them.
+
+    That is the peak, where there is one. Elsewhere it is the value where a peak would form, so that its
+    influence line serves for a piece that is struck, or bowed by its axial force.
+    """
+    forces, high, low = (each[:, segments.member] for each in (found.end_forces, found.high, found.low))
+    foot, head = -forces[..., 2], forces[..., 5]
+    struck = (segments.bottom < impact_height) & (impact_height < segments.top)
+    along = np.where(struck, (impact_height - segments.bottom) / (segments.top - segments.bottom), 0.5)
+    above, below = high - np.maximum(foot, head), np.minimum(foot, head) - low
+    peak = np.where(
+        np.where(np.minimum(above, below) > 1e-6 * (high - low), high + low, above - below) > 0, high, low
+    )
+    inner = np.where(np.maximum(above, below) > 1e-9 * (high - low), peak, foot + along * (head - foot))
+    return {
+        "foot_force": forces[..., 0],
+        "head_force": -forces[..., 3],
+        "foot_moment": foot,
+        "inner_moment": inner,
+        "head_moment": head,
+    }
 
 
-def uplift(response: fem.Response, feet: Ints) -> Floats:
-    """(feet,): the pull on the floor, whether the foot's own support takes it or an anchor."""
-    pull: Floats = -response.reactions[feet, 1]
-    links = response.model.links
-    if len(links):
-        pull[np.searchsorted(feet, links["second"])] -= response.reactions[links["first"], 1]
+def greatest_moment(effects: dict[str, Floats]) -> Floats:
+    """(rows, pieces), from the `upright_effects`."""
+    foot, inner, head = (np.abs(effects[f"{where}_moment"]) for where in ("foot", "inner", "head"))
+    return np.maximum(np.maximum(foot, head), inner)
+
+
+def tension(found: Responses, members: Ints) -> Floats:
+    """(rows, members): the mean axial force."""
+    forces = found.end_forces[:, members]
+    return (forces[..., 3] - forces[..., 0]) / 2
+
+
+def uplift(found: Responses, model: fem.Model, feet: Ints) -> Floats:
+    """(rows, feet): the pull on the floor, whether the foot's own support takes it or an anchor."""
+    pull: Floats = -found.reactions[:, feet, 1]
+    if len(links := model.links):
+        pull[:, np.searchsorted(feet, links["second"])] -= found.reactions[:, links["first"], 1]
     return pull

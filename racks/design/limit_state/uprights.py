@@ -6,14 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats
 from racks.description.design_schema import ColumnCurveEntry
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
 from racks.design.layout import Layout
-from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
-from racks.design.limit_state.combinations import ACCIDENTAL, SERVICE, ULTIMATE, Combination, act_together
-from racks.design.ratios import NotChecked, Ratios, Row
+from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, upright_actions
+from racks.design.ratios import NotChecked, Ratios
 
 BUCKLING, SECTION = "upright buckling", "upright section"
 STRENGTH = ("yield_stress", "effective_area", "effective_modulus")
@@ -79,22 +78,15 @@ class UprightChecks:
         self, down: DownAisleActions, cross: CrossAisleActions | None
     ) -> Iterator[Ratios | NotChecked]:
         yield from self.left_out
-        rows, mine, other, share, bent = _pairs(
-            tuple(down.combinations), tuple(cross.combinations if cross else ()), self.rules
-        )
+        rows, force, tension, moment, across = upright_actions(down, cross, self.layout)
         if not rows:
             return
-        force, moment, across = share * down.compression[mine], bent * down.moment[mine], np.zeros((1, 1))
-        if cross and cross.combinations:
-            storey, paired = self.layout.frame.segments.storey, (other >= 0)[:, None]
-            force = force + (cross.overturning[other] * paired)[:, storey]
-            across = (cross.moment[other] * paired)[:, storey]
         cross_term = np.fmax(across / self.cross_bending, 0.0)
         inputs = {"N": force, "N_Rd": self.squash, "M_y": moment, "M_y,Rd": self.bending}
         inputs |= {"M_z": across, "M_z,Rd": self.cross_bending}
         bending, places = moment / self.bending, self.layout.pieces
 
-        either = np.maximum(force, down.tension[mine])
+        either = np.maximum(force, tension)
         formula = "N/N_Rd + M_y/M_y,Rd + M_z/M_z,Rd"
         ratio = either / self.squash + bending + cross_term
         yield Ratios(SECTION, formula, rows, places, ratio, inputs | {"N": either})
@@ -117,29 +109,3 @@ class UprightChecks:
 @lru_cache(maxsize=1024)
 def _tested(curve: ColumnCurveEntry, slenderness: float) -> float:
     return curve.tested.reduction(slenderness)
-
-
-@lru_cache(maxsize=64)
-def _pairs(
-    down: tuple[Combination, ...], cross: tuple[Combination, ...], rules: FemRules
-) -> tuple[list[Row], Ints, Ints, Floats, Floats]:
-    """The rows, their index in each plane (-1 for none), and the shares of the down-aisle force and moment.
-
-    The axial force is that of the plane which has the side loads. A cross-aisle accident borrows the plumb
-    rack's force, and has no down-aisle moment.
-    """
-    found: list[tuple[Row, int, int, float, float]] = []
-    for at, one in enumerate(down):
-        partners = [(index, other) for index, other in enumerate(cross) if act_together(one, other)]
-        for index, other in partners:
-            share = other.factors(rules)[0] / rules.load_factor
-            found.append(((one, other), at, index, share, 1.0))
-        if not partners and one.state != SERVICE:
-            found.append(((one,), at, -1, 1.0, 1.0))
-        if one.state == ULTIMATE and not (one.way or one.empty):
-            share = rules.accidental_factor / min(rules.load_factor, rules.dead_load_factor)
-            struck = [(index, other) for index, other in enumerate(cross) if other.state == ACCIDENTAL]
-            found += [((other,), at, index, share, 0.0) for index, other in struck]
-    mine, others = (np.array([item[column] for item in found], np.intp) for column in (1, 2))
-    shares = np.array([item[3:] for item in found]).reshape(-1, 2)
-    return [item[0] for item in found], mine, others, shares[:, :1], shares[:, 1:]

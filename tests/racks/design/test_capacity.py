@@ -80,7 +80,8 @@ def test_all_loads_can_be_scaled_together(small):
 
 def test_no_load_passes_a_weak_lock(small):
     found = capacity(small({"design.connectors.hook.lock": 4000}), method="column")
-    assert (found.beam_load, found.limit.name, found.verdict) == (0, "connector lock", "NO LOAD PASSES")
+    assert (found.beam_load, found.limit.name) == (0, "connector lock")
+    assert found.verdict.startswith("NO LOAD PASSES")
 
 
 def test_a_lock_that_just_passes_is_not_the_limit(small):

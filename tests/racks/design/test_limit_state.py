@@ -1,14 +1,18 @@
 """The FEM checks against hand calculation, and against frames that are loaded here as Crosbie loads his."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import fem
-from racks.design import check, formulae
+from racks import design
+from racks.design import formulae
 from racks.design.limit_state.combinations import is_symmetric
+
+check = partial(design.check, occupancy="rules")
 
 
 def left_out(assessment):
@@ -79,26 +83,6 @@ def test_cross_aisle_side_loads_add_their_couple_to_the_upright(crosbie):
     couple = 2 * 0.0021909 * 1.4 * 10790 * 1575 * 10 / 900
     added = at_foot["D1 pallets with X2 pallets, sway +x"] - at_foot["D1 pallets with X1 pallets"]
     assert couple < added < 1.5 * couple  # Z bracing also tilts under load
-
-
-@pytest.mark.parametrize("where", [None, "joint", "imperfection"])
-def test_looseness_is_counted_once(small, worst, where):
-    keys = {"joints.hook.looseness": 0.00528} | ({"design.fem.looseness_in": where} if where else {})
-    found, tight = check(small(keys)), check(small())
-    if where == "imperfection":
-        assert found.basis.derived == tight.basis.derived
-        assert worst(found, "sway").ratio == approx(worst(tight, "sway").ratio)
-    else:
-        assert found.basis.derived["looseness"] == 0
-        assert worst(found, "beam deflection").ratio > 1.05 * worst(tight, "beam deflection").ratio
-
-
-def test_tested_looseness_can_move_into_the_joints(small, worst):
-    moved, given = (
-        check(small({"design.fem.looseness_in": "joint"})),
-        check(small({"joints.hook.looseness": 0.00528})),
-    )
-    assert worst(moved, "sway").ratio == approx(worst(given, "sway").ratio)
 
 
 def test_redistribution_goes_to_the_span(small, worst):

@@ -1,23 +1,24 @@
-"""The few combinations that are solved, against every beam empty in turn and swayed both ways."""
+"""The papers' few patterns, against every beam empty in turn and swayed both ways."""
+
+from functools import partial
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from racks.design import check
-from racks.design.limit_state.combinations import DownAislePlan
+from racks import design
 from racks.design.limit_state.designer import LimitStateDesigner
 
+check = partial(design.check, occupancy="rules")
 SPLICED = {"rack.splices": [{"height": 2200, "joint": "hook"}], "design.splices.hook.moment": 1e6}
 STIFF = {"rack.bays.count": 4, "joints.hook.stiffness": 2e8}
 
 
 def by_brute_force(rack, patterns, method="frame"):
-    designer = LimitStateDesigner(rack, method)
-    plan = DownAislePlan(rack, designer.rules)
-    plan.ways, designer.search, designer.mirror = (1, -1), None, None
-    designer.combinations = [each for empty in [(), *patterns] for each in plan.under(empty)]
-    designer.combinations += plan.impacts(range(len(rack.bays) + 1))
+    designer = LimitStateDesigner(rack, method, "rules")
+    designer.patterns.symmetric, designer.regular, designer.mirror = False, True, None
+    designer.combinations = designer.patterns.under((), range(len(rack.bays) + 1))
+    designer.combinations += [each for empty in patterns for each in designer.patterns.under(empty)]
     return designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load))
 
 
