@@ -15,7 +15,7 @@ from rackframe.output import Outcome, cell, paragraphs, table
 from racks import testing
 from racks.testing.characteristic import Characteristic
 from racks.testing.frame_shear import load_slope
-from racks.testing.joint_entry import joint_entry
+from racks.testing.joint_tests import joint_entry
 from racks.testing.reader import ResultFiles
 
 Result = tuple[dict[str, Any], str]

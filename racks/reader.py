@@ -15,7 +15,7 @@ from fem.files.text import FilePath
 from fem.model import RIGID, folded
 from fem.model.checks import check_model
 from racks.description import design_advice
-from racks.description.advice import warn_of_slips
+from racks.description.advice import remarks
 from racks.description.beams import resolve_beams
 from racks.description.braces import resolve_braces
 from racks.description.cross_aisle import CrossAisle, check_cross_aisle
@@ -66,7 +66,7 @@ def plane_from(
     like: Described | None = None,
     advise: bool = True,
 ) -> PlaneT:
-    """The `Rack` or the `CrossAisle` of a document, which must hold it. `advise`: warn of likely slips."""
+    """The `Rack` or the `CrossAisle` of a document, which must hold it. `advise`: warn of unlikely values."""
     for described in _read(document, str(file), like, advise):
         if described and described.TABLE == plane.TABLE:
             return cast(PlaneT, described)
@@ -104,7 +104,7 @@ def _read(
             if described is None:
                 continue
             if advise:
-                warn_of_slips(described)
+                warn(remarks(described), file)
             if contents.loads or contents.combinations or contents.sequences or described.entry.self_weight:
                 check_model(described.frame())
     return rack, cross_aisle

@@ -20,6 +20,8 @@ SWAY = "sway"
 
 @dataclass(frozen=True)
 class Actions:
+    """The size of the sway at each level, and of the moments."""
+
     sway: Floats
     moments: Moments
 

@@ -1,19 +1,30 @@
-"""The whole cross-check of a rack file."""
+"""The cross-check of a rack, and its down-aisle part."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from fem.errors import InputError, located
+from racks.crosscheck import by_level, full_frame
 from racks.crosscheck.cross_aisle import compare_cross_aisle
-from racks.crosscheck.down_aisle import compare_down_aisle
-from racks.crosscheck.result import Comparison
+from racks.crosscheck.estimates import horne_analysis, ideal_frame, southwell
+from racks.crosscheck.full_frame import number
+from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
 from racks.description.cross_aisle import CrossAisle
+from racks.description.fields import chosen
 from racks.description.rack import Rack
+from racks.methods import assumptions
+from racks.methods.column import respond, sway_index_factors
+from racks.methods.corrected_column import TERMS, TOO_LARGE, correction, members_of
+from racks.methods.single_column import column_of
+
+Pattern = Sequence[tuple[int, int]]
+METHODS = ("single_column", "corrected_column", "davies", "horne", "southwell")
 
 
-def compare(
-    rack: Rack | CrossAisle, *, patterns: Sequence[Sequence[tuple[int, int]]] | None = None
-) -> Comparison:
+def compare(rack: Rack | CrossAisle, *, patterns: Sequence[Pattern] | None = None) -> Comparison:
     """Set each simplified method beside the full frame, under the rack's own load.
 
     patterns: lists of (bay, level), counted from 1, whose beams are unloaded. By default a regular rack gets
@@ -26,7 +37,123 @@ def compare(
             if patterns:
                 raise InputError("only a down-aisle rack has beams to unload", "patterns")
             return compare_cross_aisle(rack)
-        comparison = compare_down_aisle(rack, patterns)
+        comparison = _down_aisle(rack, patterns)
         if rack.cross_aisle is None:
             return comparison
         return replace(comparison, cross_aisle=compare_cross_aisle(rack.cross_aisle))
+
+
+def usual_patterns(rack: Rack) -> list[Pattern]:
+    """A central beam of the first level empty; then also the one diagonally above it."""
+    bays, levels = rack.beams.present.shape
+    middle = (bays + 1) // 2
+    beams = [(middle + step, int(level)) for step, level in enumerate(rack.level_numbers[: min(bays, 2)])]
+    return [beams[:count] for count in range(1, len(beams) + 1)] if bays * levels > 1 else []
+
+
+def _down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Comparison:
+    patterned = [(pattern, _emptied(rack, pattern)) for pattern in patterns or ()]
+    critical = full_frame.critical_factor(rack.frame())
+    full, departures = _loading(rack, rack, ()), by_level.under_own_load(rack).departures
+    ruled_out = {method for departure in departures for method in departure.rules_out}
+    if patterns is None and "sway" not in ruled_out and not full.failure:
+        patterned = [(pattern, _emptied(rack, pattern)) for pattern in usual_patterns(rack)]
+
+    factors: dict[str, float | None] = dict.fromkeys(METHODS)
+    details: dict[str, Any] = {}
+    ideal, plot = ideal_frame(rack), None
+    if "single_column" not in ruled_out:
+        column = column_of(rack)
+        storeys = sway_index_factors(column)[column.level]
+        corrected = correction(column, members_of(rack))
+        factors |= {
+            "single_column": number(corrected.single_column[0]),
+            "corrected_column": number(corrected.factor[0]),
+            "davies": number(storeys.min()),
+        }
+        details["correction"] = {term: number(getattr(corrected, term)[0]) for term in TERMS}
+        details["davies_storey_factors"] = list(map(number, storeys))
+    if "sway" not in ruled_out:
+        details["single_column"] = _links(rack)
+    if "horne" not in ruled_out:
+        storeys = horne_analysis(ideal)[0]
+        factors["horne"], details["horne_storey_factors"] = number(storeys.min()), list(map(number, storeys))
+    if "southwell" not in ruled_out and (plot := southwell(ideal)):
+        factors["southwell"] = plot.critical
+
+    top = int(rack.level_numbers[by_level.top_level(rack)])
+    sways = [row for row in full.rows if (row.quantity, row.level) == (by_level.SWAY, top)]
+    return Comparison(
+        plane="down_aisle",
+        units=rack.units,
+        buckling_rows=tuple(
+            Row(CRITICAL_FACTOR, method, critical, value) for method, value in factors.items()
+        ),
+        sway_rows=tuple(sways) or (Row(by_level.SWAY, "single_column", None, None, top),),
+        loadings=(full, *(_loading(rack, emptied, pattern) for pattern, emptied in patterned)),
+        departures=tuple(departures),
+        southwell=plot,
+        details=details,
+        notes=tuple(_notes(rack, critical, factors, ruled_out)),
+    )
+
+
+def _emptied(rack: Rack, pattern: Pattern) -> Rack:
+    loads = rack.beams.load.copy()
+    if not pattern:
+        raise InputError("a pattern needs at least one (bay, level) to unload", "patterns")
+    for bay, level in pattern:
+        in_bay = chosen([bay], len(rack.bays), "bay", "patterns")
+        at_level = chosen([level], len(rack.entry.levels), "level", "patterns")[rack.level_numbers - 1]
+        loads[np.outer(in_bay, at_level)] = 0.0
+    return rack.with_loads(loads)
+
+
+def _loading(full: Rack, rack: Rack, unloaded: Pattern) -> Loading:
+    """The column has its own way with a pattern, so only what the `full` rack departs from rules it out."""
+    exact, failure, remaining = by_level.under_own_load(rack)
+    broken = [
+        each
+        for each in assumptions.departures(full)
+        if each in remaining or each.assumption not in full_frame.MAY_HOLD
+    ]
+    estimated = None if any("sway" in d.rules_out for d in broken) else by_level.of_column(rack)
+    beams = tuple((int(bay), int(level)) for bay, level in unloaded)
+    return Loading(beams, tuple(by_level.rows(rack, exact, estimated)), failure)
+
+
+def _links(rack: Rack) -> list[dict[str, float | None]]:
+    """The column that carries one bay, link by link from the floor."""
+    column = column_of(rack)
+    swayed = respond(column)
+    table = {
+        "top": np.cumsum(column.length, 1),
+        "restraint": column.restraint,
+        "compression": column.compression,
+    }
+    table |= {
+        key: getattr(swayed, key) for key in ("sway", "rotation", "foot_moment", "head_moment", "shear")
+    }
+    return [dict(zip(table, map(number, row), strict=True)) for row in np.vstack([*table.values()]).T]
+
+
+def _notes(
+    rack: Rack, critical: float | None, factors: dict[str, float | None], ruled_out: set[str]
+) -> Iterator[str]:
+    if critical is None:
+        yield "Nothing is in compression, so there is no critical factor."
+    elif factors["southwell"] is None and "southwell" not in ruled_out:
+        yield "The Southwell plot did not settle on a critical factor."
+    column = factors["single_column"]
+    if column and factors["corrected_column"] is None:
+        yield f"There is no corrected column: {TOO_LARGE}."
+    if column is not None and column <= 1:
+        yield "The single column buckles below this load, so it gives no sway or moments."
+    if "sway" not in ruled_out and assumptions.has_unequal_connectors(rack):
+        yield f"The single column {assumptions.UNEQUAL_CONNECTORS}."
+    laws = [rack.parts.law(joint) for joint in assumptions.joints_used(rack)]
+    if any(law and not law.linear for law in laws):
+        yield (
+            "Every critical factor takes the joints at their first slope, with looseness closed. A loose or "
+            "yielding rack can fail well below it: `rackframe path` finds the limit load."
+        )

@@ -44,6 +44,7 @@ class Row:
         return error > ROUNDING if self.quantity == CRITICAL_FACTOR else error < -ROUNDING
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data."""
         keys = ("quantity", "level", "method", "frame", "estimate", "error", "unsafe")
         return {key: getattr(self, key) for key in keys}
 
@@ -60,6 +61,7 @@ class Loading:
     failure: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data."""
         rows = [row.to_dict() for row in self.rows]
         return {"unloaded": [list(beam) for beam in self.unloaded], "rows": rows, "failure": self.failure}
 
@@ -74,9 +76,11 @@ class Southwell:
 
     @property
     def ordinates(self) -> tuple[float, ...]:
+        """Each load factor over its sway."""
         return tuple(factor / sway for factor, sway in zip(self.factors, self.sways, strict=True))
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data."""
         points = {key: list(getattr(self, key)) for key in ("factors", "sways", "ordinates")}
         return points | {"critical": self.critical}
 
@@ -123,6 +127,7 @@ class Comparison(Displayed):
         return self._plot()
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data: what `compare --json` prints."""
         return {
             "plane": self.plane,
             "units": self.units,

@@ -1,4 +1,4 @@
-"""Warnings of input that can be solved but is probably a slip."""
+"""Warnings of values that can be solved, but were probably typed in another unit or form."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,9 +18,9 @@ LEAST_STOREY = 0.35
 LIGHT_LOAD, LIGHT_SAG = 4000.0, 1 / 1200
 
 
-def warn_of_slips(described: Rack | CrossAisle) -> None:
-    doubts = _of_rack(described) if isinstance(described, Rack) else _of_cross_aisle(described)
-    plausibility.warn(doubts, described.file)
+def remarks(described: Rack | CrossAisle) -> Iterator[Remark]:
+    """The place and cause of each warning."""
+    return _of_rack(described) if isinstance(described, Rack) else _of_cross_aisle(described)
 
 
 def _of_rack(rack: Rack) -> Iterator[Remark]:

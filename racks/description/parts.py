@@ -45,10 +45,12 @@ class Parts:
 
     @property
     def section_names(self) -> list[str]:
+        """In the order of their numbers."""
         return list(self.sections)
 
     @property
     def joint_names(self) -> list[str]:
+        """In the order of their numbers, the built-in ones first."""
         return [*BUILT_IN, *self.joints]
 
     def law(self, joint: int) -> JointLaw | None:
@@ -74,6 +76,7 @@ class Parts:
         return np.array([np.inf, 0.0, *closed])
 
     def section(self, name: str, place: str, *, bends: bool = True) -> int:
+        """The number of a named section. If it `bends`, it needs an I."""
         with located(place):
             name = match_name("section", name, self.sections)
         if bends and self.sections[name].I is None:
@@ -81,6 +84,7 @@ class Parts:
         return self.section_names.index(name)
 
     def joint(self, name: str, place: str, motion: Motion = "rotation") -> int:
+        """The number of a named joint, whose units must suit that `motion`."""
         if folded(name) == "fixed":
             return RIGID
         names = self.joint_names
@@ -99,6 +103,7 @@ class Parts:
         return joint
 
     def new_model(self) -> Model:
+        """A model with these parts and nothing else yet."""
         model = Model(self.file.units)
         for name, section in self.sections.items():
             model.add_section(name, section)
@@ -109,4 +114,5 @@ class Parts:
 
     @property
     def imperfection(self) -> Imperfection:
+        """The file's; by default none."""
         return self.file.imperfection.imperfection() if self.file.imperfection else Imperfection()

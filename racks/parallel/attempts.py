@@ -25,6 +25,7 @@ class Attempt(NamedTuple):
 
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Attempt:
+    """Call a function, and keep its error and its input warnings as text."""
     with _CATCHING, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
@@ -33,8 +34,8 @@ def attempt(function: Callable[..., Any], *arguments: Any) -> Attempt:
             value, reason = None, str(error) or type(error).__name__
         except Exception as error:
             value, reason = None, f"{type(error).__name__}: {error}"
-    doubts = (str(found.message) for found in caught if issubclass(found.category, InputWarning))
-    return Attempt(value, reason, tuple(dict.fromkeys(doubts)))
+    messages = (str(found.message) for found in caught if issubclass(found.category, InputWarning))
+    return Attempt(value, reason, tuple(dict.fromkeys(messages)))
 
 
 def map_cases(

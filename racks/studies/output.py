@@ -34,4 +34,5 @@ class Output:
 
     @property
     def headings(self) -> tuple[str, ...]:
+        """The headings of its columns."""
         return tuple(self.columns) or (self.name,)

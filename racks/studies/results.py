@@ -43,19 +43,19 @@ class Results:
 
     def finish(self, case: int, read: Attempt) -> None:
         faults: dict[str, list[str]] = {}
-        doubts = list(read.warnings)
+        warned = list(read.warnings)
         for output, known in zip(self._outputs, self._known[:, case], strict=True):
             if known or read.reason:
                 continue
             done = attempt(_cells, output, read.value)
-            doubts += done.warnings
+            warned += done.warnings
             if done.reason:
                 faults.setdefault(done.reason, []).append(output.name)
             for heading, cell in zip(output.headings, done.value or (), strict=False):
                 self._cells[heading][case] = cell
         named = [f"{', '.join(names)}: {fault}" for fault, names in faults.items()]
         self.failed[case] = bool(read.reason or faults)
-        self.reasons[case] = " | ".join(filter(None, [read.reason, *named, *dict.fromkeys(doubts)])) or None
+        self.reasons[case] = " | ".join(filter(None, [read.reason, *named, *dict.fromkeys(warned)])) or None
 
     def columns(self) -> list[list[Any]]:
         columns = {heading: cells.tolist() for heading, cells in self._cells.items()}

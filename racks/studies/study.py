@@ -12,18 +12,18 @@ import numpy as np
 from fem import JointLaw
 from fem.errors import InputError
 from fem.files.document import Document, part_names, read_document, refuse_idle_parts
+from fem.files.schema import NO_LIST
 from fem.files.text import FilePath
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from racks.description.described import Described
-from racks.description.keys import changed, dotted, plain, value_at
+from racks.description.keys import changed, dotted, parts_of, plain, require_named_part, value_at
 from racks.parallel.attempts import attempt
 from racks.reader import rack_from
 from racks.studies.batch.grouping import batches
 from racks.studies.output import Output
 from racks.studies.outputs import NAMED_OUTPUTS
 from racks.studies.plan.cases import Cases, changes_of, outer_first, within
-from racks.studies.plan.checks import check_changes, check_keys
 from racks.studies.plan.variables import Drawn
 from racks.studies.results import Results, result_headings
 from racks.studies.rows import Job, Rows
@@ -58,8 +58,8 @@ class Study(Job):
             changes = dotted({} if changes is None else changes)
             self._document = changed(document, outer_first(changes))
             refuse_idle_parts(self._document, part_names(document), plain([cases, grid, sample]))
-            check_changes(changes, self._cases)
-        check_keys(self._document, file, self._cases)
+            _check_changes(changes, self._cases)
+        _check_keys(self._document, file, self._cases)
         self._last: Described | None = None  # its unchanged tables need no second check
         keys = [f"{v.key} ({v.unit})" if v.unit else v.key for v in self._cases.variables]
         self.columns = (*keys, *result_headings(self._outputs))
@@ -89,6 +89,7 @@ class Study(Job):
         return self._read(self._cases.draw(range(case - 1, case)), 0)
 
     def solve(self, cases: range) -> Rows:
+        """The rows of these cases, which count from 0."""
         drawn, results = self._cases.draw(cases), Results(self._outputs, len(cases))
         if any(output.batch for output in self._outputs):
             # Whatever goes wrong in a batch leaves its cases to be solved, or refused, one by one.
@@ -100,6 +101,7 @@ class Study(Job):
         )
 
     def unsolved(self, cases: range) -> list[list[Any]]:
+        """Their varied keys, with empty outputs."""
         keys = [values.cells() for values in self._cases.draw(cases)]
         return keys + super().unsolved(cases)[len(keys) :]
 
@@ -138,3 +140,46 @@ def _outputs(given: Sequence[str | Output]) -> tuple[Output, ...]:
         raise InputError('expected a list of names, such as ["frame", "single_column"]')
     known = NAMED_OUTPUTS
     return tuple(o if isinstance(o, Output) else known[match_name("output", o, known)] for o in given)
+
+
+def _check_keys(document: Document, file: str, cases: Cases) -> None:
+    """Refuse a fault that would spoil every row, before the first is solved."""
+    first = changes_of(cases.draw(range(1)), 0)
+    keys = [variable.key for variable in cases.variables]
+    own = _fault(document)
+    if own and not any(_inside(own.place, key) or _inside(key, own.place) for key in keys):
+        again = attempt(lambda: _fault(changed(document, first))).value
+        if str(again) == str(own):
+            raise InputError(own.cause, own.place, file)
+    for key in keys:
+        outer = [other for other in keys if other != key and _inside(key, other)]
+        if outer or value_at(document, parts_of(key)) is not None:
+            continue
+        require_named_part(document, key)
+        fault = _fault(changed(document, {key: None}))
+        if fault and fault.cause.startswith(("unknown key", NO_LIST)):
+            raise InputError(fault.cause, key)
+
+
+def _check_changes(changes: Document, cases: Cases) -> None:
+    """A change within a table or list that the study replaces would be lost."""
+    for key in changes:
+        for varied in (variable.key for variable in cases.variables):
+            if _inside(key, varied) and not _inside(varied, key):
+                raise InputError(f"the study replaces all of {varied}; give this in its values", key)
+
+
+def _inside(key: str, outer: str) -> bool:
+    return parts_of(key)[: len(parts_of(outer))] == parts_of(outer)
+
+
+def _fault(document: Document) -> InputError | None:
+    def read() -> InputError | None:
+        try:
+            rack_from(document)
+        except InputError as error:
+            return error
+        return None
+
+    fault: InputError | None = attempt(read).value
+    return fault

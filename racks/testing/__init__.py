@@ -3,11 +3,10 @@
 from racks.testing.characteristic import characteristic, fractile_factor
 from racks.testing.column_curve import ColumnCurve
 from racks.testing.column_fit import reduce_columns
-from racks.testing.corrections import Nominal, Specimen
 from racks.testing.frame_shear import effective_bracing_area, frame_shear_stiffness
 from racks.testing.joint_tests import reduce_base, reduce_connector, reduce_looseness
 from racks.testing.moment_rotation import Record
-from racks.testing.strength import effective_area, effective_modulus, reduce_strength
+from racks.testing.strength import Nominal, Specimen, effective_area, effective_modulus, reduce_strength
 
 __all__ = [
     "ColumnCurve",

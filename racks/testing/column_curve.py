@@ -31,6 +31,7 @@ class ColumnCurve:
             raise InputError(f"the column curve falls to {lowest:.3g} in its range; put the constant first")
 
     def covers(self, slenderness: float) -> bool:
+        """Whether the tests reach this slenderness."""
         return self.valid[0] <= slenderness <= self.valid[1]
 
     def reduction(self, slenderness: float) -> float:

@@ -14,7 +14,7 @@ from fem.limits import require_count
 from fem.model.values import not_negative, positive
 from racks.testing.characteristic import close_groups, fractile_factor
 from racks.testing.column_curve import ColumnCurve
-from racks.testing.corrections import STOCKY, Nominal, Specimen
+from racks.testing.strength import STOCKY, Nominal, Specimen
 
 TAIL = (1.5, 1.6, 1.7)
 HIGHEST_DEGREE = 6

@@ -9,6 +9,8 @@ import numpy as np
 from fem.errors import InputError, InputWarning, located
 from fem.limits import require_count
 from fem.model.joints import Joint
+from fem.model.tables import folded
+from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite, not_negative, positive
 from racks.testing.characteristic import LEAST_TESTS, Characteristic, characteristic, close_groups
 from racks.testing.moment_rotation import Record, equal_area_stiffness, reversed_looseness, rise, rotation_at
@@ -20,6 +22,8 @@ MAX_POINTS, MAX_DEGREE = 100, 10
 
 @dataclass(frozen=True)
 class JointTest:
+    """What one test of the series shows."""
+
     name: str
     failure_moment: float
     stiffness: float
@@ -38,9 +42,11 @@ class JointTests:
     tests: tuple[JointTest, ...]
 
     def bilinear(self) -> Joint:
+        """The design law as a stiffness and a capacity."""
         return Joint(stiffness=self.stiffness, capacity=self.design_moment, looseness=self.looseness)
 
     def multilinear(self) -> Joint:
+        """The design law as a moment-rotation curve."""
         return Joint(curve=self.curve, looseness=self.looseness)
 
 
@@ -165,3 +171,25 @@ def _looseness(given: float | None, found: float) -> float:
         message = f"the bending tests show a looseness of {found:.3g}, more than the {given:.3g} given"
         warnings.warn(message, InputWarning, stacklevel=3)
     return float(given)
+
+
+def joint_entry(name: str, joint: Joint, units: str) -> str:
+    """Six digits, each value with its unit, so that the entry suits a file in any unit system."""
+    import tomli_w
+
+    if folded(name) in ("", "pinned", "rigid", "fixed", "free"):
+        raise InputError(f"a joint cannot be named {name!r}")
+    force, moment = SYSTEMS[units].force, SYSTEMS[units].moment
+    stiffness = f"{moment}/rad"
+    lines = [tomli_w.dumps({"joints": {name: {}}}).strip()]
+    for key, unit in (("stiffness", stiffness), ("capacity", moment), ("looseness", "rad")):
+        if value := getattr(joint, key):
+            lines.append(f"{key} = {_values([value], [unit])}")
+    for key, row_units in (("curve", ("rad", moment)), ("axial", (force, stiffness, moment))):
+        if rows := getattr(joint, key):
+            lines += [f"{key} = [", *(f"  [{_values(row, row_units)}]," for row in rows), "]"]
+    return "\n".join(lines)
+
+
+def _values(values: Sequence[float], units: Sequence[str]) -> str:
+    return ", ".join(f'"{value:.6g} {unit}"' for value, unit in zip(values, units, strict=True))

@@ -15,8 +15,8 @@ from fem.model.tables import folded, match_name
 from fem.model.unit_systems import SYSTEMS
 from racks.spreadsheets import NUMBER, Column, Table, read_table, sheet_names
 from racks.testing.characteristic import HANDS
-from racks.testing.corrections import Specimen
 from racks.testing.moment_rotation import Record
+from racks.testing.strength import Specimen
 
 _TEST = Column("test", optional=True, aliases=("specimen", "sample", "name", "id", "test no", "no"))
 _HAND = Column("hand", optional=True, aliases=("side",))

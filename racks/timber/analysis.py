@@ -18,9 +18,9 @@ def analyse(pallet: Pallet, *, full: bool = True) -> Collapse:
 
     Warns (fem.InputWarning) where a K-factor regression is used outside the range it was fitted on.
     """
-    doubts = outside_fit(pallet)
-    for doubt in doubts:
-        warnings.warn(doubt, fem.InputWarning, stacklevel=2)
+    cautions = outside_fit(pallet)
+    for caution in cautions:
+        warnings.warn(caution, fem.InputWarning, stacklevel=2)
     hand, notes = _hand_curve(pallet)
     curve, failure = None, None
     if full:
@@ -30,7 +30,7 @@ def analyse(pallet: Pallet, *, full: bool = True) -> Collapse:
         except fem.SolutionError as error:
             failure = str(error)
     stringers = hand_method.stringers_at(pallet, hand.displacement)
-    return Collapse(pallet, hand, curve, failure, stringers, tuple(doubts), (*pallet.notes, *notes))
+    return Collapse(pallet, hand, curve, failure, stringers, tuple(cautions), (*pallet.notes, *notes))
 
 
 def _hand_curve(pallet: Pallet) -> tuple[Curve, list[str]]:

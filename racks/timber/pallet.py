@@ -35,6 +35,7 @@ class Pallet:
 
     @property
     def double_faced(self) -> bool:
+        """Whether it has bottom boards too."""
         return bool(self.bottom[0])
 
     @property

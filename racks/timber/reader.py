@@ -1,7 +1,7 @@
 """From a pallet file to its description."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,18 +9,24 @@ import numpy as np
 
 from fem.arrays import Floats, read_only
 from fem.errors import InputError, located
+from fem.files import plausibility
 from fem.files.document import Document, find_key, read_document
-from fem.files.plausibility import warn
+from fem.files.plausibility import Remark, warn
 from fem.files.schema import validate
 from fem.files.text import FilePath
 from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS
-from racks.timber.advice import doubts
+from fem.model.unit_systems import SYSTEMS, UnitSystem
 from racks.timber.fasteners import Rate, pound_and_inch
 from racks.timber.joints import estimated, joint_of, rate_of
 from racks.timber.laws import Joints
 from racks.timber.pallet import Face, Pallet
-from racks.timber.schema import BottomBoardsEntry, PalletEntry, PalletFile, TopBoardsEntry
+from racks.timber.schema import BottomBoardsEntry, PalletEntry, PalletFile, PalletJointEntry, TopBoardsEntry
+
+# What pallets are built with, generously, in newtons, metres and radians.
+LOADS = (100.0, 2e5)
+HEIGHTS = (0.02, 0.5)
+CAPACITIES = (1.0, 2e3)
+YIELD_ROTATIONS = (1e-3, 2.0)
 
 
 def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Pallet:
@@ -37,7 +43,7 @@ def pallet_from(document: Document, file: object = "") -> Pallet:
         entry, stringers = contents.pallet, contents.pallet.stringers
         widths = read_only(np.full(stringers.count, stringers.width))
         _check_increment(contents)
-        warn(doubts(contents), file)
+        warn(_remarks(contents), file)
         notes: list[str] = []
         top, bottom = (
             tuple(_face(contents, side, boards, float(width), notes) for width in widths)
@@ -117,3 +123,28 @@ def _face(
                 )
             face[joint_of(joint, rate)] += boards.count
     return tuple(replace(joints, count=count) for joints, count in face.items())
+
+
+def _remarks(contents: PalletFile) -> Iterator[Remark]:
+    """Values that can be solved, but were probably typed in another unit."""
+    units, entry = SYSTEMS[contents.units], contents.pallet
+    if not LOADS[0] <= entry.load * units.newtons <= LOADS[1]:
+        yield "pallet.load", f'{entry.load:g} {units.force} is an unusual load; give its unit, as in "900 kg"'
+    if not HEIGHTS[0] <= (height := entry.stringers.height) * units.metres <= HEIGHTS[1]:
+        cause = f'{height:g} {units.length} is an unusual size; give its unit, as in "3.5 in"'
+        yield "pallet.stringers.height", cause
+    for number, boards in enumerate(entry.top, 1):
+        yield from plausibility.modulus_remarks(f"pallet.top[{number}].E", boards.E, units, "9 GPa")
+    for name, joint in contents.joints.items():
+        yield from _of_joint(f"joints.{name}", joint, units)
+
+
+def _of_joint(place: str, joint: PalletJointEntry, units: UnitSystem) -> Iterator[Remark]:
+    curve = joint.curve or []
+    capacity = max((moment for _, moment in curve), default=joint.capacity)
+    rotation = curve[-1][0] if curve else capacity / joint.stiffness if capacity and joint.stiffness else None
+    if capacity and not CAPACITIES[0] <= capacity * units.newtons * units.metres <= CAPACITIES[1]:
+        yield place, f'a capacity of {capacity:g} {units.moment} is unusual; give its unit, as in "80 N*m"'
+    elif rotation and not YIELD_ROTATIONS[0] <= rotation <= YIELD_ROTATIONS[1]:
+        yield place, f"it reaches its capacity at {rotation:.3g} rad; check the units of its values"
+    yield from plausibility.looseness_remarks(place, joint.looseness)

@@ -46,14 +46,17 @@ class Curve:
 
     @property
     def h_max(self) -> float:
+        """The horizontal force that collapses the pallet."""
         return float(self.forces[self.peak])
 
     @property
     def ratio(self) -> float:
+        """That force over the vertical load."""
         return self.h_max / self.load
 
     @property
     def risk(self) -> str:
+        """Arritt's class for that ratio."""
         return risk_class(self.ratio)
 
     @property
@@ -67,6 +70,7 @@ class Curve:
         return float(np.trapezoid(self.forces[: self.peak + 1], self.displacements[: self.peak + 1]))
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data."""
         data = {key: getattr(self, key) for key in ("h_max", "ratio", "risk", "displacement", "work")}
         return data | {"displacements": self.displacements.tolist(), "forces": self.forces.tolist()}
 
@@ -106,10 +110,12 @@ class Collapse(Displayed):
 
     @property
     def ratio(self) -> float:
+        """The hand method's collapse force over the vertical load."""
         return self.hand.ratio
 
     @property
     def risk(self) -> str:
+        """Arritt's class for that ratio."""
         return self.hand.risk
 
     @property
@@ -120,6 +126,7 @@ class Collapse(Displayed):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain data: what `pallet --json` prints."""
         return {
             "units": self.pallet.units,
             "type": self.pallet.type,
