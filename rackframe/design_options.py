@@ -1,38 +1,65 @@
 """The arguments that the design commands share."""
 
 import argparse
+import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from rackframe import inputs
 
 if TYPE_CHECKING:
     from racks import Rack
+    from racks.design import Assessment, Capacity
 
 CHECK_FAILS = 1
-HISTORICAL = "both are historical, and taken from papers"
+MOST_COMBINATIONS, MOST_ROWS = 12, 40
+_OTHER_OCCUPANCY = {
+    "any": ("rules", "The verdict differs with the rules' own patterns only"),
+    "rules": ("any", "The verdict differs when the rack may be filled in any way"),
+}
+
+Result = TypeVar("Result", bound="Assessment | Capacity")
 
 
-def add_design(parser: argparse.ArgumentParser, *, method: str = "frame", both: bool = False) -> None:
-    """Declare the rack, the rule set and the method. With `both`, either may be set side by side."""
+def add_design(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
+    """Declare the rack, the rules and the method. With `both`, either may be set side by side."""
     inputs.add_file(parser, "RACK", "a rack")
-    extra = ["both"] if both else []
-    parser.add_argument(
-        "--rules",
-        type=str.lower,
-        choices=["fem", "sema", *extra],
-        help=f"FEM 10.2.02 or SEMA; {HISTORICAL} (default: the file's design.rules, or fem)",
-    )
+    add_rules(parser, both=both)
     parser.add_argument(
         "--method",
         type=str.lower,
-        choices=["frame", "column", "auto", *extra],
-        default=method,
-        help=f"the full frame, the single column, or the column where it applies (default: {method})",
+        choices=["frame", "column", "auto", *["both"] * both],
+        default="frame",
+        help="the full frame (default), or the single column for an estimate",
     )
+    add_strict(parser)
+
+
+def add_rules(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
+    """Declare the rule set and the occupancy. The registry is slow to import, so it judges the name later."""
+    parser.add_argument(
+        "--rules",
+        type=str.lower,
+        metavar="NAME",
+        help=f"fem (FEM 10.2.02), sema{', both' * both} or a plug-in's name; the built-in rules are "
+        "historical, and taken from papers (default: the file's design.rules, or fem)",
+    )
+    parser.add_argument(
+        "--occupancy",
+        type=str.lower,
+        choices=["any", "rules"],
+        help="the rack must pass with any filling, or with the rules' own patterns only "
+        "(default: the file's design.occupancy, or any)",
+    )
+
+
+def add_strict(parser: argparse.ArgumentParser) -> None:
+    """Declare --strict."""
+    parser.add_argument("--strict", action="store_true", help="pass only if every check is made")
 
 
 def add_batch(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +90,9 @@ def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
         print(f"\r{done:,}/{count:,}", end="", file=sys.stderr, flush=True)
 
     shown = sys.stderr.isatty() and not args.json
-    options = {key: getattr(args, key) for key in ("rules", "method", "workers", "scheduler")}
+    options = {
+        key: getattr(args, key) for key in ("rules", "method", "occupancy", "strict", "workers", "scheduler")
+    }
     try:
         yield options | {"progress": show if shown else None}
     finally:
@@ -71,14 +100,46 @@ def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
 
 
 def read_rack(args: argparse.Namespace) -> "Rack":
+    """The down-aisle rack of the named file."""
     from racks import Rack
     from racks.reader import plane_from
 
     return plane_from(inputs.read_input(args), args.file, Rack)
 
 
-def variants(args: argparse.Namespace) -> list[tuple[str | None, str]]:
-    """Each pair of rule set and method that was asked for."""
+def variants(args: argparse.Namespace) -> list[dict[str, Any]]:
+    """The keywords for each pair of rule set and method that was asked for."""
     rules = ["fem", "sema"] if args.rules == "both" else [args.rules]
     methods = ["frame", "column"] if args.method == "both" else [args.method]
-    return [(each, method) for each in rules for method in methods]
+    shared = {"occupancy": args.occupancy, "strict": args.strict}
+    return [{"rules": each, "method": method, **shared} for each in rules for method in methods]
+
+
+def judged(design: Callable[..., Result], rack: "Rack", **options: Any) -> Result:
+    """Run `check` or `capacity`, and again with the other occupancy, to say if the two verdicts differ."""
+    from fem import InputError
+    from racks.design import Assessment, Capacity
+
+    found: Assessment | Capacity = design(rack, **options)
+    assessment = found.assessment if isinstance(found, Capacity) else found
+    if assessment.estimate:
+        return cast(Result, found)
+    other, lead = _OTHER_OCCUPANCY[assessment.basis.occupancy]
+    try:
+        remark = _difference(found, design(rack, **options | {"occupancy": other}))
+    except InputError as error:
+        remark = f"no verdict could be found: {error}"
+    assessment = replace(assessment, other_occupancy=remark and f"{lead} (--occupancy {other}): {remark}")
+    return cast(Result, replace(found, assessment=assessment) if isinstance(found, Capacity) else assessment)
+
+
+def _difference(found: "Assessment | Capacity", other: Any) -> str | None:
+    from racks.design import Capacity
+
+    if isinstance(found, Capacity):
+        # The search itself is good to 0.03%.
+        same = math.isclose(found.bound, other.bound, rel_tol=1e-3) and found.complete == other.complete
+        return None if same else other.headline
+    if (found.passed, found.failed, found.complete) == (other.passed, other.failed, other.complete):
+        return None
+    return other.verdict + (f", on {other.governing.name}" if other.failed and other.governing else "")

@@ -10,18 +10,12 @@ from rackframe.output import Outcome
 
 if TYPE_CHECKING:
     import fem
-    from fem.pictures.sheet import View
+    from fem.pictures.drawing import View
 
 
 def add_order(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--order", choices=["first", "second", "large"], default="second", help="as for analyse"
-    )
-
-
-def add_rules(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--rules", type=str.lower, choices=["fem", "sema"], help="as for check (default: the file's)"
     )
 
 
@@ -49,7 +43,7 @@ def _positive(text: str) -> float:
 
 def view_of(subject: Subject, bays: Any = None, between: Any = None) -> "View":
     from fem import InputError
-    from fem.pictures.sheet import View
+    from fem.pictures.drawing import View
     from racks.pictures import layout
 
     if subject.rack is not None:

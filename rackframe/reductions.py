@@ -2,7 +2,8 @@
 
 import argparse
 import math
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, astuple, replace
 from typing import Any
 
 from fem.errors import located
@@ -11,7 +12,9 @@ from fem.model.joints import Joint
 from fem.model.tables import match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite
-from rackframe.output import Outcome, cell, paragraphs, table
+from fem.pictures import Heading, Table
+from rackframe.output import Outcome, cell, paragraphs
+from rackframe.terminal import as_text
 from racks import testing
 from racks.testing.characteristic import Characteristic
 from racks.testing.frame_shear import load_slope
@@ -19,6 +22,7 @@ from racks.testing.joint_tests import joint_entry
 from racks.testing.reader import ResultFiles
 
 Result = tuple[dict[str, Any], str]
+_DIGITS = 6
 
 
 class _Job:
@@ -43,6 +47,11 @@ class _Job:
             **{name: self.option(name, units.LENGTH) for name in lengths},
         )
 
+    def summary(self, lines: Sequence[str], headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+        """The design values and, with --all, the table of tests that they come from."""
+        tests = Table("Each test", headings, list(rows) if self.args.all else [], digits=_DIGITS)
+        return as_text([*map(Heading, lines), tests])
+
     def pasteable(self, summary: str, joints: dict[str, Joint]) -> str:
         """The summary as comments above the entries, so that all of it is TOML."""
         lines = ("".join(c if c.isprintable() else " " for c in line) for line in summary.splitlines())
@@ -51,6 +60,7 @@ class _Job:
 
 
 def reduce(args: argparse.Namespace) -> Outcome:
+    """Run the kind of reduction that the arguments name."""
     job = _Job(args)
     kinds = {"connector": _connector, "base": _base, "looseness": _looseness, "column": _column}
     with located(file=args.files[0] if len(args.files) == 1 else ""):
@@ -82,7 +92,7 @@ def _connector(job: _Job) -> Result:
         points=args.points,
         degree=args.degree,
     )
-    headings = ("", f"failure ({moment})", f"stiffness ({moment}/rad)", "slack (rad)")
+    headings = ("test", f"failure ({moment})", f"stiffness ({moment}/rad)", "slack (rad)")
     lines = [
         _statistics(found.characteristic, "moment", moment)
         if found.characteristic
@@ -93,7 +103,7 @@ def _connector(job: _Job) -> Result:
         if found.looseness or looseness is not None
         else "Looseness: not measured by these tests; give --looseness or --looseness-tests.",
     ]
-    summary = paragraphs(table(headings, [list(asdict(t).values()) for t in found.tests]), "\n".join(lines))
+    summary = job.summary(lines, headings, map(astuple, found.tests))
     text = job.pasteable(summary, {args.name: found.bilinear(), f"{args.name}_curve": found.multilinear()})
     return asdict(found) | {"toml": text}, text
 
@@ -111,7 +121,8 @@ def _base(job: _Job) -> Result:
     )
     rows = [(axial, len(each.tests), each.design_moment, each.stiffness) for axial, each in found.series]
     note = "Below the least load tested, both fall in a line to nothing." if rows[0][0] else ""
-    text = job.pasteable(paragraphs(table(headings, rows, left=0), note), {job.args.name: found.joint()})
+    summary = as_text([Table("At each axial load", headings, rows, digits=_DIGITS), note])
+    text = job.pasteable(summary, {job.args.name: found.joint()})
     return {"series": [{"axial": axial, **asdict(each)} for axial, each in found.series], "toml": text}, text
 
 
@@ -120,7 +131,7 @@ def _looseness(job: _Job) -> Result:
     mean, each = testing.reduce_looseness(records)
     rows = [(record.name, value) for record, value in zip(records, each, strict=True)]
     data = {"looseness": mean, "tests": [{"name": name, "looseness": value} for name, value in rows]}
-    return data, paragraphs(table(("", "looseness (rad)"), rows), f"Looseness: {cell(mean)} rad each way")
+    return data, job.summary([f"Looseness: {cell(mean)} rad each way"], ("test", "looseness (rad)"), rows)
 
 
 def _strength(job: _Job) -> Result:
@@ -138,7 +149,7 @@ def _strength(job: _Job) -> Result:
         data["effective_modulus"] = modulus
         lines.append(f"Effective modulus of one section: {cell(modulus)} {job.units.length}^3")
     rows = [(i + 1, specimen.result, found.corrected[i]) for i, specimen in enumerate(specimens)]
-    return data, paragraphs(table(("test", f"{what} ({unit})", "corrected"), rows), "\n".join(lines))
+    return data, job.summary(lines, ("test", f"{what} ({unit})", "corrected"), rows)
 
 
 def _uncorrected(specimens: list[testing.Specimen], nominal: testing.Nominal) -> list[str]:
@@ -171,7 +182,7 @@ def _column(job: _Job) -> Result:
         f"valid = [{math.floor(curve.valid[0] * 1e4) / 1e4}, {math.ceil(curve.valid[1] * 1e4) / 1e4}]",
     ]
     headings = (f"length ({length})", "slenderness", "chi tested", "chi of the curve")
-    return asdict(found), paragraphs(table(headings, rows, left=0), "\n".join(lines))
+    return asdict(found), job.summary(lines, headings, rows)
 
 
 def _frame_shear(job: _Job) -> Result:
@@ -187,4 +198,4 @@ def _frame_shear(job: _Job) -> Result:
         area = testing.effective_bracing_area(stiffness, angle=angle, E=job.option("E", units.STRESS))
         data["effective_area"] = area
         lines.append(f"Effective area of the bracing: {cell(area)} {length}^2")
-    return data, paragraphs(table(("", f"slope ({force}/{length})"), slopes.items()), "\n".join(lines))
+    return data, job.summary(lines, ("test", f"slope ({force}/{length})"), slopes.items())

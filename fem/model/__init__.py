@@ -4,7 +4,7 @@
 """
 
 from fem.model.checks import check_model
-from fem.model.frame import BEAM, KINDS, PINNED, RIGID, SUPPORT_FORMS, TENSION, TRUSS
+from fem.model.frame import BEAM, DIRECTIONS, KINDS, PINNED, RESTRAINTS, RIGID, SUPPORT_FORMS, TENSION, TRUSS
 from fem.model.junctions import accept_junctions
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
@@ -14,8 +14,10 @@ from fem.model.values import finite, not_negative, positive
 __all__ = [
     "BEAM",
     "DEFAULT_CASE",
+    "DIRECTIONS",
     "KINDS",
     "PINNED",
+    "RESTRAINTS",
     "RIGID",
     "SUPPORT_FORMS",
     "SYSTEMS",

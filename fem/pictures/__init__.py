@@ -1,1 +1,48 @@
-"""Diagrams, tables and the viewer. Results reach them through their `plot` methods."""
+"""Summaries, diagrams and the viewer.
+
+The names here make words and tables, without matplotlib. `drawing` has what draws, and `viewer` the window.
+"""
+
+from fem.pictures.captions import load_shown
+from fem.pictures.joint_points import joint_uses
+from fem.pictures.model_tables import DIGITS, input_table, joints_table, sections_table
+from fem.pictures.summaries import (
+    analysis_summary,
+    equilibrium,
+    loads_table,
+    modes_summary,
+    path_summary,
+    peaks,
+    response_tables,
+)
+from fem.pictures.tables import Alarm, Block, Heading, Table, dataframes, first_rows
+from fem.pictures.wording import ORDERS, factor_text, number, printable, quoted, short, unit_names
+
+__all__ = [
+    "DIGITS",
+    "ORDERS",
+    "Alarm",
+    "Block",
+    "Heading",
+    "Table",
+    "analysis_summary",
+    "dataframes",
+    "equilibrium",
+    "factor_text",
+    "first_rows",
+    "input_table",
+    "joint_uses",
+    "joints_table",
+    "load_shown",
+    "loads_table",
+    "modes_summary",
+    "number",
+    "path_summary",
+    "peaks",
+    "printable",
+    "quoted",
+    "response_tables",
+    "sections_table",
+    "short",
+    "unit_names",
+]

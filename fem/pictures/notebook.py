@@ -1,6 +1,8 @@
-"""What `plot` draws of a model or result, and what a notebook shows of it."""
+"""What a model or result gives for `plot`, for `to_pandas`, and in a notebook."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -9,24 +11,24 @@ from fem.model.checks import check_model
 from fem.model.frame import Model
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import match_name
-from fem.pictures import forces, frames, graphs
+from fem.pictures import forces, frames, graphs, summaries
+from fem.pictures.html import as_html
 from fem.pictures.model_tables import joints_table, sections_table
-from fem.pictures.result_tables import events_table, modes_table, response_tables
 from fem.pictures.sheet import View
-from fem.pictures.tables import Table, as_html, image_html
+from fem.pictures.tables import Block, Table, dataframes
 from fem.results.analysis import Analysis
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
 Subject = Model | Response | Analysis | Modes | LoadPath
-Block = str | Table | Figure
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints")
 MOST_ROWS = 16
 _MOST_PICTURES = 3
 _STYLE = (
-    "<style>.rackframe .text{text-align:left}.rackframe caption{caption-side:top;text-align:left;"
+    "<style>.rackframe .text{text-align:left;white-space:pre-line}"
+    ".rackframe caption{caption-side:top;text-align:left;"
     "font-weight:bold;white-space:nowrap}.rackframe small{display:block;font-weight:normal}"
     ".rackframe .alarm{color:#c62f28;font-weight:bold}.rackframe img{display:block;max-width:100%}</style>"
 )
@@ -68,44 +70,50 @@ def response_figure(
     return forces.force_figure(response, show, case, view=view)
 
 
+def to_pandas(subject: Subject) -> dict[str, Any]:
+    """The tables behind `to_pandas`."""
+    return dataframes(_summary(subject, None))
+
+
 def html(subject: Subject) -> str:
     """The output of a notebook's cell."""
-    return cell_html(_blocks(subject))
+    return cell_html(list(_summary(subject, MOST_ROWS)), list(_pictures(subject)))
 
 
-def cell_html(blocks: Iterable[Block]) -> str:
-    """Paragraphs, tables and figures as the output of a cell."""
-    parts = (
-        f"<p>{as_html(b)}</p>" if isinstance(b, str) else b.html() if isinstance(b, Table) else image_html(b)
-        for b in blocks
-        if not isinstance(b, Table) or b.rows
-    )
+def cell_html(summary: list[Block], pictures: Sequence[Block | Figure]) -> str:
+    """A summary as the output of a cell, with the pictures after its opening words."""
+    opening = next((at for at, block in enumerate(summary) if isinstance(block, Table)), len(summary))
+    body = as_html([*summary[:opening], *pictures, *summary[opening:]])
     # The last two classes keep Jupyter from reading dollar signs in names as formulae.
-    return f'<div class="rackframe tex2jax_ignore mathjax_ignore">{_STYLE}{"".join(parts)}</div>'
+    return f'<div class="rackframe tex2jax_ignore mathjax_ignore">{_STYLE}{body}</div>'
 
 
-def _blocks(subject: Subject) -> Iterator[Block]:
+def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
+    if isinstance(subject, Model):
+        return [sections_table(subject.sections, subject.units), joints_table(subject)]
+    if isinstance(subject, Modes):
+        return summaries.modes_summary(subject, most=most)
+    if isinstance(subject, LoadPath):
+        return summaries.path_summary(subject, most=most)
+    if isinstance(subject, Analysis):
+        return summaries.analysis_summary(subject, most=most)
+    return summaries.response_summary(subject, most=most)
+
+
+def _pictures(subject: Subject) -> Iterator[Block | Figure]:
     if isinstance(subject, Model):
         try:
             check_model(subject)
             yield subject.plot()
         except InputError as unfinished:
             yield f"{subject!r} is not complete: {unfinished}"
-        yield from (sections_table(subject.sections, subject.units), joints_table(subject))
+    elif isinstance(subject, LoadPath):
+        yield subject.plot()
     elif isinstance(subject, Modes):
-        yield from list[Block]([modes_table(subject), *subject.notes])
         drawn = min(len(subject), _MOST_PICTURES) if len(subject.model.members) else 0
         yield from map(subject.plot, range(1, drawn + 1))
-    elif isinstance(subject, LoadPath):
-        yield from list[Block]([subject.plot(), events_table(subject, MOST_ROWS)])
-    elif isinstance(subject, Analysis):
-        for count, (name, response) in enumerate(subject.items()):
-            yield f"Load {name!r}"
-            yield from _response_blocks(response, name, count < _MOST_PICTURES)
     else:
-        yield from _response_blocks(subject, "", drawn=True)
-
-
-def _response_blocks(response: Response, case: str, drawn: bool) -> list[Block]:
-    shown = ("deformed", "moment") if drawn and len(response.model.members) else ()
-    return [*(response_figure(response, show, case) for show in shown), *response_tables(response, MOST_ROWS)]
+        responses = subject if isinstance(subject, Analysis) else {"": subject}
+        for case, response in islice(responses.items(), _MOST_PICTURES):
+            if len(response.model.members):
+                yield from (response_figure(response, show, case) for show in ("deformed", "moment"))

@@ -1,75 +1,88 @@
-"""Tables and pictures as HTML, for notebooks and reports. All text is escaped here."""
+"""What a summary is made of: tables and paragraphs, which the terminal, notebook and report each render."""
 
-import base64
-import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from html import escape
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.pictures.wording import number, printable
+from fem.pictures.wording import number
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    import pandas
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are text, numbers, or None for a dash.
+    """Cells are text, unrounded numbers, or None for a dash.
 
-    text: the columns that hold words, which go to the left. alarms: the rows to show in red.
+    digits: of the numbers as shown. formats: how to show the numbers of certain columns instead.
+    alarms: the rows to show in red. name: its key among DataFrames, if that is not its caption.
+    labels: columns that tell its rows from those of other tables of the same name.
     """
 
     caption: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[object]]
+    rows: Sequence[Sequence[Any]]
     note: str = ""
-    text: Collection[int] = (0,)
-    alarms: Collection[int] = ()
     digits: int = 4
+    formats: Mapping[int, Callable[[float], str]] = field(default_factory=dict)
+    alarms: Collection[int] = ()
+    name: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
 
-    def html(self) -> str:
-        rows = "".join(
-            f"<tr{' class=alarm' if index in self.alarms else ''}>{self._cells('td', row)}</tr>\n"
-            for index, row in enumerate(self.rows)
-        )
-        note = f" <small>{as_html(self.note)}</small>" if self.note else ""
-        return (
-            f"<table{' class=long' if len(self.rows) > 16 else ''}>"
-            f"<caption>{as_html(self.caption)}{note}</caption>\n"
-            f"<thead><tr>{self._cells('th', self.headings)}</tr></thead>\n<tbody>\n{rows}</tbody></table>\n"
-        )
+    def cells(self) -> list[list[str]]:
+        """The rows as they are shown, wherever that is."""
+        return [[self._shown(column, value) for column, value in enumerate(row)] for row in self.rows]
 
-    def _cells(self, tag: str, row: Sequence[object]) -> str:
-        return "".join(
-            f"<{tag}{' class=text' if column in self.text else ''}>{_breakable(self._shown(value))}</{tag}>"
-            for column, value in enumerate(row)
-        )
+    def worded(self) -> list[bool]:
+        """Which columns hold more words than numbers, and so go to the left."""
+        return [
+            sum(1 if isinstance(value, str) else -1 for value in column if value is not None) > 0
+            for column in zip(*self.rows, strict=True)
+        ]
 
-    def _shown(self, value: object) -> str:
+    def _shown(self, column: int, value: Any) -> str:
         if value is None:
             return "–"
+        if column in self.formats and not isinstance(value, str):
+            return self.formats[column](value)
         return number(value, self.digits) if isinstance(value, float) else str(value)
 
 
-def as_html(text: str) -> str:
-    return escape(printable(text))
+class Heading(NamedTuple):
+    """A line that opens a part of a summary, and often holds its answer."""
+
+    text: str
 
 
-def _breakable(text: str) -> str:
-    """A very long name may break, so that it cannot push a table off the page."""
-    return "<wbr>".join(map(as_html, re.findall(r"(?s).*?[^\s]{24}(?=\S)|.+", text)))
+class Alarm(NamedTuple):
+    """A paragraph that must not be missed."""
+
+    text: str
 
 
-def image_html(figure: "Figure") -> str:
-    """The figure as an image that carries its own SVG."""
-    from fem.pictures.figures import svg
+Block = str | list[str] | Heading | Alarm | Table
+"""A string is a paragraph, and a list of them is bulleted. A block with no text or rows is not shown."""
 
-    data = base64.b64encode(svg(figure)).decode()
-    return f'<img alt="{as_html(str(figure.get_label()))}" src="data:image/svg+xml;base64,{data}">\n'
+
+def dataframes(blocks: Iterable[Block]) -> dict[str, "pandas.DataFrame"]:
+    """The tables among these blocks, by name, unrounded. Those of one name are joined."""
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_pandas needs pandas, which is optional: pip install pandas") from None
+
+    parts: dict[str, list[pandas.DataFrame]] = {}
+    for table in blocks:
+        if isinstance(table, Table) and table.rows:
+            rows = [[*table.labels.values(), *row] for row in table.rows]
+            name = table.name or table.caption.lower().replace(" ", "_").replace("-", "_")
+            parts.setdefault(name, []).append(
+                pandas.DataFrame(rows, columns=[*table.labels, *table.headings])
+            )
+    return {name: pandas.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 
 def largest_rows(values: Floats, most: int | None) -> tuple[Ints, str]:
@@ -82,6 +95,7 @@ def largest_rows(values: Floats, most: int | None) -> tuple[Ints, str]:
 
 
 def first_rows(count: int, most: int | None) -> tuple[range, str]:
+    """All rows or the first `most`; and a note to say so."""
     if most is None or count <= most:
         return range(count), ""
     return range(most), f"The first {most} of {count:,} rows."

@@ -3,7 +3,8 @@
 import argparse
 
 from rackframe import inputs
-from rackframe.output import Outcome, paragraphs
+from rackframe.output import Outcome
+from rackframe.showing import add_all, shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,13 +21,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--csv", metavar="OUT.csv", help="write OUT-nodes.csv and OUT-members.csv, or one workbook if .xlsx"
     )
-    parser.add_argument("--all", action="store_true", help="list every node and member of a large frame")
+    add_all(parser, "every node, member, link and joint")
 
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
     from fem.files.table_writer import require_table_path
-    from rackframe.summaries.static import summary
+    from fem.pictures import analysis_summary
 
     if args.csv:
         require_table_path(args.csv)
@@ -35,6 +36,4 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.vtk:
         result.write_vtu(args.vtk)
     wrote = f"Wrote {', '.join(map(str, result.write_csv(args.csv)))}" if args.csv else ""
-    return Outcome(
-        result.to_dict, lambda: paragraphs(*(summary(*case, args.all) for case in result.items()), wrote)
-    )
+    return Outcome(result.to_dict, lambda: shown(args, analysis_summary(result, brief=not args.all), wrote))

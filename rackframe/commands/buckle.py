@@ -4,6 +4,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
+from rackframe.showing import add_all, shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,14 +18,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     inputs.add_element(parser)
     parser.add_argument("--vtk", metavar="OUT.vtu", help="write the modes for ParaView")
+    add_all(parser, "the members' effective lengths")
 
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
-    from rackframe.summaries.modes import buckling_summary
+    from fem.pictures import modes_summary
 
     options = {key: getattr(args, key) for key in ("case", "loaded", "element", "divisions")}
     result = fem.buckle(inputs.load_model(args), args.modes, **options)
     if args.vtk:
         result.write_vtu(args.vtk)
-    return Outcome(result.to_dict, lambda: buckling_summary(result))
+    return Outcome(result.to_dict, lambda: shown(args, modes_summary(result, brief=not args.all)))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options
 from rackframe.output import Outcome
+from rackframe.showing import add_all, shown
 
 if TYPE_CHECKING:
     from racks.design import Capacity
@@ -21,19 +22,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also scale the beams that an override gives a load of their own",
     )
+    add_all(parser, "every check at that load, with its worst filling, formula and inputs")
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from rackframe.summaries import design as summary
     from racks.design import capacity
+    from racks.pictures.summaries.design import design_summary
 
     rack = design_options.read_rack(args)
     found = [
-        capacity(rack, rules=rules, method=method, proportional=args.proportional)
-        for rules, method in design_options.variants(args)
+        design_options.judged(capacity, rack, proportional=args.proportional, **options)
+        for options in design_options.variants(args)
     ]
     status = 0 if all(each.beam_load for each in found) else design_options.CHECK_FAILS
-    return Outcome(lambda: _data(found), lambda: summary.capacities(found), status)
+    return Outcome(
+        lambda: _data(found),
+        lambda: shown(args, design_summary(found, brief=not args.all, most=design_options.MOST_COMBINATIONS)),
+        status,
+    )
 
 
 def _data(found: list["Capacity"]) -> dict[str, Any]:

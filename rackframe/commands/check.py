@@ -1,6 +1,6 @@
 """Check a rack under its beam loads.
 
-Every ratio of demand to resistance, with its formula, inputs, combination and place, the governing one first.
+The verdict and the greatest ratios of demand to resistance, each with its place and combination.
 The built-in FEM 10.2.02 and SEMA rules are historical, and taken from papers. Exit status 1 unless it passes.
 """
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options
 from rackframe.output import Outcome
+from rackframe.showing import add_all, shown
 
 if TYPE_CHECKING:
     from racks.design import Assessment
@@ -19,19 +20,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--detail",
         choices=["check", "place", "all"],
-        help="the worst of each check (default), the worst at each place (default in JSON), or all",
+        help="as --all, with the worst of each check, the worst at each place (as in JSON), or all ratios",
     )
+    add_all(parser, "every check, with its worst filling, formula and inputs")
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from rackframe.summaries import design as summary
     from racks.design import check
+    from racks.pictures.summaries.design import design_summary
 
     rack = design_options.read_rack(args)
-    found = [check(rack, rules=rules, method=method) for rules, method in design_options.variants(args)]
+    args.all = args.all or bool(args.detail)
+    found = [design_options.judged(check, rack, **options) for options in design_options.variants(args)]
     return Outcome(
         lambda: _data(found, args.detail or "place"),
-        lambda: summary.assessments(found, args.detail or "check"),
+        lambda: shown(
+            args,
+            design_summary(
+                found,
+                brief=not args.all,
+                detail=args.detail or "check",
+                most=design_options.MOST_COMBINATIONS,
+            ),
+        ),
         0 if all(each.passed for each in found) else design_options.CHECK_FAILS,
     )
 
@@ -51,6 +62,7 @@ def _data(found: list["Assessment"], detail: str) -> dict[str, Any]:
     return {
         "passed": all(each.passed for each in found),
         "complete": all(each.complete for each in found),
+        "estimate": any(each.estimate for each in found),
         "not_checked": merged("not_checked"),
         "checks": sorted(merged("checks"), key=lambda item: -item["ratio"]),
         "results": results,

@@ -6,10 +6,10 @@ not apply, the assumption that fails is named.
 """
 
 import argparse
-import sys
 
 from rackframe import inputs
 from rackframe.output import Outcome
+from rackframe.showing import add_all, shown, with_failures
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,20 +21,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="BAY,LEVEL",
         help="a beam to leave empty, in place of the usual patterns; repeat it for several",
     )
+    add_all(parser, "each level under each loading")
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from rackframe.cli import NO_SOLUTION
-    from rackframe.summaries.comparison import summary
     from racks import compare
+    from racks.pictures.summaries.comparison import comparison_summary
     from racks.reader import rack_from
 
     found = compare(rack_from(inputs.read_input(args), args.file), patterns=args.unload and [args.unload])
-    if found.failure is None:
-        return Outcome(found.to_dict, lambda: summary(found))
-    message = f"{args.file}: {found.failure}"
-    print(f"error: {message}", file=sys.stderr)
-    return Outcome(lambda: found.to_dict() | {"error": message}, lambda: summary(found), NO_SOLUTION)
+    outcome = Outcome(found.to_dict, lambda: shown(args, comparison_summary(found, brief=not args.all)))
+    return with_failures(args, outcome, filter(None, [found.failure]))
 
 
 def _position(text: str) -> tuple[int, int]:

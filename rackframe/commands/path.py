@@ -4,6 +4,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
+from rackframe.showing import add_all, shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,12 +19,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--csv", metavar="OUT.csv", help="write the curve and the joints' events")
     parser.add_argument("--vtk", metavar="OUT.pvd", help="write a time series for ParaView")
+    add_all(parser, "every step, and every change in a joint")
 
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
     from fem.files.table_writer import require_table_path
-    from rackframe.summaries.path import summary
+    from fem.pictures import path_summary
 
     if args.csv:
         require_table_path(args.csv)
@@ -33,4 +35,4 @@ def run(args: argparse.Namespace) -> Outcome:
         result.write_csv(args.csv)
     if args.vtk:
         result.write_series(args.vtk)
-    return Outcome(result.to_dict, lambda: summary(result))
+    return Outcome(result.to_dict, lambda: shown(args, path_summary(result, brief=not args.all)))

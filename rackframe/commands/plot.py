@@ -9,7 +9,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rackframe import inputs, pictured
+from rackframe import design_options, inputs, pictured
 from rackframe.output import Outcome
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", help="a name ending in .svg, .png or .pdf (default: FILE-WHAT.svg, here)")
     pictured.add_picture_options(parser)
-    pictured.add_rules(parser)
+    design_options.add_rules(parser)
     parser.add_argument(
         "--node", help="the node whose displacement a path shows (default: the one moving most)"
     )
@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from fem.pictures.figures import require_format, save
+    from fem.pictures.drawing import require_format, save
 
     out = args.out or "-".join(filter(None, [Path(args.file).stem, args.show])) + ".svg"
     require_format(out)
@@ -54,8 +54,8 @@ def run(args: argparse.Namespace) -> Outcome:
 def _figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":
     import fem
     from fem.files.document import find_key
-    from fem.pictures import captions, frames
-    from fem.pictures.notebook import response_figure
+    from fem.pictures import load_shown
+    from fem.pictures.drawing import mode_figure, model_figure, response_figure
 
     if find_key(document, "pallet"):
         return _pallet_figure(args, document)
@@ -64,11 +64,11 @@ def _figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":
     if show in ("southwell", "utilisation"):
         return _rack_figure(show, subject, args)
     if show == "model":
-        return frames.model_figure(model, args.case, view=view, names=subject.rack is None)
+        return model_figure(model, args.case, view=view, names=subject.rack is None)
     if show in ("buckling", "vibration"):
         modes = pictured.modes_of(model, args, show, args.mode)
-        return frames.mode_figure(modes, args.mode, scale=args.scale, view=view)
-    case = captions.load_shown(model, args.case)
+        return mode_figure(modes, args.mode, scale=args.scale, view=view)
+    case = load_shown(model, args.case)
     if show == "path":
         return fem.trace_path(
             model, case=case, node=args.node, direction=args.direction, until=args.until
@@ -104,6 +104,8 @@ def _rack_figure(show: str, subject: inputs.Subject, args: argparse.Namespace) -
     from racks.pictures.utilisation import utilisation_figure
     from racks.reader import plane_from
 
-    found = check(plane_from(subject.rack.document, args.file, racks.Rack), rules=args.rules)
+    found = check(
+        plane_from(subject.rack.document, args.file, racks.Rack), rules=args.rules, occupancy=args.occupancy
+    )
     plane = "down_aisle" if isinstance(subject.rack, racks.Rack) else "cross_aisle"
     return utilisation_figure(found, plane, view=pictured.view_of(subject, args.bays, args.between))

@@ -7,6 +7,7 @@ units too: --yield-stress "250 MPa". The methods are those of FEM 10.2.02 as Cro
 import argparse
 
 from rackframe.output import Outcome
+from rackframe.showing import add_all
 
 Parser = argparse.ArgumentParser
 
@@ -52,6 +53,7 @@ def _add_files(parser: Parser) -> None:
     add("--sheet", action="append", default=[], help="a workbook's sheet; may be repeated")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where a file leaves it in doubt")
     add("--ignore-others", action="store_true", help="pass over columns with unknown headings")
+    add_all(parser, "the result of each test")
     add("--json", action="store_true", default=argparse.SUPPRESS, help="print only JSON")
 
 

@@ -5,11 +5,11 @@ It needs no other file, and prints on A4. A frame with no stable solution still 
 """
 
 import argparse
-import sys
 from pathlib import Path
 
-from rackframe import inputs, pictured
+from rackframe import design_options, inputs, pictured
 from rackframe.output import Outcome
+from rackframe.showing import with_failures
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a load to set out in full; may be repeated. All are solved",
     )
     pictured.add_order(parser)
-    pictured.add_rules(parser)
+    design_options.add_rules(parser)
+    design_options.add_strict(parser)
     parser.add_argument(
         "--modes", type=int, default=1, metavar="N", help="buckling modes to show (default: 1)"
     )
@@ -37,9 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from fem import InputError
     from fem.files.text import write_text
-    from rackframe.cli import NO_SOLUTION
     from rackframe.report.build import build
     from rackframe.report.frame import Options
+    from rackframe.report.page import Verdict
 
     out = args.out or f"{Path(args.file).stem}.html"
     if Path(out).suffix.lower() not in (".html", ".htm"):
@@ -52,15 +53,12 @@ def run(args: argparse.Namespace) -> Outcome:
         modes=args.modes,
         everything=args.all,
         path=args.path,
-        rules=args.rules,
+        design={key: value for key in ("rules", "occupancy", "strict") if (value := getattr(args, key))},
     )
     page = build(args.file, dict(args.set), options, title=args.title, author=args.author)
     write_text(out, page.html())
     verdict = page.verdict
     data = {"file": out, "verdict": verdict.name.lower(), "reasons": page.reasons, "warnings": page.warnings}
-    if verdict.status == NO_SOLUTION:
-        data["error"] = f"{args.file}: {page.reasons[0]}"
-        print(f"error: {data['error']}", file=sys.stderr)
-    return Outcome(
-        lambda: data, lambda: "\n".join([f"Wrote {out}. {verdict.words}.", *page.reasons]), verdict.status
-    )
+    lines = [f"{verdict.words}.", *page.reasons, *page.warnings, f"Wrote {out}"]
+    outcome = Outcome(lambda: data, lambda: "\n".join(lines), verdict.status)
+    return with_failures(args, outcome, page.reasons[:1] if verdict is Verdict.UNSTABLE else [])

@@ -8,6 +8,7 @@ import argparse
 
 from rackframe import design_options
 from rackframe.output import Outcome
+from rackframe.showing import shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from rackframe.summaries import design_batches as summary
     from racks.design import select
+    from racks.pictures.summaries.batches import selection_summary
 
     rack = design_options.read_rack(args)
     with design_options.batch(args, *args.catalogue) as options:
@@ -36,4 +37,5 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.out:
         found.write(args.out)
     status = 0 if found.passing else design_options.CHECK_FAILS
-    return Outcome(found.to_dict, lambda: summary.selection(found, args.out), status)
+    wrote, most = (f"Wrote {args.out}", design_options.MOST_ROWS) if args.out else ("", None)
+    return Outcome(found.to_dict, lambda: shown(args, selection_summary(found, most=most), wrote), status)

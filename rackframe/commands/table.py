@@ -9,6 +9,7 @@ import argparse
 
 from rackframe import design_options
 from rackframe.output import Outcome
+from rackframe.showing import shown
 
 AXES = {
     "spans": "bay widths",
@@ -34,8 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from fem.errors import located
-    from rackframe.summaries import design_batches as summary
     from racks.design import load_table
+    from racks.pictures.summaries.batches import load_table_summary
 
     rack, axes = design_options.read_rack(args), {}
     for name in AXES:
@@ -51,7 +52,8 @@ def run(args: argparse.Namespace) -> Outcome:
         found.write(args.out)
     passed = any(cell.beam_load for cell in found.cells) and (found.complete or not found.strict)
     status = 0 if passed else design_options.CHECK_FAILS
-    return Outcome(found.to_dict, lambda: summary.load_table(found, args.out), status)
+    wrote, most = (f"Wrote {args.out}", design_options.MOST_ROWS) if args.out else ("", None)
+    return Outcome(found.to_dict, lambda: shown(args, load_table_summary(found, most=most), wrote), status)
 
 
 def _values(text: str, system: str) -> list[float]:

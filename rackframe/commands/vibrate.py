@@ -4,6 +4,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
+from rackframe.showing import shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,9 +17,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
-    from rackframe.summaries.modes import vibration_summary
+    from fem.pictures import modes_summary
 
     result = fem.vibrate(inputs.load_model(args), args.modes, case=args.case, mass_from=args.mass_from)
     if args.vtk:
         result.write_vtu(args.vtk)
-    return Outcome(result.to_dict, lambda: vibration_summary(result))
+    return Outcome(result.to_dict, lambda: shown(args, modes_summary(result)))

@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from fem.pictures import opengl, viewer
-    from fem.pictures.figures import require_format
+    from fem.pictures.drawing import require_format
     from rackframe.cli import NO_SOLUTION
 
     if args.out:
@@ -60,8 +60,7 @@ def run(args: argparse.Namespace) -> Outcome:
 def _asked_for(model: "fem.Model", args: argparse.Namespace) -> tuple[list["Scene"], int]:
     """The scenes that --show names, and which of them comes first."""
     import fem
-    from fem.pictures import scenes
-    from fem.pictures.captions import load_shown
+    from fem.pictures import load_shown, scenes
 
     case = load_shown(model, args.case)
     if args.show == "model":
@@ -79,8 +78,7 @@ def _others(
 ) -> tuple[list["Scene"], list["Scene"]]:
     """What else the window holds, before and after: the model, each deformed shape, and buckling modes."""
     import fem
-    from fem.pictures import scenes
-    from fem.pictures.captions import load_shown
+    from fem.pictures import load_shown, scenes
 
     case = load_shown(model, args.case)
     found = [scenes.model_scene(model, case)]

@@ -15,7 +15,8 @@ import racks
 from fem import InputError, InputWarning
 from fem.files.document import Document, find_key, read_document
 from fem.files.text import read_bytes, read_text
-from fem.pictures.wording import unit_names
+from fem.pictures import unit_names
+from rackframe.design_options import judged
 from rackframe.inputs import Subject, read_subject
 from rackframe.report import checks, crosscheck, pallet
 from rackframe.report.frame import FrameReport, Options
@@ -45,9 +46,10 @@ def build(
 
 
 def _write(page: Page, document: Document, file: str, options: Options) -> None:
-    if find_key(document, "pallet"):
+    subject = None if find_key(document, "pallet") else read_subject(document, file)
+    assessment = _assessment(subject and subject.rack, options)
+    if subject is None:
         return pallet.write(page, document, file)
-    subject = read_subject(document, file)
     rack, page.units = subject.rack, subject.model.units
     page.subject = (
         "Plane frame"
@@ -57,7 +59,6 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
         else "Cross-aisle frame"
     )
     other = rack.cross_aisle if isinstance(rack, racks.Rack) else None
-    assessment = _assessment(subject, options)
     if assessment:
         checks.conclude(page, assessment)
     if options.order == "first":
@@ -77,13 +78,12 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
     )
 
 
-def _assessment(subject: Subject, options: Options) -> Assessment | None:
-    """A rack is checked if its file has a [design] table, or if rules are asked for."""
-    rack = subject.rack
+def _assessment(rack: object, options: Options) -> Assessment | None:
+    """A rack is checked if its file has a [design] table, or if an option of the checks is given."""
     if isinstance(rack, racks.Rack):
-        return check(rack, rules=options.rules) if options.rules or rack.contents.design else None
-    if options.rules:
-        raise InputError("design checks need a down-aisle rack; leave out --rules")
+        return judged(check, rack, **options.design) if options.design or rack.contents.design else None
+    if options.design:
+        raise InputError(f"design checks need a down-aisle rack; leave out --{next(iter(options.design))}")
     return None
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from fem.errors import listed
-from fem.pictures.wording import factor_text
-from rackframe.report.page import Alarm, Block, Page, Verdict
+from fem.pictures import Alarm, factor_text
+from rackframe.report.design_data import basis_table, resistances_table
+from rackframe.report.page import Page, Part, Verdict
 from racks.design import Assessment
-from racks.design.results import METHODS
-from racks.pictures import checks
+from racks.pictures.summaries.design import checks_table, details, headline
 from racks.pictures.utilisation import utilisation_figure
 
 _MOST_FAILURES, _MOST_COMBINATIONS = 30, 12
@@ -17,8 +17,8 @@ _MOST_FAILURES, _MOST_COMBINATIONS = 30, 12
 
 def conclude(page: Page, found: Assessment) -> None:
     """The verdict, and what the first page shows of it."""
-    rules = found.basis.title
-    page.headline("Design rules", f"{rules}, on the {METHODS[found.basis.method]}")
+    page.headline("Design rules", str(found.basis))
+    page.warnings += filter(None, [found.other_occupancy])
     if worst := found.governing:
         page.headline("Greatest ratio", f"{factor_text(worst.ratio)}: {worst.name}, {worst.location}")
     for check in found.listed("check"):
@@ -29,9 +29,11 @@ def conclude(page: Page, found: Assessment) -> None:
             )
     if names := list(dict.fromkeys(item.name for item in found.not_checked)):
         verdict = Verdict.INCOMPLETE if found.sufficient else Verdict.NOT_PASSED
-        page.conclude(verdict, f"Not checked: {listed(names, 10)}.")
+        page.conclude(
+            verdict, f"Not checked{', and --strict allows none' * found.strict}: {listed(names, 10)}."
+        )
     if found.passed:
-        page.conclude(Verdict.PASSED, f"No ratio to {rules} exceeds 1. {found.basis.statement}")
+        page.conclude(Verdict.PASSED, f"No ratio to {found.basis} exceeds 1. {found.basis.statement}")
     elif not found.failed and not names:
         page.conclude(Verdict.NOT_PASSED, "No check could be made.")
 
@@ -43,29 +45,22 @@ def write(page: Page, found: Assessment, *, everything: bool) -> None:
     page.section("Design checks", *_blocks(found, picture, everything))
 
 
-def _blocks(found: Assessment, picture: Figure, everything: bool) -> Iterator[Block]:
+def _blocks(found: Assessment, picture: Figure, everything: bool) -> Iterator[Part]:
     yield (
         f"{found.basis.statement} The checks make their own analyses, with the rules' factors, "
         "imperfections and combinations; the results above are for the loads as the file gives them."
     )
-    verdict = f"To {found.basis.title}: {found.verdict}."
-    yield verdict if found.passed and found.complete else Alarm(verdict)
-    yield checks.not_checked_table(found)
-    worst = found.listed("check")
-    yield checks.checks_table(
-        "The worst of each check", worst, "A ratio is demand over resistance." * bool(worst)
-    )
-    yield checks.working_table(worst, found.rack.units)
-    yield list(found.notes)
+    yield headline(found)
+    yield Alarm(found.other_occupancy or "")
+    yield from details(found, "check", None if everything else _MOST_COMBINATIONS)
     yield picture
     if found.rack.cross_aisle:
         yield utilisation_figure(found, "cross_aisle")
     failing = [check for check in found.checks if not check.passed]
     if everything:
-        yield checks.checks_table("Each check at each place", found.checks)
+        yield checks_table("Each check at each place", found.checks)
     elif failing:
         note = f"The worst {_MOST_FAILURES} of {len(failing):,}." if len(failing) > _MOST_FAILURES else ""
-        yield checks.checks_table("The places that fail", failing[:_MOST_FAILURES], note)
-    yield checks.combinations_table(found, None if everything else _MOST_COMBINATIONS)
-    yield checks.basis_table(found)
-    yield checks.resistances_table(found)
+        yield checks_table("The places that fail", failing[:_MOST_FAILURES], note)
+    yield basis_table(found)
+    yield resistances_table(found)

@@ -1,31 +1,44 @@
 """The input, assumptions and results of one plane frame."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import fem
 from fem.analyses.preparation import load_name
-from fem.arrays import largest
 from fem.model.loads import DEFAULT_CASE
-from fem.pictures import frames, model_tables
-from fem.pictures.captions import load_shown
-from fem.pictures.notebook import response_figure
-from fem.pictures.result_tables import events_table, modes_table, response_tables
-from fem.pictures.tables import Table
-from fem.pictures.wording import ORDERS, factor_text, number, quoted, unit_names
+from fem.pictures import (
+    Alarm,
+    Heading,
+    equilibrium,
+    factor_text,
+    joints_table,
+    load_shown,
+    loads_table,
+    modes_summary,
+    number,
+    path_summary,
+    peaks,
+    quoted,
+    response_tables,
+    sections_table,
+    unit_names,
+)
+from fem.pictures.drawing import mode_figure, model_figure, response_figure
 from rackframe.inputs import Subject
 from rackframe.pictured import view_of
 from rackframe.report.assumptions import assumptions
-from rackframe.report.page import Alarm, Block, Page, Subheading, Verdict
+from rackframe.report.input_tables import load_tables, structure_tables
+from rackframe.report.page import Page, Part, Verdict
 from rackframe.report.solved import Solved, has_nonlinear_joints, laws_used, solve
 from racks import CrossAisle, Rack
 from racks.frames.building import add_file_loads
-from racks.pictures.description import description_tables
+from racks.pictures.summaries.description import description_tables
 
-_MOST_RESULT_ROWS, _MOST_INPUT_ROWS, _MOST_LOADS, _MOST_TRACED_MEMBERS = 60, 200, 4, 300
+_MOST_RESULT_ROWS, _MOST_INPUT_ROWS, _MOST_LOADS, _MOST_EVENTS, _MOST_TRACED_MEMBERS = 60, 200, 4, 10, 300
 
 
 _UPRIGHT_NAMES = (
@@ -40,7 +53,7 @@ _CROSS_AISLE_NAMES = "F1D2 and F1H2 are the second diagonal and horizontal of fr
 class Options:
     """cases: the loads to show in full. everything: shorten no table. path: trace it however large.
 
-    rules: those of a rack's design checks, in place of the file's.
+    design: the keywords of a rack's design check that were given.
     """
 
     order: str = "second"
@@ -48,7 +61,7 @@ class Options:
     modes: int = 1
     everything: bool = False
     path: bool = False
-    rules: str | None = None
+    design: Mapping[str, Any] = field(default_factory=dict)
 
 
 class FrameReport:
@@ -87,7 +100,7 @@ class FrameReport:
         return f"{self._plane}: {text}" if self._plane else text[0].upper() + text[1:]
 
     def _model_figure(self, case: str) -> Figure:
-        return frames.model_figure(self._model, case, view=self._view, names=self._rack is None)
+        return model_figure(self._model, case, view=self._view, names=self._rack is None)
 
     def _headlines(self, checked: bool) -> None:
         lowest = self._lowest
@@ -96,14 +109,14 @@ class FrameReport:
             self._page.headline(self._of_plane("critical factor"), factor_text(lowest.critical) + where)
         if checked or any(load.failure for load in self._loads):
             return
-        peaks = np.array([_peaks(load.response) for load in self._loads if load.response])
+        sizes = np.array([peaks(load.response) for load in self._loads if load.response])
         for column, name, unit in (
             (0, "largest sway", self._units.length),
             (3, "largest moment", self._units.moment),
         ):
-            row = peaks[:, column].argmax()
+            row = sizes[:, column].argmax()
             where = f" under load {quoted(self._loads[row].name)}"
-            self._page.headline(self._of_plane(name), f"{number(peaks[row, column])} {unit}{where}")
+            self._page.headline(self._of_plane(name), f"{number(sizes[row, column])} {unit}{where}")
 
     def _detailed(self) -> list[Solved]:
         """Those asked for; or all; or, of many, those that govern."""
@@ -111,38 +124,33 @@ class FrameReport:
             return [load for load in self._loads if load.name in self._asked]
         if self._options.everything or len(self._loads) <= _MOST_LOADS:
             return self._loads
-        peaks = np.array([_peaks(load.response) if load.response else [0.0] * 4 for load in self._loads])
-        governing = set(peaks.argmax(0).tolist())
+        sizes = np.array([peaks(load.response) if load.response else [0.0] * 4 for load in self._loads])
+        governing = set(sizes.argmax(0).tolist())
         return [load for row, load in enumerate(self._loads) if row in governing or load is self._lowest]
 
-    def _input(self) -> Iterator[Block]:
+    def _input(self) -> Iterator[Part]:
         model, rack = self._model, self._rack
         most = None if self._options.everything else _MOST_INPUT_ROWS
         if rack is not None:
             yield from description_tables(rack, most)
-        yield model_tables.sections_table(model.sections, model.units)
-        yield model_tables.joints_table(model)
+        yield sections_table(model.sections, model.units)
+        yield joints_table(model)
         if rack is None or self._options.everything:
-            yield from model_tables.structure_tables(model, most)
-            yield from model_tables.load_tables(model, most)
+            yield from structure_tables(model, most)
+            yield from load_tables(model, most)
         elif len(model.loads.names) > 1 or rack.contents.loads:
-            yield from model_tables.load_tables(_added_loads(rack), most)
+            yield from load_tables(_added_loads(rack), most)
         if rack is not None:
             yield _UPRIGHT_NAMES + (_RACK_NAMES if isinstance(rack, Rack) else _CROSS_AISLE_NAMES)
 
-    def _stability(self) -> Iterator[Block]:
+    def _stability(self) -> Iterator[Part]:
         lowest = self._lowest
         if lowest.buckling is None:
             yield Alarm(f"No critical factor could be found: {lowest.failure}.")
             return
-        if lowest.critical <= 1:
-            yield Alarm(
-                f"Load {quoted(lowest.name)} is above the critical load. The frame buckles under less."
-            )
-        yield modes_table(lowest.buckling)
-        yield list(lowest.buckling.notes)
+        yield from modes_summary(lowest.buckling, brief=not self._options.everything)
         for mode in range(len(lowest.buckling) if self._drawn else 0):
-            yield frames.mode_figure(lowest.buckling, mode + 1, view=self._view)
+            yield mode_figure(lowest.buckling, mode + 1, view=self._view)
         if self._options.path or (
             has_nonlinear_joints(self._model) and len(self._model.members) <= _MOST_TRACED_MEMBERS
         ):
@@ -150,7 +158,7 @@ class FrameReport:
         elif has_nonlinear_joints(self._model):
             yield "The joints are not linear, and the limit load was not traced. --path adds it."
 
-    def _path(self, name: str) -> Iterator[Block]:
+    def _path(self, name: str) -> Iterator[Part]:
         try:
             path = fem.trace_path(self._model, case=name)
         except (fem.SolutionError, fem.InputError) as error:
@@ -164,14 +172,17 @@ class FrameReport:
                 self._page.conclude(
                     Verdict.UNSTABLE, self._of_plane(f"the load path peaks at a factor of {limit}.")
                 )
-                yield Alarm(f"The load path peaks below the full load, at a factor of {limit}.")
+                yield Alarm("The load path peaks below the full load.")
         yield f"Only load {quoted(name)} is traced. Members stay elastic along the path, and may fail sooner."
         yield path.plot()
-        yield events_table(path, None if self._options.everything else 10)
+        yield from path_summary(path, most=None if self._options.everything else _MOST_EVENTS)
 
-    def _results(self) -> Iterator[Block]:
+    def _results(self) -> Iterator[Part]:
         detailed = self._detailed()
-        yield self._summary(len(detailed))
+        responses = {load.name: load.response for load in self._loads}
+        yield loads_table(responses, self._options.order, [load.critical for load in self._loads])
+        if len(detailed) < len(responses):
+            yield f"{len(detailed)} of the {len(responses)} loads are set out below."
         for load in self._loads:
             if load.failure:
                 yield Alarm(
@@ -181,31 +192,9 @@ class FrameReport:
             if load.response:
                 yield from self._one_load(load.name, load.response)
 
-    def _summary(self, detailed: int) -> Table:
-        force, length, moment, _ = self._units
-        rows = [
-            [
-                load.name,
-                "NO STABLE SOLUTION" if load.failure else "stable",
-                "none" if load.critical == np.inf else factor_text(load.critical),
-                *(_peaks(load.response) if load.response else [None] * 4),
-            ]
-            for load in self._loads
-        ]
-        headings = ["Load", "Equilibrium", "Critical factor", f"ux ({length})", f"uy ({length})"]
-        note = f"{ORDERS[self._options.order].capitalize()}; the largest sizes anywhere on the frame."
-        if detailed < len(rows):
-            note += f" {detailed} of the {len(rows)} loads are set out below."
-        failed = [row for row, load in enumerate(self._loads) if load.failure]
-        return Table("All loads", [*headings, f"N ({force})", f"M ({moment})"], rows, note, (0, 1), failed)
-
-    def _one_load(self, name: str, response: fem.Response) -> Iterator[Block]:
-        yield Subheading(f"Load {quoted(name)}")
-        fx, fy = (number(total) for total in _total_reactions(response))
-        yield (
-            f"The reactions sum to {fx} {self._units.force} in x and {fy} {self._units.force} in y. "
-            f"The largest unbalanced force is {response.residual:.0e} of the forces at work."
-        )
+    def _one_load(self, name: str, response: fem.Response) -> Iterator[Part]:
+        yield Heading(f"Load {quoted(name)}")
+        yield equilibrium(response)
         yield from map(Alarm, response.notes)
         if self._drawn:
             yield self._model_figure(name)
@@ -223,16 +212,3 @@ def _added_loads(rack: Rack | CrossAisle) -> fem.Model:
     if isinstance(rack, Rack) or rack.owns_file_loads:
         add_file_loads(model, rack.contents, self_weight=False)
     return model
-
-
-def _peaks(response: fem.Response) -> list[float]:
-    """The largest sizes of ux, uy, axial force and moment."""
-    moves = np.vstack([response.displacements[:, :2], response.diagram(33).displacement])
-    axial, moment = largest(response.extremes("axial").size), largest(response.max_moment)
-    ux, uy = (size if size > 1e-10 * largest(moves) else 0.0 for size in np.abs(moves).max(0).tolist())
-    return [ux, uy, axial, moment if moment > 1e-12 * axial * largest(response.model.lengths) else 0.0]
-
-
-def _total_reactions(response: fem.Response) -> list[float]:
-    forces = response.reactions[:, :2]
-    return [total if abs(total) > 1e-9 * largest(forces) else 0.0 for total in forces.sum(0).tolist()]

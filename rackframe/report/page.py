@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 from enum import Enum
 from importlib.resources import files
-from typing import NamedTuple
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from fem.pictures.tables import Table, as_html, image_html
-from fem.pictures.wording import printable, short
+from fem.pictures import Block, printable, short
+from fem.pictures.drawing import as_html
 
 
 class Verdict(Enum):
@@ -27,18 +26,7 @@ class Verdict(Enum):
         self.words, self.status = words, status
 
 
-class Alarm(NamedTuple):
-    """A paragraph that must not be missed."""
-
-    text: str
-
-
-class Subheading(NamedTuple):
-    text: str
-
-
-Block = str | list[str] | Alarm | Subheading | Table | Figure
-"""A string is a paragraph, and a list of them is bulleted."""
+Part = Block | Figure
 
 
 @dataclass
@@ -64,11 +52,11 @@ class Page:
         if (verdict, reason) not in self.findings:
             self.findings.append((verdict, reason))
 
-    def section(self, title: str, *blocks: Block) -> None:
-        self.sections.append((title, Markup("".join(map(_html, blocks)))))
+    def section(self, title: str, *parts: Part) -> None:
+        self.sections.append((title, Markup(as_html(parts))))
 
     def show_on_cover(self, figure: Figure) -> None:
-        self.cover = Markup(image_html(figure))
+        self.cover = Markup(as_html([figure]))
 
     @property
     def verdict(self) -> Verdict:
@@ -90,20 +78,6 @@ class Page:
             (files(__package__) / name).read_text("utf-8") for name in ("page.html", "page.css")
         )
         return printable(environment.from_string(template).render(page=self, style=Markup(style)))
-
-
-def _html(block: Block) -> str:
-    if isinstance(block, Table):
-        return f'<div class="table">{block.html()}</div>' if block.rows else ""
-    if isinstance(block, Figure):
-        return image_html(block)
-    if isinstance(block, Alarm):
-        return f'<p class="alarm">{as_html(block.text)}</p>\n'
-    if isinstance(block, Subheading):
-        return f"<h3>{as_html(block.text)}</h3>\n"
-    if isinstance(block, list):
-        return f"<ul>{''.join(f'<li>{as_html(item)}</li>' for item in block)}</ul>\n" if block else ""
-    return f"<p>{as_html(block)}</p>\n"
 
 
 def _css_text(text: str) -> str:

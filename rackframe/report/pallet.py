@@ -2,12 +2,11 @@
 
 from fem import Joint
 from fem.files.document import Document
-from fem.pictures.tables import Table
-from fem.pictures.wording import factor_text, number, unit_names
-from rackframe.report.page import Alarm, Page, Verdict
-from rackframe.summaries.pallet import cautions, peaks, stringers
+from fem.pictures import Table, factor_text, number, unit_names
+from rackframe.report.page import Page, Verdict
 from racks import timber
 from racks.pictures.pallet import curve_figure
+from racks.pictures.summaries.pallet import cautions, collapse_summary
 from racks.timber.laws import Joints, PowerLaw
 
 _ASSUMPTIONS = [
@@ -37,18 +36,7 @@ def write(page: Page, document: Document, file: str) -> None:
         page.conclude(Verdict.ANALYSED, caution)
     page.section("Pallet", *_description(result.pallet))
     page.section("Assumptions", _ASSUMPTIONS)
-    page.section(
-        "Lateral collapse",
-        *map(Alarm, cautions(result)),
-        curve_figure(result),
-        Table("The peak of each method", *peaks(result), text=(0, 3)),
-        Table(
-            "The hand method at its peak",
-            *stringers(result),
-            note=f"In {units.force}, rad and {units.moment}. The moments are before their K-factors.",
-        ),
-        list(result.notes),
-    )
+    page.section("Lateral collapse", curve_figure(result), *collapse_summary(result))
 
 
 def _description(pallet: timber.Pallet) -> list[str | Table]:
@@ -82,7 +70,6 @@ def _description(pallet: timber.Pallet) -> list[str | Table]:
             ],
             joints,
             note="Of one joint, with any rate factors. A power law's stiffness is its secant at yield.",
-            text=(0, 1, 5),
         ),
     ]
 

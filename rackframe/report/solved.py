@@ -6,8 +6,7 @@ import numpy as np
 
 import fem
 from fem.model.frame import PINNED
-from fem.pictures.joint_points import joint_uses
-from fem.pictures.wording import factor_text
+from fem.pictures import factor_text, joint_uses
 
 
 @dataclass(frozen=True)

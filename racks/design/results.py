@@ -12,6 +12,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.model import SYSTEMS, match_name
 from racks.description.rack import Rack
+from racks.design.filling import Filling, filling_of
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
 from racks.display import Displayed
 
@@ -22,15 +23,12 @@ DETAILS = ("check", "place", "all")
 METHODS = {"frame": "full frame", "column": "single column"}
 ESTIMATE = "an ESTIMATE by the single column"
 
-Beams = tuple[tuple[int, int], ...]
-"""The (bay, level) of some beams, counted from 1."""
-
 
 @dataclass(frozen=True)
 class Check:
     """One ratio of demand to resistance. `inputs` holds the symbols of `formula`, in the rack's units.
 
-    `empty` is the filling: the beams that carry nothing. It is None if the check has no down-aisle filling.
+    `filling` says which pallet places are loaded under its combination. It is None for a full rack.
     """
 
     name: str
@@ -40,7 +38,7 @@ class Check:
     formula: str
     inputs: dict[str, float]
     reason: str = ""
-    empty: Beams | None = field(default=None, repr=False)
+    filling: Filling | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:
@@ -49,7 +47,7 @@ class Check:
 
     def to_dict(self) -> dict[str, Any]:
         """As plain data, without the filling, which a large rack would repeat thousands of times."""
-        data = {key: value for key, value in vars(self).items() if key != "empty"}
+        data = {key: value for key, value in vars(self).items() if key != "filling"}
         return data | {"inputs": dict(self.inputs), "passed": self.passed}
 
 
@@ -78,12 +76,16 @@ class Basis:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Displayed):
-    """Every check of a rack under one load. If it is `strict`, the rack passes only with every check made."""
+    """Every check of a rack under one load. If it is `strict`, the rack passes only with every check made.
+
+    `other_occupancy` is set by the commands, which try both occupancies, if the other's verdict differs.
+    """
 
     rack: Rack
     basis: Basis
     notes: tuple[str, ...]
     strict: bool = field(default=False, kw_only=True)
+    other_occupancy: str | None = field(default=None, kw_only=True)
     _found: Evaluation = field(kw_only=True)
     _mirror: Callable[[Ratios], Ratios] | None = field(default=None, kw_only=True)
 
@@ -211,19 +213,19 @@ class Assessment(Displayed):
 
     def to_dict(self, detail: str = "place") -> dict[str, Any]:
         """As plain data, with the checks that `listed(detail)` gives."""
-        worst = (check for check in self.listed("check") if check.empty is not None)
         return {
             "passed": self.passed,
             "complete": self.complete,
             "estimate": self.estimate,
             "strict": self.strict,
             "verdict": self.verdict,
+            "other_occupancy": self.other_occupancy,
             "units": self.rack.units,
             "basis": asdict(self.basis),
             "not_checked": [asdict(item) for item in self.not_checked],
             "notes": list(self.notes),
             "combinations": self.combinations,
-            "fillings": {check.name: _filling(check) for check in worst},
+            "fillings": {check.name: _filling(check) for check in self.listed("check")},
             "checks": [check.to_dict() for check in self.listed(detail)],
         }
 
@@ -285,24 +287,15 @@ class Capacity(Displayed):
             "beam_load": self.beam_load,
             "verdict": self.verdict,
             "bound": self.bound,
-            "limit": self.limit and self.limit.to_dict() | _filling(self.limit),
+            "limit": self.limit and self.limit.to_dict() | {"filling": _filling(self.limit)},
             "proportional": self.proportional,
             **{key: value for key, value in found.items() if key != "verdict"},
             "loads": self.assessment.rack.beams.load.tolist(),
         }
 
 
-def _filling(check: Check) -> dict[str, Any]:
-    empty = None if check.empty is None else [list(beam) for beam in check.empty]
-    return {"combination": check.combination, "empty": empty}
-
-
-def _empty(row: Row) -> Beams | None:
-    for combination in row:
-        empty = getattr(combination, "empty", None)
-        if empty is not None and getattr(combination, "plane", DOWN_AISLE) == DOWN_AISLE:
-            return tuple((int(bay) + 1, int(level) + 1) for bay, level in empty)
-    return None
+def _filling(check: Check) -> dict[str, Any] | None:
+    return check.filling and check.filling.to_dict()
 
 
 def _names(checks: list[Check]) -> list[str]:
@@ -334,11 +327,11 @@ def _checks(block: Ratios, detail: str) -> Iterator[Check]:
     inputs = {
         key: np.broadcast_to(value, ratio.shape)[rows, places].tolist() for key, value in block.inputs.items()
     }
-    described = cache(lambda row: (_named(block.rows[row]), _empty(block.rows[row])))
+    described = cache(lambda row: (_named(block.rows[row]), filling_of(block.rows[row])))
     for item, (row, place) in enumerate(zip(rows.tolist(), places.tolist(), strict=True)):
         known = {
             key: float(values[item]) + 0.0 for key, values in inputs.items() if math.isfinite(values[item])
         }
-        (combination, empty), value = described(row), float(ratio[row, place]) + 0.0
+        (combination, filling), value = described(row), float(ratio[row, place]) + 0.0
         label = block.places.label(place)
-        yield Check(block.name, combination, label, value, block.formula, known, block.reason, empty)
+        yield Check(block.name, combination, label, value, block.formula, known, block.reason, filling)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fem import InputError
-from fem.pictures.sheet import View
-from fem.pictures.wording import number
+from fem.pictures import number
+from fem.pictures.drawing import View
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 

@@ -1,31 +1,40 @@
-"""What `plot` draws of a rack or its results, and what a notebook shows of them."""
+"""What a rack or its result gives for `plot`, for `to_pandas`, and in a notebook."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from fem.model.tables import match_name
-from fem.pictures.frames import model_figure
-from fem.pictures.notebook import MOST_ROWS, Block, cell_html
+from fem.model import match_name
+from fem.pictures import Block, dataframes
+from fem.pictures.drawing import MOST_ROWS, cell_html, model_figure
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
-from racks.design import Assessment
-from racks.pictures.checks import checks_table, not_checked_table
-from racks.pictures.crosscheck import departure_lines, method_tables, southwell_figure
-from racks.pictures.description import description_tables
+from racks.design import Assessment, Capacity, LoadTable, Selection
 from racks.pictures.layout import view_of
+from racks.pictures.pallet import curve_figure
+from racks.pictures.southwell import southwell_figure
+from racks.pictures.summaries.batches import load_table_summary, records, selection_summary
+from racks.pictures.summaries.comparison import comparison_summary
+from racks.pictures.summaries.description import description_tables
+from racks.pictures.summaries.design import design_summary
+from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
+from racks.timber import Collapse
 
-Subject = Rack | CrossAisle | Comparison | Assessment
+Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse
+Subject = Drawn | Capacity | LoadTable | Selection
 
 
 def figure(
-    subject: Subject, *, case: str | None = None, plane: str = "down_aisle", bays: Sequence[int] | None = None
+    subject: Drawn, *, case: str | None = None, plane: str = "down_aisle", bays: Sequence[int] | None = None
 ) -> Figure:
     """The picture behind each `plot` method."""
     if isinstance(subject, Comparison):
         return southwell_figure(subject)
+    if isinstance(subject, Collapse):
+        return curve_figure(subject)
     if isinstance(subject, Assessment):
         plane = match_name("plane", plane, ("down_aisle", "cross_aisle"))
         view = view_of(subject.rack, bays=bays) if plane == "down_aisle" else None
@@ -33,24 +42,32 @@ def figure(
     return model_figure(subject.frame(), case, view=view_of(subject, bays=bays), names=False)
 
 
+def to_pandas(subject: Subject) -> dict[str, Any]:
+    """The tables behind `to_pandas`."""
+    if isinstance(subject, LoadTable | Selection):
+        return dataframes(records(subject))
+    return dataframes(_summary(subject, None, "place"))
+
+
 def html(subject: Subject) -> str:
     """The output of a notebook's cell."""
-    return cell_html(_blocks(subject))
+    summary = list(_summary(subject, MOST_ROWS, "check"))
+    if isinstance(subject, LoadTable | Selection) or (
+        isinstance(subject, Comparison) and not subject.southwell
+    ):
+        return cell_html(summary, [])
+    return cell_html(summary, [figure(subject.assessment if isinstance(subject, Capacity) else subject)])
 
 
-def _blocks(subject: Subject) -> Iterator[Block]:
+def _summary(subject: Subject, most: int | None, detail: str) -> Iterable[Block]:
     if isinstance(subject, Comparison):
-        if subject.failure:
-            yield f"NO STABLE SOLUTION: {subject.failure}"
-        yield from list[Block]([*method_tables(subject), *departure_lines(subject), *subject.notes])
-        if subject.southwell:
-            yield subject.plot()
-        if subject.cross_aisle:
-            yield from list[Block](["Cross-aisle frame", *_blocks(subject.cross_aisle)])
-    elif isinstance(subject, Assessment):
-        yield from list[Block]([subject.plot(), not_checked_table(subject)])
-        yield from list[Block](
-            [checks_table("The worst of each check", subject.listed("check")), subject.basis.statement]
-        )
-    else:
-        yield from list[Block]([subject.plot(), *description_tables(subject, MOST_ROWS)])
+        return comparison_summary(subject, brief=most is not None)
+    if isinstance(subject, Assessment | Capacity):
+        return design_summary([subject], detail=detail, most=most)
+    if isinstance(subject, LoadTable):
+        return load_table_summary(subject, most=most)
+    if isinstance(subject, Selection):
+        return selection_summary(subject, most=most)
+    if isinstance(subject, Collapse):
+        return collapse_summary(subject)
+    return description_tables(subject, most)

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from fem.pictures.figures import BLUE, GREY, ORANGE, RED, chart, styled
-from fem.pictures.wording import factor_text, number, unit_names
+from fem.pictures import factor_text, number, unit_names
+from fem.pictures.drawing import BLUE, GREY, ORANGE, RED, chart, styled
 from racks.timber.result import HIGH_RISK_BELOW, MEDIUM_RISK_BELOW, Collapse
 
 

@@ -4,11 +4,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fem import InputError
-from fem.pictures.figures import INK, PALE, RED, styled
-from fem.pictures.frames import Band, banded_sheet
-from fem.pictures.geometry import directions, left, member_ends
-from fem.pictures.sheet import View
-from fem.pictures.wording import factor_text
+from fem.pictures import factor_text
+from fem.pictures.drawing import (
+    INK,
+    PALE,
+    RED,
+    Band,
+    View,
+    banded_sheet,
+    directions,
+    left,
+    member_ends,
+    styled,
+)
 from racks.design import Assessment
 from racks.pictures.layout import view_of
 

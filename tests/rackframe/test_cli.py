@@ -85,7 +85,7 @@ def test_path_peaks_when_the_base_yields(cli):
 
 
 @pytest.mark.parametrize(
-    ("command", "words"), [("analyse", "Reactions"), ("buckle", "Critical"), ("vibrate", "frequency")]
+    ("command", "words"), [("analyse", "Reactions"), ("buckle", "Critical"), ("vibrate", "Frequency")]
 )
 def test_summaries_are_text(cli, command, words):
     run = cli(command, "post.toml")

@@ -5,8 +5,8 @@ def test_daviess_rack_is_shown_beside_the_single_column(cli, examples):
     run = cli("compare", examples / "davies_rack.toml")
     lines = [line.split() for line in run.out.splitlines()]
     assert (run.status, run.err) == (0, "")
-    assert ["full", "frame", "4.000"] in lines
-    assert ["single", "column", "4.023", "+0.58%", "UNSAFE"] in lines
+    assert run.out.startswith("Down-aisle frame: critical factor 4.000") and len(lines) < 25
+    assert ["single", "column", "4.023", "+0.58%", "close"] in lines
 
 
 @pytest.mark.parametrize("name", ["davies_rack", "irregular_rack", "loose_rack", "crosbie_cross_aisle"])

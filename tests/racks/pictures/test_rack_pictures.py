@@ -7,10 +7,10 @@ import racks
 from fem.pictures.figures import GREY, PALE, RED
 from fem.pictures.forces import force_figure
 from fem.pictures.frames import model_figure
+from rackframe.report.design_data import UNITS
 from racks.description import design_schema, rules_schema
 from racks.design import check
-from racks.pictures.checks import UNITS
-from racks.pictures.description import description_tables
+from racks.pictures.summaries.description import description_tables
 from racks.pictures.utilisation import utilisation_figure
 
 

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from fem.model.frame import KINDS, RIGID
-from fem.pictures.model_tables import DIGITS, input_table
-from fem.pictures.tables import Table, first_rows
-from fem.pictures.wording import number, unit_names
+from fem.pictures import DIGITS, Table, first_rows, input_table, number, unit_names
 from racks.description.cross_aisle import CrossAisle
 from racks.description.parts import RESTING
 from racks.description.rack import Rack
@@ -16,10 +14,10 @@ from racks.description.uprights import UNCHANGED
 
 
 def description_tables(rack: Rack | CrossAisle, most: int | None) -> list[Table]:
+    """The geometry, parts and loads. `most` limits the rows of each table."""
     if isinstance(rack, CrossAisle):
         return [_cross_aisle(rack)]
-    tables = [_general(rack), _uprights(rack, most), _beams(rack, most), _splices(rack), _braces(rack, most)]
-    return [table for table in tables if table.rows]
+    return [_general(rack), _uprights(rack, most), _beams(rack, most), _splices(rack), _braces(rack, most)]
 
 
 def ranges(indices: Iterable[int]) -> str:
@@ -37,7 +35,7 @@ def _series(values: Iterable[float]) -> str:
 
 
 def _facts(caption: str, rows: Sequence[tuple[str, Any]]) -> Table:
-    return input_table(caption, ["Item", "Value"], [row for row in rows if row[1] is not None], text=(0, 1))
+    return input_table(caption, ["Item", "Value"], [row for row in rows if row[1] is not None])
 
 
 def _general(rack: Rack) -> Table:
@@ -67,9 +65,9 @@ def _gathered(positions: Iterable[tuple[int, int, tuple[Any, ...]]]) -> list[lis
     return [[ranges(own), ranges(found), *values] for (found, values), own in bays.items()]
 
 
-def _limited(caption: str, headings: list[str], rows: list[list[Any]], most: int | None, words: int) -> Table:
+def _limited(caption: str, headings: list[str], rows: list[list[Any]], most: int | None) -> Table:
     shown, note = first_rows(len(rows), most)
-    return input_table(caption, headings, rows[: len(shown)], note, range(words))
+    return input_table(caption, headings, rows[: len(shown)], note)
 
 
 def _uprights(rack: Rack, most: int | None) -> Table:
@@ -87,7 +85,7 @@ def _uprights(rack: Rack, most: int | None) -> Table:
         "Foot",
         f"Height ({unit_names(rack.units).length})",
     ]
-    return _limited("Uprights", headings, [[ranges(own), *values] for values, own in alike.items()], most, 4)
+    return _limited("Uprights", headings, [[ranges(own), *values] for values, own in alike.items()], most)
 
 
 def _beams(rack: Rack, most: int | None) -> Table:
@@ -107,7 +105,7 @@ def _beams(rack: Rack, most: int | None) -> Table:
 
     rows = _gathered((bay, level, values((bay, level))) for bay, level in np.ndindex(*beams.present.shape))
     headings = ["Bays", "Levels", "Section", "Left joint", "Right joint", "Spread", f"Load ({force})"]
-    return _limited("Beams", [*headings, f"Moved to ({length})"], rows, most, 6)
+    return _limited("Beams", [*headings, f"Moved to ({length})"], rows, most)
 
 
 def _splices(rack: Rack) -> Table:
@@ -128,7 +126,7 @@ def _splices(rack: Rack) -> Table:
         "Side of the beam",
         f"Height ({unit_names(rack.units).length})",
     ]
-    return input_table("Splices", headings, rows, text=range(4))
+    return input_table("Splices", headings, rows)
 
 
 def _braces(rack: Rack, most: int | None) -> Table:
@@ -144,7 +142,7 @@ def _braces(rack: Rack, most: int | None) -> Table:
         for (bay, storey, values), ways in panels.items()
     )
     headings = ["Bays", "Storeys", "Diagonals", "Section", "Kind", f"Each bracket ({force}/{length})"]
-    return _limited("Spine bracing", headings, rows, most, 5)
+    return _limited("Spine bracing", headings, rows, most)
 
 
 def _cross_aisle(frame: CrossAisle) -> Table:

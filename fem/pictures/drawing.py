@@ -1,0 +1,47 @@
+"""What `racks` and `rackframe` draw with. Importing it loads matplotlib."""
+
+from fem.pictures.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    RED,
+    chart,
+    require_format,
+    save,
+    styled,
+)
+from fem.pictures.frames import Band, banded_sheet, mode_figure, model_figure
+from fem.pictures.geometry import directions, left, member_ends
+from fem.pictures.html import as_html
+from fem.pictures.notebook import MOST_ROWS, cell_html, response_figure
+from fem.pictures.sheet import Sheet, View
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "MOST_ROWS",
+    "ORANGE",
+    "PALE",
+    "RED",
+    "Band",
+    "Sheet",
+    "View",
+    "as_html",
+    "banded_sheet",
+    "cell_html",
+    "chart",
+    "directions",
+    "left",
+    "member_ends",
+    "mode_figure",
+    "model_figure",
+    "require_format",
+    "response_figure",
+    "save",
+    "styled",
+]

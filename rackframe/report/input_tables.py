@@ -1,0 +1,92 @@
+"""A frame's geometry and loads as tables, with units. `most` limits the rows of each."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fem import Model
+from fem.model import BEAM, DIRECTIONS, KINDS, RESTRAINTS
+from fem.pictures import DIGITS, Table, first_rows, input_table, number, unit_names
+
+
+def _of_columns(
+    caption: str, columns: Any, most: int | None, headings: Sequence[str],
+    cells: Callable[..., Sequence[Any]],
+) -> Table:  # fmt: skip
+    shown, note = first_rows(len(columns), most)
+    rows = [cells(index, *row) for index, row in zip(shown, columns.rows(), strict=False)]
+    return input_table(caption, headings, rows, note)
+
+
+def structure_tables(model: Model, most: int | None) -> list[Table]:
+    """Nodes, members, supports, links and masses."""
+    nodes, joints, (_, length, _, mass) = model.node_names, model.joint_names, unit_names(model.units)
+    held, lengths = (
+        dict(enumerate(joints)) | {index: word for word, index in RESTRAINTS.items()},
+        model.lengths,
+    )
+
+    def member(
+        index: int, first: int, second: int, section: int, start: int, end: int, kind: int, *rest: float
+    ) -> list[Any]:
+        ends = [joints[joint] if kind == BEAM else "pinned" for joint in (start, end)]
+        names = (
+            model.member_names[index],
+            nodes[first],
+            nodes[second],
+            model.section_names[section],
+            KINDS[kind],
+        )
+        return [*names, *ends, lengths[index], *(value or None for value in rest)]
+
+    def link(index: int, first: int, second: int, law: int, way: int) -> list[Any]:
+        return [model.link_names[index], nodes[first], nodes[second], joints[law], DIRECTIONS[way]]
+
+    members = ["Member", "From", "To", "Section", "Kind", "Start", "End", f"Length ({length})"]
+    members += [f"Start offset ({length})", f"End offset ({length})", "Bow"]
+    return [
+        _of_columns("Nodes", model.nodes, most, ["Node", f"x ({length})", f"y ({length})"],
+                    lambda index, *place: [nodes[index], *place]),
+        _of_columns("Members", model.members, most, members, member),
+        _of_columns("Supports", model.supports, most, ["Node", "x", "y", "Rotation"],
+                    lambda _, node, *ways: [nodes[node], *(held[way] for way in ways)]),
+        _of_columns("Links", model.links, most, ["Link", "From", "To", "Joint", "Direction"],
+                    link),
+        _of_columns("Masses", model.masses, most, ["Node", f"Mass ({mass})"],
+                    lambda _, node, value: [nodes[node], value]),
+    ]  # fmt: skip
+
+
+def load_tables(model: Model, most: int | None) -> list[Table]:
+    """Each kind of load, and the combinations."""
+    loads, (force, length, moment, _) = model.loads, unit_names(model.units)
+    forces, spread = [f"fx ({force})", f"fy ({force})"], [f"{key} ({force}/{length})" for key in ("wx", "wy")]
+    moves = [f"ux ({length})", f"uy ({length})", "Rotation (rad)"]
+    strains = ["Temperature (deg)", f"Gradient (deg/{length})", f"Lack of fit ({length})"]
+
+    def listed(caption: str, columns: Any, on_nodes: bool, headings: list[str]) -> Table:
+        names = model.node_names if on_nodes else model.member_names
+
+        def cells(_: int, case: int, target: int, *values: float) -> list[Any]:
+            return [loads.cases[case], names[target], *("the end" if v == np.inf else v for v in values)]
+
+        return _of_columns(caption, columns, most, ["Case", names.what.title(), *headings], cells)
+
+    combined = [
+        [
+            name,
+            " + ".join(f"{number(factor, DIGITS)} × {loads.cases[case]}" for case, factor in factors.items()),
+        ]
+        for name, factors in loads.combinations.items()
+    ] + [[name, ", then ".join(stages)] for name, stages in loads.sequences.items()]
+    return [
+        listed("Loads on nodes", loads.nodal, True, [*forces, f"Moment ({moment})"]),
+        listed("Line loads", loads.line, False, [*spread, f"From ({length})", f"To ({length})"]),
+        listed("Point loads on members", loads.point, False, [*forces, f"At ({length})"]),
+        listed("Settlements", loads.settlements, True, moves),
+        listed("Imposed strains", loads.strains, False, strains),
+        _of_columns("Self-weight", loads.self_weight, most, ["Case", "Factor"],
+                    lambda _, case, factor: [loads.cases[case], factor]),
+        input_table("Combinations and sequences", ["Name", "Made of"], combined),
+    ]  # fmt: skip

@@ -1,0 +1,200 @@
+"""Design checks and capacities."""
+
+from collections.abc import Iterator, Sequence
+
+from fem.pictures import Alarm, Block, Heading, Table, factor_text, first_rows, number, unit_names
+from racks.design import Assessment, Basis, Capacity, Check
+from racks.design.filling import Filling
+
+_BRIEF_CHECKS, _MOST_BAYS = 3, 24
+_PALLETS = str.maketrans("10", "■□")
+
+
+def design_summary(
+    results: Sequence[Assessment | Capacity],
+    *,
+    brief: bool = False,
+    detail: str = "check",
+    most: int | None = None,
+) -> Iterator[Block]:
+    """One result, or several side by side and then each in turn. `detail` is as for `Assessment.listed`."""
+    assessments = [each.assessment if isinstance(each, Capacity) else each for each in results]
+    yield from map(headline, results)
+    if len(results) > 1:
+        yield from _differences([each for each in results if isinstance(each, Capacity)])
+        yield _side_by_side(assessments, " at its own capacity" * isinstance(results[0], Capacity))
+    for result, found in zip(results, assessments, strict=True):
+        if len(results) > 1:
+            yield Heading(str(found.basis))
+        limit = result.limit if isinstance(result, Capacity) else found.governing
+        if limit:
+            words = (
+                "Limited by"
+                if isinstance(result, Capacity)
+                else f"Greatest ratio {factor_text(limit.ratio)}:"
+            )
+            yield (
+                f"{words} {limit.name} ({limit.location}) under {limit.combination}"
+                + f": {limit.reason}" * bool(limit.reason)
+            )
+        yield Alarm(found.other_occupancy or "")
+        yield from _in_brief(found, limit, len(results) == 1) if brief else details(found, detail, most)
+        yield rules_used(found.basis)
+
+
+def headline(result: Assessment | Capacity) -> Heading | Alarm:
+    """The rules, the method and the verdict or load, in one line."""
+    found = result.assessment if isinstance(result, Capacity) else result
+    words = result.headline if isinstance(result, Capacity) else result.verdict
+    sound = found.passed and found.complete and not found.estimate
+    return (Heading if sound else Alarm)(f"{found.basis}: {words}")
+
+
+def _in_brief(found: Assessment, limit: Check | None, listed: bool) -> Iterator[Block]:
+    needed = [item for item in found.not_checked if item.essential or found.strict]
+    others = dict.fromkeys(item.name for item in found.not_checked if item not in needed)
+    yield [
+        *(f"NOT CHECKED, and needed to pass: {item.name}: {item.reason}" for item in needed),
+        *[f"NOT CHECKED: {', '.join(others)}"] * bool(others),
+        *found.notes,
+    ]
+    worst = found.listed("check")
+    shown = worst[: max(_BRIEF_CHECKS, sum(not check.passed for check in worst))]
+    if listed:
+        yield checks_table(f"The {len(shown)} greatest ratios of {len(worst)} checks", shown)
+    if limit and listed and len(found.rack.bays) <= _MOST_BAYS:
+        yield _fillings([limit])
+
+
+def details(found: Assessment, detail: str = "check", most: int | None = None) -> Iterator[Block]:
+    """The notes, what was not checked, the ratios, their fillings and their working."""
+    yield list(found.notes)
+    rows = [
+        (item.name, "yes" if item.essential or found.strict else "no", item.reason)
+        for item in found.not_checked
+    ]
+    needed = [at for at, row in enumerate(rows) if row[1] == "yes"]
+    yield Table("NOT CHECKED", ["Check", "Needed to pass", "Why"], rows, alarms=needed)
+    worst, checks = found.listed("check"), found.listed(detail)
+    caption = {"check": "The worst of each check", "place": "Each check at each place", "all": "Every ratio"}
+    yield checks_table(caption[detail], checks, "A ratio is demand over resistance.")
+    if len(found.rack.bays) <= _MOST_BAYS:
+        yield _fillings(worst)
+    yield _working(checks, found.rack.units, detail == "check")
+    ranked = sorted(found.combinations.items(), key=lambda item: -item[1])
+    shown, note = first_rows(len(ranked), most)
+    yield Table(
+        "Combinations, the worst first",
+        ["Combination", "Greatest ratio"],
+        ranked[: len(shown)],
+        note,
+        formats={1: factor_text},
+        alarms=[row for row in shown if ranked[row][1] > 1],
+        name="combinations",
+    )
+    derived = [
+        (key.replace("_", "-aisle ", key.startswith("cross")), value)
+        for key, value in found.basis.derived.items()
+    ]
+    yield Table("Derived for this rack", ["Quantity", "Value (rad)"], derived, name="derived")
+
+
+def checks_table(caption: str, checks: Sequence[Check], note: str = "") -> Table:
+    """A row for each of these checks."""
+    rows = [
+        (check.ratio, "passes" if check.passed else "FAILS", check.name, check.location, check.combination)
+        for check in checks
+    ]
+    headings = ["Ratio", "Result", "Check", "Place", "Combination"]
+    return Table(
+        caption, headings, rows, note, formats={0: factor_text}, alarms=_failing(checks), name="checks"
+    )
+
+
+def rules_used(basis: Basis) -> str:
+    """Where the rules come from, and which of their values the file sets."""
+    changed = ", ".join(
+        key
+        if isinstance(value, list | dict)
+        else f"{key} = {number(value, 6) if isinstance(value, float) else value}"
+        for key, value in basis.changed.items()
+    )
+    return basis.statement + f" The file sets {changed}." * bool(changed)
+
+
+def _failing(checks: Sequence[Check]) -> set[int]:
+    return {row for row, check in enumerate(checks) if not check.passed}
+
+
+def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
+    def row(check: Check) -> tuple[str, str, float]:
+        values = ";  ".join(f"{key}\u00a0=\u00a0{number(value, 5)}" for key, value in check.inputs.items())
+        name = check.name if worst_only else f"{check.name}\n{check.location}"
+        return name, "\n".join(filter(None, [check.formula, values, check.reason])), check.ratio
+
+    names = unit_names(units)
+    return Table(
+        "The working of each",
+        ["Check", "Formula and values", "Ratio"],
+        list(map(row, checks)),
+        f"At the place and under the combination above, in {names.force}, {names.length} and rad.",
+        formats={2: factor_text},
+        alarms=_failing(checks),
+        name="working",
+    )
+
+
+def _fillings(checks: Sequence[Check]) -> Table:
+    """Each distinct filling of a partly filled rack, as it is seen from the aisle."""
+    named: dict[Filling, list[str]] = {}
+    for check in checks:
+        if check.filling:
+            named.setdefault(check.filling, []).append(check.name)
+    rows = []
+    for filling, names in named.items():
+        planes = filling.to_dict()
+        drawn = [
+            "\n".join(
+                f"L{level} {places.translate(_PALLETS)}"
+                for level, places in reversed(list(zip(filling.levels, texts, strict=True)))
+            )
+            if (texts := planes[plane])
+            else "full"
+            for plane in ("down_aisle", "cross_aisle")
+        ]
+        rows.append(("\n".join(names), *drawn))
+    headings = ["Check", "Bays, from the first", "Across the aisle"]
+    note = "■ is a pallet, and □ an empty place." + " Other checks are worst in a full rack." * (
+        len(checks) > 1
+    )
+    return Table(
+        "Worst fillings" if len(checks) > 1 else "Its worst filling", headings, rows, note, name="fillings"
+    )
+
+
+def _differences(found: Sequence[Capacity]) -> Iterator[str]:
+    for each in found[1:]:
+        if each.beam_load and found[0].beam_load:
+            change = each.beam_load / found[0].beam_load - 1
+            yield f"{each.assessment.basis} is {change:+.1%} on {found[0].assessment.basis}."
+
+
+def _side_by_side(found: Sequence[Assessment], where: str) -> Table:
+    columns = []
+    for each in found:
+        column: dict[str, str | float] = {item.name: "not checked" for item in each.not_checked}
+        for check in each.listed("check"):
+            column[check.name] = (
+                f"{factor_text(check.ratio)} in part" if check.name in column else check.ratio
+            )
+        columns.append(column)
+    ranked = sorted(
+        (check for each in found for check in each.listed("check")), key=lambda check: -check.ratio
+    )
+    names = dict.fromkeys([*(check.name for check in ranked), *(name for each in columns for name in each)])
+    return Table(
+        f"The greatest ratios of each{where}",
+        ["Check", *(str(each.basis) for each in found)],
+        [(name, *(column.get(name) for column in columns)) for name in names],
+        formats=dict.fromkeys(range(1, len(found) + 1), factor_text),
+    )
