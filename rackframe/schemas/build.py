@@ -12,6 +12,7 @@ from fem.files.schema import Entry
 from fem.model.frame import SUPPORT_FORMS
 from racks.description.design_schema import BUCKLING_CURVES, CHECKS
 from racks.description.fields import EqualBays, EqualLevels
+from racks.description.rules_schema import RULE_SETS
 from racks.description.schema import RackFile
 from racks.studies.plan.variables import SpanEntry
 from racks.studies.sweeping import StudyFile
@@ -41,6 +42,8 @@ def descriptions() -> dict[str, dict[str, str]]:
 def json_schema(kind: str) -> Schema:
     top = FILES[kind].model_json_schema(schema_generator=_Untitled)
     tables = top.pop("$defs", {})
+    if "DesignEntry" in tables:
+        _add_rule_sets(tables)
     for entry in {"rack": (EqualBays, EqualLevels), "study": (SpanEntry,)}.get(kind, ()):
         tables[entry.__name__] = entry.model_json_schema(schema_generator=_Untitled)
     top["properties"].setdefault("$schema", {"type": "string"})
@@ -50,11 +53,23 @@ def json_schema(kind: str) -> Schema:
             table.pop(key, None)
         for key, given in table["properties"].items():
             shape = _SHORT_FORMS.get(f"{name}.{key}", lambda same: same)(_bare(given))
-            text = texts.get(name, {}).get(key) or texts["any"].get(key) or key.replace("_", " ").capitalize()
+            text = texts.get(name, {}).get(key) or given.get("description") or texts["any"].get(key)
+            text = text or key.replace("_", " ").capitalize()
             table["properties"][key] = {"description": text} | _optional(shape, given)
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"Rackframe {kind} file"}
     result: Schema = _as_draft_7(head | top | {"$defs": tables})
     return result
+
+
+def _add_rule_sets(tables: Schema) -> None:
+    design = tables["DesignEntry"]
+    design["additionalProperties"], design["properties"]["rules"]["enum"] = False, list(RULE_SETS)
+    for name, (data, _) in RULE_SETS.items():
+        tables[data.__name__] = data.model_json_schema(schema_generator=_Untitled)
+        tables |= tables[data.__name__].pop("$defs", {})
+        text = f"Factors and limits that replace the defaults of the {data.title} rules."
+        forms = [{"$ref": f"#/$defs/{data.__name__}"}, {"type": "null"}]
+        design["properties"][name] = {"description": text, "anyOf": forms}
 
 
 def _bare(given: Schema) -> Schema:

@@ -150,6 +150,8 @@ def _same(one: Any, other: Any) -> bool:
         return list(one) == list(other) and _same(list(one.values()), list(other.values()))
     if isinstance(one, JointLaw):
         return one == other if type(one) is Joint else _same(one.__getstate__(), other.__getstate__())
+    if isinstance(one, Entry) and (one.model_extra or {}) != (other.model_extra or {}):
+        return False
     if isinstance(one, Entry) or is_dataclass(one):
         keys = {*vars(one), *vars(other)} - {"document", "file", "plane", "schema_address"}
         return all(_same(vars(one).get(k), vars(other).get(k)) for k in keys if not k.startswith("_"))

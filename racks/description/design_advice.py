@@ -52,12 +52,15 @@ def _bounds_of_section(section: Section, units: UnitSystem) -> list[Bound]:
         ("yield_stress permissible_stress", MOST_STRAIN * section.E, f"{units.force}/{length}^2", "350 MPa"),
         ("effective_area net_area", MOST_OF_GROSS * section.A, f"{length}^2", "4.4 cm^2"),
         (_MODULI, MOST_OF_GROSS * (inertia * section.A) ** 0.5, f"{length}^3", "11 cm^3"),
-        ("net_inertia", MOST_OF_GROSS * inertia, f"{length}^4", "50 cm^4"),
+        ("torsion_constant", MOST_OF_GROSS * inertia, f"{length}^4", "0.1 cm^4"),
+        ("warping_constant", 10 * MOST_OF_GROSS * inertia**2 / section.A, f"{length}^6", "800 cm^6"),
+        ("valid_gate valid_length", 30 / units.metres, length, "1200 mm"),
+        ("net_inertia cross_inertia", MOST_OF_GROSS * inertia, f"{length}^4", "50 cm^4"),
         (_SIZES, 1 / units.metres, length, "2 mm"),
     ]
 
 
 def _greatest(data: Entry, key: str) -> float:
     """A value, or the greatest in the second column of a table."""
-    value = getattr(data, key, None) or 0.0
+    value = vars(data).get(key) or 0.0
     return float(max(row[1] for row in value) if isinstance(value, list) else value)

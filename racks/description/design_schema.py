@@ -1,15 +1,25 @@
 """The keys of the [design] table: the rules, and what each section and joint can resist."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
 
-from fem.errors import InputError, located
+from fem.errors import InputError, located, unknown
+from fem.files import units
 from fem.files.schema import (
     NOT_NEGATIVE,
+    NUMBER_OR_TEXT,
     POSITIVE,
     Area,
     Entry,
@@ -20,13 +30,22 @@ from fem.files.schema import (
     RotationalStiffness,
     SectionModulus,
     Stress,
+    measured_in,
     one_of,
 )
 from fem.files.schema import Inertia as AnyInertia
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
 from racks.description.fields import Load, Size, Switch, Whole
-from racks.description.rules_schema import Angle, Factor, FemRules, Fraction, SemaRules
+from racks.description.rules_schema import (
+    RULE_SETS,
+    Angle,
+    Factor,
+    Fraction,
+    Rules,
+    is_rule_set,
+    rule_set_name,
+)
 
 if TYPE_CHECKING:
     from racks.testing.column_curve import ColumnCurve
@@ -39,6 +58,7 @@ CHECKS = (
     *("connector moment", "connector rotation", "connector shear", "connector lock"),
     *("beam bending", "beam shear", "beam crippling", "beam bending and shear", "beam bending and crippling"),
     *("beam placement", "beam deflection", "sway", "cross-aisle sway", "overturning"),
+    *("row spacers", "upright yield", "upright cross-aisle buckling"),
 )
 
 
@@ -61,6 +81,7 @@ Inertia = Annotated[AnyInertia, POSITIVE]
 Resistance = Annotated[Force, POSITIVE]
 Bending = Annotated[Moment, POSITIVE]
 Distance = Annotated[Length, NOT_NEGATIVE]
+WarpingConstant = Annotated[float, measured_in(units.WARPING), NUMBER_OR_TEXT, NOT_NEGATIVE]
 BucklingCurve = Annotated[Ratio, Field(ge=0, le=2), BeforeValidator(_imperfection_factor)]
 StressCurve = Annotated[list[tuple[Factor, Strength]], AfterValidator(_rising)]
 MomentTable = Annotated[list[tuple[Load, Annotated[Moment, NOT_NEGATIVE]]], AfterValidator(_rising)]
@@ -107,11 +128,27 @@ class UprightData(Entry):
     buckling_curve: BucklingCurve | None = None
     torsional_buckling_load: Resistance | None = None
     lateral_torsional_factor: Fraction | None = None
+    valid_gate: Size | None = None
+    valid_length: Size | None = None
+    cross_inertia: Inertia | None = None
+    torsion_constant: Inertia | None = None
+    warping_constant: WarpingConstant | None = None
+    shear_centre: Distance | None = None
+    twist_length_factor: Annotated[Ratio, Field(ge=0.5)] = 1.0
     width: Distance = 0.0
     net_area: Surface | None = None
     net_inertia: Inertia | None = None
     net_modulus: Modulus | None = None
     permissible_stress: StressCurve | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [
+            each is not None for each in (self.torsion_constant, self.warping_constant, self.shear_centre)
+        ]
+        if any(given) and not all(given):
+            raise InputError("give torsion_constant, warping_constant and shear_centre together")
+        return self
 
 
 class BeamData(Entry):
@@ -179,11 +216,19 @@ class BaseData(SpliceData):
         return self
 
 
+@cache
+def _named_table(data: type[Rules]) -> TypeAdapter[Any]:
+    """Reads {name: table}, so that an error's place holds the name."""
+    return TypeAdapter(dict[str, data])  # type: ignore[valid-type]
+
+
 class DesignEntry(Entry):
-    rules: Annotated[Literal["fem", "sema"], one_of("rule set", "fem", "sema")] = "fem"
+    """Beside these keys, it may hold a table for each rule set, under that set's name."""
+
+    model_config = ConfigDict(extra="allow")
+
+    rules: Annotated[str, BeforeValidator(rule_set_name)] = "fem"
     occupancy: Annotated[Literal["any", "rules"], one_of("occupancy", *OCCUPANCIES)] = "any"
-    fem: FemRules | None = None
-    sema: SemaRules | None = None
     single_pallet: Switch = False
     cases: dict[str, Factor] = {}
     skip: list[Annotated[str, one_of("check", *CHECKS)]] = []
@@ -193,6 +238,26 @@ class DesignEntry(Entry):
     connectors: dict[str, ConnectorData] = {}
     bases: dict[str, BaseData] = {}
     splices: dict[str, SpliceData] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_keys(cls, table: Any, info: ValidationInfo) -> Any:  # type: ignore[override]
+        if not isinstance(table, dict):
+            return table
+        matched: dict[str, Any] = {}
+        for given, value in table.items():
+            key = folded(str(given))
+            if key in matched:
+                raise InputError(f"the key {key!r} is given twice, in different letter case")
+            if key in cls.model_fields:
+                matched[key] = value
+            elif not is_rule_set(key):
+                raise InputError(unknown("key", given, [*cls.model_fields, *RULE_SETS]))
+            elif value is not None:
+                matched |= _named_table(RULE_SETS[key].data).validate_python(
+                    {key: value}, context=info.context
+                )
+        return matched
 
     def require_names(self, sections: Iterable[str], joints: Iterable[str], cases: set[str]) -> None:
         """Refuse data for a section, joint or load case that the file does not define."""

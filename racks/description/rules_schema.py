@@ -1,16 +1,28 @@
-"""The two built-in rule sets, as data. [design.fem] and [design.sema] may replace any default.
+"""The rule sets as data, and the one list of them. A table such as [design.fem] may replace any default."""
 
-Both sets are historical, and are taken from Beale & Godley (2002) and Crosbie (1998), not from the codes.
-"""
-
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
-from fem.errors import InputError
-from fem.files import units
-from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Length, Name, Ratio, one_of
-from fem.model.unit_systems import SYSTEMS
+from fem.errors import InputError, located
+from fem.files import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Entry,
+    FilePath,
+    Length,
+    Name,
+    Ratio,
+    Units,
+    find_key,
+    one_of,
+    read_document,
+    units,
+    validate,
+)
+from fem.model import SYSTEMS, folded, match_name
 from racks.description.fields import Load, Size, Switch, Whole
 
 Factor = Annotated[Ratio, POSITIVE]
@@ -29,19 +41,29 @@ def scale(dimension: units.Dimension, source: str, target: str) -> float:
 
 
 class Rules(Entry):
-    """Defaults are in N and mm; `dimensions` lists those that have a unit."""
+    """The data of a rule set. Defaults are in N and mm, and `dimensions` lists the keys that have a unit.
+
+    Every result carries the `title`, and the `statement` of where the rules come from.
+    """
 
     title: ClassVar[str]
-    source: ClassVar[str]
+    statement: ClassVar[str]
     dimensions: ClassVar[dict[str, units.Dimension]] = {}
 
     name: str | None = None
 
     def in_units(self, system: str) -> Self:
+        """With the defaults converted. What a file sets is already in its units."""
         unset = self.dimensions.keys() - self.model_fields_set
-        return self.model_copy(
-            update={key: getattr(self, key) * scale(self.dimensions[key], "N-mm", system) for key in unset}
-        )
+        return self.model_copy(update=self.converted(unset, "N-mm", system))
+
+    def converted(self, keys: Iterable[str], source: str, target: str) -> dict[str, float]:
+        """The values of some keys that have a unit, taken from one unit system to another."""
+        return {
+            key: value * scale(self.dimensions[key], source, target)
+            for key in keys
+            if (value := getattr(self, key)) is not None
+        }
 
     @property
     def given(self) -> dict[str, Any]:
@@ -54,6 +76,7 @@ class Rules(Entry):
         return {key: value for key, value in self if key != "name"}
 
 
+_HISTORICAL = "The built-in {} rules are historical, and taken from {}, not the code."
 PLANES = ("down_aisle", "cross_aisle")
 STATES = ("ultimate", "service", "accidental")
 SIDE_LOADS = ("none", "placement", "mid_gate", "impact", "cases")
@@ -136,7 +159,7 @@ class FemRules(Rules):
     """The data of limit-state rules. The defaults are FEM 10.2.02's, as the papers report them."""
 
     title = "FEM 10.2.02"
-    source = "Beale & Godley (2002) and Crosbie (1998)"
+    statement = _HISTORICAL.format(title, "Beale & Godley (2002) and Crosbie (1998)")
     dimensions = {
         **dict.fromkeys(["placement_load", "placement_load_high", "accidental_upward"], units.FORCE),
         **dict.fromkeys(["accidental_down_aisle", "accidental_cross_aisle"], units.FORCE),
@@ -212,8 +235,11 @@ class FemRules(Rules):
 
 
 class SemaRules(Rules):
+    """The data of permissible-stress rules. The defaults are SEMA's, as Crosbie reports them."""
+
     title = "SEMA"
-    source = "Crosbie (1998)"
+    statement = _HISTORICAL.format(title, "Crosbie (1998)")
+    dimensions = {"span_allowance": units.LENGTH}
 
     bending_stress: Fraction = 0.65
     euler_stress: Fraction = 0.59
@@ -229,3 +255,62 @@ class SemaRules(Rules):
     bracing_shear: Share = 0.02
     pattern_relief: Share = 1.0
     resisting_joints: Fraction = 0.25
+    uplift_share: Fraction = 0.65
+
+
+class RuleSet(NamedTuple):
+    """A plug-in: its `data`, and its `Designer`. A built-in one is named, so that reading loads no design."""
+
+    data: type[Rules]
+    designer: type | str
+
+
+RULE_SETS = {
+    "fem": RuleSet(FemRules, "racks.design.limit_state.designer:LimitStateDesigner"),
+    "sema": RuleSet(SemaRules, "racks.design.permissible_stress.designer:SemaDesigner"),
+}
+"""Every rule set by name. `racks.design.plugin.register` adds to it."""
+
+
+def is_rule_set(name: object) -> bool:
+    """Whether there is one of this name, once any installed package that offers it has been imported."""
+    key = folded(str(name))
+    if key not in RULE_SETS:
+        from importlib.metadata import entry_points  # slow to load, and seldom needed
+
+        for offered in entry_points(group="rackframe.rules", name=key):
+            offered.load()
+    return key in RULE_SETS
+
+
+def rule_set_name(name: Any) -> str:
+    """The name as it is registered; an unknown one is refused."""
+    is_rule_set(name)
+    return match_name("rule set", name, RULE_SETS)
+
+
+def rule_set(name: str) -> RuleSet:
+    """The plug-in of this name."""
+    return RULE_SETS[rule_set_name(name)]
+
+
+def read_rules(path: FilePath, system: str) -> tuple[str, dict[str, Any]]:
+    """The rule set that a rules file is `based_on`, and the values that it sets, in a unit system."""
+    with located(file=path):
+        document = read_document(path)
+        head = {
+            key: document.pop(found) for key in _RulesFile.model_fields if (found := find_key(document, key))
+        }
+        file = validate(_RulesFile, head)
+        data = rule_set(file.based_on).data
+        rules = validate(
+            create_model("Rules", __base__=data, units=(Units, ...)), document | {"units": file.units}
+        )
+    given = rules.model_dump(exclude_unset=True, exclude={"units"})
+    converted = rules.converted(given.keys() & rules.dimensions.keys(), file.units, system)
+    return file.based_on, {"name": Path(path).stem} | given | converted
+
+
+class _RulesFile(Entry):
+    units: Units
+    based_on: Annotated[str, BeforeValidator(rule_set_name)]

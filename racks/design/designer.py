@@ -1,33 +1,43 @@
-"""What the two rule sets have in common."""
+"""What all rule sets have in common, and what none of them can leave out."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import ClassVar, final
 
-from fem.arrays import Floats
+import numpy as np
+
+from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.model.tables import folded
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS, folded
 from racks.description.rack import Rack
-from racks.description.rules_schema import FemRules, Rules, SemaRules
+from racks.description.rules_schema import Rules, rule_set
 from racks.design.layout import Layout
-from racks.design.ratios import Evaluation, NotChecked, Ratios
+from racks.design.ratios import Evaluation, Found, NotChecked, Ratios
 from racks.design.results import Assessment, Basis
+from racks.design.stability import WORKING, Stability
 
-RULE_SETS = {"fem": FemRules(), "sema": SemaRules()}
 NEGLIGIBLE_WEIGHT = 0.05
-NO_CROSS_AISLE = "the file has no [cross_aisle] table"
+LEAST_LEAN = 1 / 500
+ESSENTIAL = ("upright buckling", "beam bending")
 
 
 class Designer(ABC):
-    """A rack made ready to be checked under many loads, each of shape (bays, levels).
+    """A rack made ready to be checked to one rule set under many loads, each of shape (bays, levels).
+
+    A subclass is built from (rack, method, occupancy), and yields its checks from `ratios`. It may set:
+
+    `core`: the few combinations that usually govern, or None if all are cheap to evaluate.
+    `eased`: the checks that may fail under a light load and pass under a heavier.
+    `mirror`: adds to a check the combinations that symmetry made it needless to solve.
+    `tested`: the pieces of upright whose strength it takes from tests on frames, which cover every mode.
+    `derived` and `notes`: what the result says of the rack; "imperfection" is its lean.
 
     `occupancy` is "any" if the rack must pass however it is filled, or "rules" for the rules' own patterns.
-    `core` holds the few combinations that usually govern, or is None if all are cheap to evaluate.
-    `eased` names the checks that may fail under a light load and pass under a heavier.
-    `mirror` adds to a check the combinations that symmetry made it needless to solve.
     """
 
-    key: str
+    key: ClassVar[str]
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
     mirror: Callable[[Ratios], Ratios] | None = None
@@ -36,6 +46,7 @@ class Designer(ABC):
         self.rack, self.layout, self.method, self.occupancy = rack, layout, method, occupancy
         self.derived: dict[str, float] = {}
         self.notes: list[str] = []
+        self.tested: Flags = np.zeros(len(layout.pieces.members), bool)
         cross = rack.cross_aisle
         if cross and not cross.follows_rack:
             raise InputError(
@@ -45,20 +56,38 @@ class Designer(ABC):
             self.notes.append("cross_aisle.level_load is not used: that frame carries the rack's own loads.")
 
     @abstractmethod
-    def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Iterator[Ratios | NotChecked]:
+    def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
         """Every check under all combinations, or under some `only`."""
 
     def scout(self) -> "Designer | None":
         """A quicker designer with the same combinations, which shows where to look for the capacity."""
         return None
 
-    def evaluate(self, loads: Floats, only: Sequence[Hashable] | None = None) -> Evaluation:
-        return Evaluation(self.ratios(loads, only), self.layout.design.skip)
+    @cached_property
+    def stability(self) -> Stability:
+        """The rack under its working load."""
+        return Stability(self.layout, self.method)
 
+    @final
+    def evaluate(self, loads: Floats, only: Sequence[Hashable] | None = None) -> Evaluation:
+        """The rules' checks, and those of stability that hold under any rules."""
+        checks = self.ratios(loads, only)
+        if only is None or WORKING in only:
+            lean = self.derived.get("imperfection", LEAST_LEAN)
+            checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
+        found = Evaluation(checks, self.layout.design.skip)
+        if only is None and found.passes:
+            known = {*found.peaks, *(item.name for item in found.left_out)}
+            reason = "the rule set does not make it"
+            found.left_out += [NotChecked(name, reason, True) for name in ESSENTIAL if name not in known]
+        return found
+
+    @final
     def assessment(self, loads: Floats, found: Evaluation) -> Assessment:
+        """The result that a user sees."""
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
         notes = *self.notes, *self._weight_left_out(loads)
-        basis = basis_of(rack, self.key, self.method, self.derived)
+        basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)
         return Assessment(rack, basis, notes, _found=found, _mirror=self.mirror)
 
     def _weight_left_out(self, loads: Floats) -> Iterator[str]:
@@ -81,16 +110,16 @@ class Designer(ABC):
 
 
 def rules_of(rack: Rack, key: str) -> Rules:
-    """The rule set "fem" or "sema" with the file's changes. Its defaults are still in N and mm."""
+    """A rule set's data with the file's changes. Its defaults are still in N and mm: see `in_units`."""
     given: Rules | None = getattr(rack.contents.design, key, None)
-    return given or RULE_SETS[key]
+    return given or rule_set(key).data()
 
 
-def basis_of(rack: Rack, key: str, method: str, derived: dict[str, float] | None = None) -> Basis:
+def basis_of(
+    rack: Rack, key: str, method: str, derived: dict[str, float] | None = None, occupancy: str = "any"
+) -> Basis:
+    """What a result says of the rules behind it."""
     rules = rules_of(rack, key)
     title = f"{rules.name} (on the {rules.title} checks)" if rules.name else rules.title
-    statement = (
-        f"The built-in {rules.title} rules are historical, and taken from {rules.source}, not the code."
-    )
     values = rules.in_units(rack.units).listed
-    return Basis(key, title, statement, method, values, rules.given, derived or {})
+    return Basis(key, title, rules.statement, method, values, rules.given, derived or {}, occupancy)

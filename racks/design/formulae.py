@@ -1,6 +1,7 @@
 """The design formulae, on numbers or arrays. Equation numbers are Crosbie's (1998) unless stated."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,8 +12,11 @@ from racks.description.schema import CrossAisleEntry
 
 Values = Any
 """A float or an array of floats. NaN stands for a value that is not known, and passes through."""
+ColumnCurve = Callable[[Values, Values], Values]
+"""χ, from λ̄ and an imperfection factor."""
 
 WEB_SLENDERNESS = (0.84, 1.38)
+LEAST_BETWEEN_FIXINGS = 0.85
 
 
 def sway_imperfection(
@@ -37,11 +41,33 @@ def standard_reduction(slenderness: Values, imperfection_factor: Values) -> Valu
     return np.minimum(1 / (phi + np.sqrt(np.maximum(phi**2 - slenderness**2, 0))), 1.0)
 
 
+def euler_load(rigidity: Values, length: Values) -> Values:
+    """π²EI/L²."""
+    return np.pi**2 * rigidity / length**2
+
+
+def torsional_load(GJ: Values, ECw: Values, length: Values, polar: Values) -> Values:
+    """The load that twists a strut, where `polar` is r0², the squared radius about its shear centre."""
+    return (GJ + euler_load(ECw, length)) / polar
+
+
+def flexural_torsional_load(flexural: Values, torsional: Values, coupling: Values) -> Values:
+    """The lower root of (P − P_e)(P − P_t) = coupling·P², where coupling = (x0/r0)²."""
+    total, product = flexural + torsional, flexural * torsional
+    return 2 * product / (total + np.sqrt((flexural - torsional) ** 2 + 4 * coupling * product))
+
+
 def frame_diagonal(entry: CrossAisleEntry) -> tuple[float, float, int]:
     """A diagonal's length and its horizontal projection, and how many share the shear of a gate."""
     width = entry.width / 2 if entry.bracing == "K" else entry.width
     length = math.hypot(width, diagonal_rise(entry.bracing, entry.gate, entry.inset))
     return length, width, 2 if entry.bracing in "KX" and entry.kind == "truss" else 1
+
+
+def between_fixings(length: Values, width: Values, typed_length: Values, typed_width: Values) -> Values:
+    """A diagonal's length and width as typed; or between centre lines, if those were for a smaller gate."""
+    fits = typed_length >= LEAST_BETWEEN_FIXINGS * length
+    return np.where(fits, typed_length, length), np.where(fits, typed_width, width)
 
 
 def web_slenderness(depth: Values, thickness: Values, yield_stress: Values, E: Values) -> Values:

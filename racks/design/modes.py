@@ -1,40 +1,43 @@
 """Checking a rack, and finding its capacity."""
 
 from dataclasses import replace
+from pkgutil import resolve_name
+from typing import cast
 
 import numpy as np
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError, located
-from fem.model.tables import match_name
+from fem.files import FilePath
+from fem.model import match_name
 from racks.description.design_schema import OCCUPANCIES
 from racks.description.rack import Rack
+from racks.description.rules_schema import read_rules, rule_set, rule_set_name
 from racks.design.designer import Designer
-from racks.design.limit_state.designer import LimitStateDesigner
-from racks.design.permissible_stress.designer import SemaDesigner
 from racks.design.results import Assessment, Capacity
 from racks.design.search.capacity import find_capacity
 
-RULES = {"fem": LimitStateDesigner, "sema": SemaDesigner}
 METHODS = ("frame", "column", "auto")
 
 
 def check(
     rack: Rack,
     *,
-    rules: str | None = None,
+    rules: FilePath | None = None,
     method: str = "frame",
     occupancy: str | None = None,
     strict: bool = False,
 ) -> Assessment:
     """Make every check under the rack's own beam loads.
 
-    rules: "fem" or "sema"; by default those that the file names. Both are historical.
+    rules: "fem" or "sema", which are historical; a registered rule set; or a TOML or JSON file of your own
+        factors. By default those that the rack names.
     method: the full "frame", the single "column", or "auto" for the column where it applies.
     occupancy: "any" filling of the beams, or only the "rules"' own patterns; by default the file's.
     strict: pass only if every check is made.
     """
     with located(file=getattr(rack, "file", "")):
+        rack, rules = under_rules(rack, rules)
         designer = _designer(rack, rules, method, occupancy)
         return replace(
             designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load)), strict=strict
@@ -44,7 +47,7 @@ def check(
 def capacity(
     rack: Rack,
     *,
-    rules: str | None = None,
+    rules: FilePath | None = None,
     method: str = "frame",
     proportional: bool = False,
     occupancy: str | None = None,
@@ -56,7 +59,8 @@ def capacity(
     rules, method, occupancy, strict: as for `check`.
     """
     with located(file=getattr(rack, "file", "")):
-        rules, follows = rule_set(rack, rules), rack.beams.present & ~rack.beams.own_load
+        rack, rules = under_rules(rack, rules)
+        follows = rack.beams.present & ~rack.beams.own_load
         proportional = bool((proportional or rack.reloaded or not follows.any()) and rack.beams.load.any())
         fixed, shape = _load_shape(rack, follows, proportional)
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
@@ -73,18 +77,22 @@ def capacity(
     return Capacity(low if found.sufficient or not low else None, low, limit, proportional, found)
 
 
-def rule_set(rack: Rack, rules: str | None) -> str:
-    """The rules that were asked for, or else the file's."""
+def under_rules(rack: Rack, rules: FilePath | None) -> tuple[Rack, str]:
+    """The rack with the values of any rules file, and the name of the rule set to use."""
     if not isinstance(rack, Rack):
         raise InputError(f"design needs a rack with a [rack] table, not a {type(rack).__name__}")
-    return match_name("rule set", rules or getattr(rack.contents.design, "rules", "fem"), RULES)
+    if not str(rules).lower().endswith((".toml", ".json")):
+        return rack, rule_set_name(rules or getattr(rack.contents.design, "rules", "fem"))
+    name, values = read_rules(cast(FilePath, rules), rack.units)
+    return rack.vary({f"design.{name}.{key}": value for key, value in values.items()}), name
 
 
-def _designer(rack: Rack, rules: str | None, method: str, occupancy: str | None) -> Designer:
-    designer = RULES[rule_set(rack, rules)]
+def _designer(rack: Rack, rules: str, method: str, occupancy: str | None) -> Designer:
+    designer = rule_set(rules).designer
     occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
-    return designer(
-        rack, match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
+    settings = match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
+    return cast(
+        Designer, (resolve_name(designer) if isinstance(designer, str) else designer)(rack, *settings)
     )
 
 

@@ -1,6 +1,6 @@
 """Checks as arrays: what a rule set hands back for one load."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from fem.arrays import Floats, Ints
 
 DOWN_AISLE, CROSS_AISLE = "down_aisle", "cross_aisle"
 STABILITY = "stability"
+NO_CROSS_AISLE = "the file has no [cross_aisle] table"
 GREATEST_RATIO = 999.0
 """Stands for a demand on no resistance at all."""
 
@@ -39,7 +40,13 @@ class Places(NamedTuple):
 
 
 def one_place(label: str, plane: str = DOWN_AISLE) -> Places:
+    """For a check that belongs to no member."""
     return Places(np.array([-1]), lambda _: label, plane)
+
+
+def whole_frame(plane: str) -> Places:
+    """For a check of one plane's frame as a whole."""
+    return one_place("whole rack" if plane == DOWN_AISLE else "cross-aisle frame", plane)
 
 
 class Ratios(NamedTuple):
@@ -60,13 +67,17 @@ class Ratios(NamedTuple):
 
     @property
     def worst_row(self) -> Row:
+        """The row that holds the greatest ratio."""
         return self.rows[int(np.fmax.reduce(self.ratio, axis=1, initial=-1.0).argmax())]
+
+
+Found = Iterator[Ratios | NotChecked]
 
 
 def collapse(combination: Hashable, factor: float, reason: str, plane: str = DOWN_AISLE) -> Ratios:
     """A combination of which the frame carries only the share `factor`."""
     ratio = np.clip([[1 / max(factor, 1e-9)]], 1.001, GREATEST_RATIO)
-    place = one_place("whole rack" if plane == DOWN_AISLE else "cross-aisle frame", plane)
+    place = whole_frame(plane)
     return Ratios(STABILITY, "1 / share carried", [(combination,)], place, ratio, {"share": factor}, reason)
 
 

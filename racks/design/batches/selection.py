@@ -16,6 +16,7 @@ from racks.description.rack import Rack
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue
 from racks.design.batches.options import Choice, Option, names_of, try_option
 from racks.design.batches.variants import Batch, Progress, Settings, design_each
+from racks.design.modes import under_rules
 from racks.design.results import Basis
 
 MAX_OPTIONS = 100_000
@@ -92,6 +93,7 @@ def select(
     if not 0 <= margin < 1:
         raise InputError("it is a share of the load, such as 0.1", "margin")
     with located(file=getattr(rack, "file", "")):
+        rack, rules = under_rules(rack, rules)
         settings = Settings.read(rack, rules, method, occupancy, strict)
         basis = settings.basis(rack)
         if not rack.beams.load.any():

@@ -144,6 +144,7 @@ def load_table(
     """
     restack = any(given is not None for given in (heights, first, levels))
     with located(file=getattr(rack, "file", "")):
+        rack, rules = modes.under_rules(rack, rules)
         settings = Settings.read(rack, rules, method, occupancy, strict)
         if restack and rack.levels.tolist() != rack.entry.levels:
             cause = "they move or remove a whole level, so the table's heights would not be the rack's"

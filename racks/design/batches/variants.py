@@ -1,7 +1,7 @@
 """What load tables and selection share: many variants of one rack, each designed in the same way."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 from fem.model import match_name
@@ -30,9 +30,9 @@ class Settings:
     strict: bool
 
     @classmethod
-    def read(cls, rack: Rack, rules: str | None, method: str, occupancy: str | None, strict: bool) -> Self:
+    def read(cls, rack: Rack, rules: str, method: str, occupancy: str | None, strict: bool) -> Self:
         """The column can promise more than the frame carries, so "auto" is the frame."""
-        rules, method = modes.rule_set(rack, rules), match_name("method", method, modes.METHODS)
+        method = match_name("method", method, modes.METHODS)
         occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
         occupancy = match_name("occupancy", occupancy, OCCUPANCIES)
         # The single column takes only the rules' own patterns.
@@ -43,7 +43,7 @@ class Settings:
         )
 
     def basis(self, rack: Rack) -> Basis:
-        return replace(basis_of(rack, self.rules, self.method), occupancy=self.occupancy)
+        return basis_of(rack, self.rules, self.method, occupancy=self.occupancy)
 
 
 class Batch(Displayed):
@@ -60,7 +60,8 @@ class Batch(Displayed):
     @property
     def _source(self) -> str:
         patterns = ", own patterns only" if self.basis.occupancy == "rules" else ""
-        return f"{self.basis.title}, historical rules from papers{patterns}"
+        origin = ", historical rules from papers" if "historical" in self.basis.statement else ""
+        return f"{self.basis.title}{origin}{patterns}"
 
 
 def changed(rack: Rack, changes: Mapping[tuple[str, ...], Any]) -> Rack:

@@ -34,22 +34,26 @@ def braces_of(model: Model, members: Ints, sections: Ints, plane: str) -> Braces
 
 
 class BraceChecks:
-    def __init__(self, name: str, braces: Braces, layout: Layout, rules: FemRules) -> None:
+    """One check, under its `name`, of some braces."""
+
+    def __init__(
+        self, name: str, braces: Braces, layout: Layout, rules: FemRules, column_curve: formulae.ColumnCurve
+    ) -> None:
         self.name, self.braces, self.rules = name, braces, rules
         data = PartData(
             "braces", layout.design.braces, BraceData, layout.rack.parts.section_names, braces.section
         )
         length, width = braces.length, braces.width
         if braces.places.plane == CROSS_AISLE:
-            fixed = (length > 1.0001 * width) & ~np.isnan(data["length"])
-            length, width = np.where(fixed, data["length"], length), np.where(fixed, data["width"], width)
-        self.slope = length / width
+            of_diagonals = np.where(length > 1.0001 * width, data["length"], np.nan)
+            length, width = formulae.between_fixings(length, width, of_diagonals, data["width"])
+        self.length, self.slope = length, length / width
         stress, area = data["yield_stress"], data["effective_area"]
         E, gross = layout.section_values("E", data), layout.section_values("A", data)
         self.slenderness = formulae.slenderness(
             rules.brace_length_factor * length, data["least_radius"], E, stress, area / gross
         )
-        self.chi = formulae.standard_reduction(self.slenderness, data["buckling_curve"])
+        self.chi = column_curve(self.slenderness, data["buckling_curve"])
         self.squash = area * stress / rules.brace_material_factor
         self.bending = data["effective_modulus"] * stress / rules.brace_material_factor
         self.eccentricity = data["eccentricity"]
@@ -67,6 +71,6 @@ class BraceChecks:
         size = np.abs(force)
         bending = np.where(self.eccentricity > 0, size * self.eccentricity / self.bending, 0.0)
         inputs = {"N": size, "N_x": extra, "chi": chi, "N_Rd": self.squash, "e": self.eccentricity}
-        inputs |= {"M_Rd": self.bending, "slenderness": self.slenderness}
+        inputs |= {"M_Rd": self.bending, "L": self.length, "slenderness": self.slenderness}
         ratio = (size + extra) / (chi * self.squash) + bending
         yield Ratios(self.name, "(N + N_x)/(chi N_Rd) + N e/M_Rd", rows, self.braces.places, ratio, inputs)

@@ -1,13 +1,11 @@
 """All the limit-state checks of one rack, made on the actions that they are given."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from fem.arrays import Floats
 from racks.description.design_schema import SpliceData
 from racks.description.rules_schema import FemRules
-from racks.design.designer import NO_CROSS_AISLE
+from racks.design import formulae
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAisleActions
 from racks.design.limit_state.beams import BeamChecks
@@ -15,26 +13,54 @@ from racks.design.limit_state.braces import BraceChecks, Braces, braces_of
 from racks.design.limit_state.joints import JointChecks
 from racks.design.limit_state.uprights import UprightChecks
 from racks.design.part_data import PartData
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NotChecked, Places, Ratios, Row, one_place
+from racks.design.ratios import (
+    CROSS_AISLE,
+    DOWN_AISLE,
+    NO_CROSS_AISLE,
+    Found,
+    NotChecked,
+    Places,
+    Ratios,
+    Row,
+    one_place,
+)
 from racks.frames.uprights import ABSENT
-
-Found = Iterator[Ratios | NotChecked]
 
 
 class Checks:
+    """The formulae of limit-state rules. A subclass may replace any of the parts, or add to `ratios`.
+
+    A row of a check's ratios must depend only on the same row of the actions: the search for the worst
+    filling relies on that.
+    """
+
+    upright_checks, beam_checks, brace_checks = UprightChecks, BeamChecks, BraceChecks
+
     def __init__(self, layout: Layout, rules: FemRules, frame_braces: Braces | None) -> None:
         self.layout, self.rules, rack = layout, rules, layout.rack
-        self.uprights, self.beams = UprightChecks(layout, rules), BeamChecks(layout, rules)
+        self.uprights, self.beams = (
+            self.upright_checks(layout, rules, self.column_curve),
+            self.beam_checks(layout, rules),
+        )
         self.bases = JointChecks("base", layout.feet, layout.base_data, rack.parts)
         self.splices = _splice_checks(layout) if rack.splices else None
-        self.bracing = frame_braces and BraceChecks("bracing", frame_braces, layout, rules)
+        self.bracing = frame_braces and self._of_braces("bracing", frame_braces)
         self.spine = None
         if len(rack.braces):
             braces = braces_of(layout.frame.model, layout.frame.braces, rack.braces.section, DOWN_AISLE)
-            self.spine = BraceChecks("spine bracing", braces, layout, rules)
+            self.spine = self._of_braces("spine bracing", braces)
         self.height = float(rack.beams.height[rack.beams.present].max())
 
+    def column_curve(self, slenderness: Floats, imperfection_factor: Floats) -> Floats:
+        """χ of an upright or a brace that has a `buckling_curve`, whose factor is NaN for any other."""
+        chi: Floats = formulae.standard_reduction(slenderness, imperfection_factor)
+        return chi
+
+    def _of_braces(self, name: str, braces: Braces) -> BraceChecks:
+        return self.brace_checks(name, braces, self.layout, self.rules, self.column_curve)
+
     def ratios(self, down: DownAisleActions, cross: CrossAisleActions | None) -> Found:
+        """Every check, under the actions of both planes."""
         yield from down.stability
         yield from self.uprights.ratios(down, cross)
         yield from self.beams.ratios(down)

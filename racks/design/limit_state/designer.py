@@ -44,6 +44,7 @@ class LimitStateDesigner(Designer):
     """`combinations` and `cross_combinations` are solved under every load; a search adds more."""
 
     key = "fem"
+    formulae: type[Checks] = Checks
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
@@ -64,7 +65,8 @@ class LimitStateDesigner(Designer):
             else DownAisleColumn(self.layout, rules, leans[False])
         )
         self.cross = self._cross_aisle()
-        self.checks = Checks(self.layout, rules, self.cross.braces if self.cross else None)
+        self.checks = self.formulae(self.layout, rules, self.cross.braces if self.cross else None)
+        self.tested = self.checks.uprights.tested
         self.left_out = list(self._left_out())
         self._plan(list(leans))
         self.eased = ["base uplift", *(["base moment", "base rotation"] * self.checks.bases.by_axial_load)]
@@ -73,7 +75,7 @@ class LimitStateDesigner(Designer):
         if self.occupancy == "any" or self.method == "column" or not self.regular:
             return None
         try:
-            return LimitStateDesigner(self.rack, "column", self.occupancy)
+            return type(self)(self.rack, "column", self.occupancy)
         except InputError:  # the column does not apply
             return None
 

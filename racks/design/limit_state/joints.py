@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from fem import Joint
-from fem.arrays import Floats
+from fem.arrays import Flags, Floats
 from fem.model.frame import PINNED
 from racks.description.design_schema import BaseData
 from racks.description.parts import Parts
@@ -60,7 +60,7 @@ class JointChecks:
             inputs["N"] = compression
         if self.by_axial_load and compression is not None:
             resistance, least, greatest = self._tested(compression)
-            yield from self._range(rows, compression, least, greatest)
+            yield from self._range(rows, compression, least, greatest, ~np.isnan(moment))
         formula, allowed = "M/M_Rd", resistance
         if self.allowance:
             inputs["redistribution"] = self.allowance * self.elastic
@@ -88,11 +88,12 @@ class JointChecks:
         return resistance, least, greatest
 
     def _range(
-        self, rows: list[Row], compression: Floats, least: Floats, greatest: Floats
+        self, rows: list[Row], compression: Floats, least: Floats, greatest: Floats, held: Flags
     ) -> Iterator[Ratios | NotChecked]:
+        """A base that is not `held` is free to turn, and relies on no tested moment."""
         inputs = {"N": compression, "N_tested": greatest}
         yield Ratios("base axial range", "N/N_tested", rows, self.places, compression / greatest, inputs)
-        for at in np.flatnonzero((compression < least).any(0))[:1].tolist():
+        for at in np.flatnonzero(((compression < least) & held).any(0))[:1].tolist():
             reason = f"the {self.places.label(at)} carries less than the least tested load, {least[at]:g}"
             yield NotChecked("base moment", reason)
 

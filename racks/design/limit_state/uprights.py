@@ -6,22 +6,26 @@ from functools import lru_cache
 
 import numpy as np
 
-from fem.arrays import Floats
-from racks.description.design_schema import ColumnCurveEntry
+from fem.arrays import Flags, Floats
+from racks.description.design_schema import BUCKLING_CURVES, ColumnCurveEntry
 from racks.description.rules_schema import FemRules
-from racks.design import formulae
+from racks.design.formulae import ColumnCurve
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, upright_actions
 from racks.design.ratios import NotChecked, Ratios
+from racks.design.upright_buckling import BUCKLING, UprightBuckling
 
-BUCKLING, SECTION = "upright buckling", "upright section"
+SECTION, LATERAL = "upright section", "upright lateral-torsional buckling"
 STRENGTH = ("yield_stress", "effective_area", "effective_modulus")
 
 
 class UprightChecks:
-    def __init__(self, layout: Layout, rules: FemRules) -> None:
-        self.layout, self.rules = layout, rules
-        data, length = layout.upright_data, layout.system_length
+    """The uprights' resistances, as arrays of (pieces,). Those that are `tested` follow a tested curve."""
+
+    def __init__(self, layout: Layout, rules: FemRules, column_curve: ColumnCurve) -> None:
+        self.layout, self.rules, self.column_curve = layout, rules, column_curve
+        data = layout.upright_data
+        self.buckling = UprightBuckling(layout, rules.upright_length_factor)
         stress = data["yield_stress"] / rules.upright_material_factor
         self.squash, self.bending = data["effective_area"] * stress, data["effective_modulus"] * stress
         self.cross_bending = data["cross_modulus"] * stress
@@ -32,47 +36,51 @@ class UprightChecks:
         ]
         if layout.rack.cross_aisle:
             self.left_out += data.lacking("upright cross-aisle bending", "cross_modulus")
-        long = length > rules.lateral_torsional_length * (1 + 1e-9)
-        self.left_out += data.lacking(
-            "upright lateral-torsional buckling", "lateral_torsional_factor", where=long
-        )
-        self.lateral = np.where(long, np.fmin(data["lateral_torsional_factor"], 1.0), 1.0)
-        kinds = list(zip(data.parts.tolist(), (rules.upright_length_factor * length).tolist(), strict=True))
-        found = {kind: self._reduction(*kind) for kind in dict.fromkeys(kinds)}
-        self.slenderness, self.chi = np.array([found[kind] for kind in kinds]).T
+        self.slenderness, self.chi, self.tested = self.axial_reduction()
+        self.lateral = self.lateral_reduction()
 
-    def _reduction(self, part: int, length: float) -> tuple[float, float]:
-        """λ̄ and χ. A piece stockier than any tested is given the χ of the stockiest."""
-        data = self.layout.upright_data
-        entry, section = data.entries[part], self.layout.rack.parts.sections[data.names[part]]
-        if not (entry.yield_stress and entry.effective_area and section.I):
-            return math.nan, math.nan
-        squash = entry.yield_stress * entry.effective_area
-        radius, share = math.sqrt(section.I / section.A), entry.effective_area / section.A
-        slender = float(formulae.slenderness(length, radius, section.E, entry.yield_stress, share))
-        if entry.curve and slender <= entry.curve.valid[1]:
-            return slender, _tested(entry.curve, max(slender, entry.curve.valid[0]))
-        if entry.buckling_curve is None:
+    def axial_reduction(self) -> tuple[Floats, Floats, Flags]:
+        """(pieces,): λ̄, χ, and whether that comes from a tested curve."""
+        data, buckling = self.layout.upright_data, self.buckling
+        squash, curve = data["effective_area"] * data["yield_stress"], data["buckling_curve"]
+        down, other, weakest = np.sqrt(squash / [buckling.down, buckling.out_of_plane, buckling.least])
+        by_test = self._tested_reduction(down)
+        tested = ~np.isnan(by_test)
+        limit = buckling.limit_on_test(squash, self.column_curve(other, curve))
+        chi = np.where(tested, np.fmin(by_test, limit), self.column_curve(weakest, curve))
+        return np.where(chi == by_test, down, weakest), chi, tested
+
+    def _tested_reduction(self, slenderness: Floats) -> Floats:
+        """NaN beyond the tests. A piece stockier than any tested is given the χ of the stockiest."""
+        data, chi = self.layout.upright_data, np.full(len(slenderness), np.nan)
+        for part, entry in data.entries.items():
             if entry.curve:
-                cause = f"{data.place(part)}.curve is tested up to a slenderness of {entry.curve.valid[1]:g}"
-                reason = f"{cause}, but a length of {length:g} has {slender:.3f}; add a buckling_curve"
-                self.left_out.append(NotChecked(BUCKLING, reason, essential=True))
-            return slender, math.nan
-        if entry.torsional_buckling_load is None:
-            reason = f"{data.place(part)} lacks torsional_buckling_load, which a standard curve needs"
-            self.left_out.append(NotChecked("upright flexural-torsional buckling", reason))
-        critical = min(entry.torsional_buckling_load or math.inf, self._cross_aisle_euler_load())
-        slender = max(slender, math.sqrt(squash / critical))
-        return slender, float(formulae.standard_reduction(slender, entry.buckling_curve))
+                here, (least, greatest) = data.parts == part, entry.curve.valid
+                for each in np.unique(slenderness[here & (slenderness <= greatest)]).tolist():
+                    chi[here & (slenderness == each)] = _tested(entry.curve, max(each, least))
+                if entry.buckling_curve is None and (most := slenderness[here].max()) > greatest:
+                    cause = f"{data.place(part)}.curve is tested up to a slenderness of {greatest:g}"
+                    reason = f"{cause}, but the rack reaches {most:.3f}; add a buckling_curve"
+                    self.left_out.append(NotChecked(BUCKLING, reason, essential=True))
+        return chi
 
-    def _cross_aisle_euler_load(self) -> float:
-        cross = self.layout.rack.cross_aisle
-        if cross is None:
-            return math.inf
-        # D bracing meets one upright half a gate above its first point.
-        first = cross.entry.first_brace + cross.entry.gate / 2 * (cross.entry.bracing == "D")
-        length = max(cross.entry.gate, first)
-        return float(math.pi**2 * cross.parts.rigidities()[cross.part("upright")] / length**2)
+    def lateral_reduction(self) -> Floats:
+        """(pieces,): χ_LT. It is 1 up to the length of the bending tests (section 6.5.4)."""
+        data, buckling = self.layout.upright_data, self.buckling
+        long = buckling.length > self.rules.lateral_torsional_length * (1 + 1e-9)
+        typed = long & ~buckling.calculated
+        self.left_out += data.lacking(LATERAL, "lateral_torsional_factor", where=typed)
+        for part, entry in data.entries.items():
+            keys = entry.lateral_torsional_factor and buckling.lacking_geometry(entry)
+            if keys and typed[data.parts == part].any():
+                reason = (
+                    f"{data.place(part)} lacks {keys}, to say what its lateral_torsional_factor holds for"
+                )
+                self.left_out.append(NotChecked(LATERAL, reason))
+        slenderness = np.sqrt(data["effective_modulus"] * data["yield_stress"] / buckling.critical_moment)
+        curve = np.nan_to_num(data["buckling_curve"], nan=BUCKLING_CURVES["b"])
+        by_file = np.fmin(data["lateral_torsional_factor"] * buckling.shortfall, 1.0)
+        return np.where(typed, by_file, np.where(long, self.column_curve(slenderness, curve), 1.0))
 
     def ratios(
         self, down: DownAisleActions, cross: CrossAisleActions | None

@@ -1,14 +1,12 @@
 """SEMA's checks of beams, uprights and overturning, made at every place of any rack."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import cast
 
 import numpy as np
 
-import fem
 from fem.arrays import Floats
-from fem.model.loads import DEFAULT_CASE
 from racks.description.rack import Rack
 from racks.description.rules_schema import SemaRules
 from racks.design import formulae
@@ -16,22 +14,24 @@ from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
 from racks.design.limit_state.looseness import of_law
 from racks.design.permissible_stress.axial import FrameBracing, permissible_stress
-from racks.design.ratios import STABILITY, NotChecked, Ratios, Row, collapse, one_place
+from racks.design.permissible_stress.working_load import WorkingLoad
+from racks.design.ratios import Found, NotChecked, Ratios, Row
 from racks.design.regularity import choose_method
-from racks.methods.column import critical_factors
-from racks.methods.single_column import column_of
+from racks.design.upright_buckling import UprightBuckling
 
-Found = Iterator[Ratios | NotChecked]
 FULL: list[Row] = [("fully loaded",)]
 PATTERN: list[Row] = [("one beam empty",)]
 NET = ("yield_stress", "net_area", "net_inertia", "net_modulus", "permissible_stress")
 
 
 class SemaDesigner(Designer):
+    """Permissible-stress rules. The column serves only for the down-aisle critical load."""
+
     key = "sema"
+    core: Sequence[Hashable] = (*FULL[0], *PATTERN[0])
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
-        self.rules = cast(SemaRules, rules_of(rack, self.key))
+        self.rules = cast(SemaRules, rules_of(rack, self.key)).in_units(rack.units)
         super().__init__(rack, Layout(rack), choose_method(rack, method, sways=False)[0], occupancy)
         self.left_out = [
             NotChecked(f"load case {case}", "SEMA's formulae take beam loads only")
@@ -41,6 +41,11 @@ class SemaDesigner(Designer):
         self._set_uprights()
         self._set_beams()
         self.bracing = FrameBracing(self.layout, self.rules)
+        # The frame holds its joints' looseness and its own lean, so they are not added again.
+        in_joints = min(of_law(rack.parts.law(part)) for part in self.layout.connector_data.entries)
+        lean = self.imperfection - abs(rack.parts.imperfection.lean)
+        lean = max(lean - in_joints, min(lean, self.rules.out_of_plumb))
+        self.working = WorkingLoad(self.stability, self.rules, lean, occupancy == "any")
         if len(rack.braces):
             self.left_out.append(NotChecked("spine bracing", "the source gives no SEMA check"))
         if rack.splices:
@@ -74,9 +79,17 @@ class SemaDesigner(Designer):
             factor[:] = rules.single_bay_length_factor
         self.area = data["net_area"]
         self.slenderness = factor[segments.upright] * layout.system_length / np.sqrt(inertia / self.area)
-        self.stress, beyond = permissible_stress(data, self.slenderness, E, rules)
+        by_test, beyond = permissible_stress(data, self.slenderness, E, rules)
+        self.tested = ~np.isnan(by_test)
+        buckling, squash = UprightBuckling(layout, factor[segments.upright]), self.area * data["yield_stress"]
+        standard = formulae.standard_reduction(
+            np.sqrt(squash / buckling.out_of_plane), data["buckling_curve"]
+        )
+        limit = np.fmin(buckling.limit_on_test(squash, standard), buckling.across / squash)
+        self.stress = np.where(
+            self.tested, np.fmin(by_test, rules.euler_stress * data["yield_stress"] * limit), np.nan
+        )
         self.modulus, self.bending_stress = data["net_modulus"], rules.bending_stress * data["yield_stress"]
-        self.own_weight = layout.weights(data) * (segments.top - segments.bottom)
         for name in ("upright buckling", "upright pattern"):
             self.left_out += data.lacking(name, *NET, essential=True)
             self.left_out += [NotChecked(name, reason, essential=True) for reason in beyond]
@@ -101,20 +114,19 @@ class SemaDesigner(Designer):
         ]
 
     def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
-        layout, present = self.layout, self.rack.beams.present
+        """The formulae cost little, so they are made whatever the `only`."""
         yield from self.left_out
-        total = loads[present] + self.weights
-        left = (loads * layout.left_share)[present] + self.weights / 2
-        at_ends = np.append(left, total - left)
-        force = layout.carried(self._on_pieces(at_ends) + self.own_weight)
+        at_ends, force = self.stability.end_reactions(loads), self.stability.upright_forces(loads)
+        total = loads[self.rack.beams.present] + self.weights
         yield from self._beams(total, at_ends)
-        yield from self._uprights(total, force)
+        yield from self._uprights(total, at_ends, force)
         yield from self._overturning(at_ends)
         yield from self.bracing.ratios(FULL, float(force.max()))
-        yield from self._stability(loads)
+        if only is None or set(only) - set(self.core):
+            yield from self.working.ratios(loads)
 
     def _on_pieces(self, at_ends: Floats) -> Floats:
-        return np.bincount(self.layout.end_pieces, at_ends, len(self.own_weight)).astype(float)
+        return np.bincount(self.layout.end_pieces, at_ends, len(self.area)).astype(float)
 
     def _beams(self, load: Floats, shear: Floats) -> Found:
         layout, shapes = self.layout, self.layout.shapes
@@ -145,15 +157,18 @@ class SemaDesigner(Designer):
             {"V": shear, "V_safe": safe},
         )
 
-    def _uprights(self, load: Floats, force: Floats) -> Found:
+    def _uprights(self, load: Floats, at_ends: Floats, force: Floats) -> Found:
         layout, below = self.layout, self.layout.end_pieces
         sway_moment = force * layout.system_length * self.imperfection
         yield self._interaction("upright buckling", FULL, force, sway_moment, {"phi": self.imperfection})
 
         fixity = formulae.fixity(self.rigidity, self.effective, layout.span)
-        unbalanced, lightest = np.zeros(len(force)), np.full(len(force), np.inf)
+        unbalanced, relief = np.zeros(len(force)), np.full(len(force), np.inf)
         np.maximum.at(unbalanced, below, np.tile(load * layout.span * layout.shapes.greater_end * fixity, 2))
-        np.minimum.at(lightest, below, np.tile(load - self.weights, 2))
+        shed = self.rules.pattern_relief * np.tile(load - self.weights, 2)
+        if self.occupancy == "any":  # an emptied beam takes off no more than it put on
+            shed = np.minimum(shed, at_ends - np.tile(self.weights, 2) / 2)
+        np.minimum.at(relief, below, shed)
         beams = self._on_pieces(np.ones(len(below)))
         restraint = self._on_pieces(
             np.tile(formulae.beam_restraint(self.rigidity, self.effective, layout.span), 2)
@@ -161,7 +176,7 @@ class SemaDesigner(Designer):
         upright = self.upright_rigidity / layout.system_length
         moment = unbalanced * 3 * upright / (7 * upright + restraint)
         # An end upright is out of balance with its beam loaded, so it sheds nothing.
-        relieved = np.maximum(force - np.where(beams > 1, self.rules.pattern_relief * lightest, 0.0), 0.0)
+        relieved = np.maximum(force - np.where(beams > 1, relief, 0.0), 0.0)
         inputs = {"M_w": unbalanced, "S_u": upright, "S_b": restraint / beams}
         yield self._interaction(
             "upright pattern", PATTERN, np.where(beams > 0, relieved, np.nan), moment, inputs
@@ -186,29 +201,3 @@ class SemaDesigner(Designer):
         resistance = self.rules.resisting_joints * np.bincount(upright, self.safe_moment, count)
         inputs = {"M": moment, "M_resisting": resistance}
         yield Ratios("overturning", "M/M_resisting", FULL, layout.feet, (moment / resistance)[None], inputs)
-
-    def _stability(self, loads: Floats) -> Found:
-        """Not SEMA's: its formulae would not notice a rack that buckles under the working load."""
-        rack = self.rack.with_loads(loads)
-        if self.method == "column":
-            factor = float(critical_factors(column_of(rack))[0])
-        else:
-            try:
-                factor = float(min(fem.buckle(rack.frame(), case=DEFAULT_CASE).factors, default=math.inf))
-            except fem.SolutionError as error:
-                yield collapse(FULL[0][0], 0.0, str(error))
-                return
-        if factor <= 1:
-            yield collapse(
-                FULL[0][0], factor, f"the load is above the critical load: its factor is {factor:.6g}"
-            )
-        else:
-            inputs = {"critical_factor": factor}
-            yield Ratios(
-                STABILITY,
-                "1/critical_factor",
-                FULL,
-                one_place("whole rack"),
-                np.array([[1 / factor]]),
-                inputs,
-            )

@@ -147,9 +147,9 @@ def test_a_standard_curve_takes_the_weakest_mode(crosbie, worst):
     euler = math.pi**2 * 210000 * 170524 / 1200**2
     assert worst(across, "upright buckling").inputs["slenderness"] == approx(math.sqrt(436.5 * 250 / euler))
     assert "upright flexural-torsional buckling" in left_out(across)
-    twisting = check(
-        crosbie(upright | {"design.uprights.SD25.torsional_buckling_load": 436.5 * 250}), method="column"
-    )
+    upright["design.uprights.SD25.valid_length"] = 1575
+    upright["design.uprights.SD25.torsional_buckling_load"] = 436.5 * 250
+    twisting = check(crosbie(upright), method="column")
     assert worst(twisting, "upright buckling").inputs["slenderness"] == approx(1) and twisting.complete
 
 

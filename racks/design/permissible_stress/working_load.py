@@ -1,0 +1,92 @@
+"""Checks of the leaning rack under its working load. They are not SEMA's, whose formulae analyse no frame."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import fem
+from fem.arrays import Flags, Floats
+from racks.description.rules_schema import SemaRules
+from racks.design.ratios import CROSS_AISLE, Found, Ratios, Row
+from racks.design.stability import ROWS, Stability
+from racks.design.upright_buckling import plausible_reduction
+
+MOST_TOP_FILLINGS = 6
+
+
+class WorkingLoad:
+    """With `any_filling`, also the fillings that leave loose joints open or lift a braced foot."""
+
+    def __init__(self, stability: Stability, rules: SemaRules, lean: float, any_filling: bool) -> None:
+        self.stability, self.layout, self.rules, self.lean = stability, stability.layout, rules, lean
+        rack = stability.rack
+        self.braced = np.isin(np.arange(len(rack.bays) + 1), [rack.braces.bay, rack.braces.bay + 1])
+        self.fillings = {"fully loaded": rack.beams.present, **dict(self._partial() if any_filling else ())}
+
+    def _partial(self) -> Iterator[tuple[str, Flags]]:
+        rack = self.stability.rack
+        bay, level = np.indices(rack.beams.present.shape)
+        if not all(law.linear for law in rack.parts.joints.values()):
+            lowest = np.linspace(len(rack.levels) - 1, 0, MOST_TOP_FILLINGS, endpoint=False)
+            for first in sorted(set(np.ceil(lowest).astype(int).tolist()) - {0}):
+                yield f"empty below level {rack.level_numbers[first]}", level >= first
+        for upright in np.flatnonzero(self.braced).tolist():
+            yield f"empty beside upright {upright + 1}", (bay != upright) & (bay != upright - 1)
+
+    def ratios(self, loads: Floats) -> Found:
+        """Collapse, first yield of an upright, uplift, and sway of the cross-aisle frame."""
+        yield from self._across(loads)
+        solved: dict[Row, fem.Response] = {}
+        for filling, filled in self.fillings.items():
+            for way, sign in ((1, "+"), (-1, "-")):
+                name = f"{filling}, sway {sign}x"
+                found = self.stability.response(loads * filled, way * self.lean, name)
+                if isinstance(found, Ratios):
+                    yield found
+                    return
+                solved[(name,)] = found
+        yield self._first_yield(solved)
+        yield from self._uplift(solved)
+
+    def _first_yield(self, solved: dict[Row, fem.Response]) -> Ratios:
+        data, places = self.layout.upright_data, self.layout.pieces
+        force = np.abs([each.end_forces[places.members, 0] for each in solved.values()])
+        moment = np.array([each.max_moment[places.members] for each in solved.values()])
+        area, modulus, stress = data["net_area"], data["net_modulus"], data["yield_stress"]
+        ratio = (force / area + moment / modulus) / stress
+        inputs = {"N": force, "A": area, "M": moment, "Z": modulus, "f_y": stress}
+        return Ratios("upright yield", "(N/A + M/Z)/f_y", list(solved), places, ratio, inputs)
+
+    def _uplift(self, solved: dict[Row, fem.Response]) -> Found:
+        """Only bracing relies on a foot being held down."""
+        layout, data = self.layout, self.layout.base_data
+        pull = np.array([_pull(each, layout.frame.nodes[:, 0]) for each in solved.values()])
+        pulled = self.braced & (pull > 1e-9 * np.abs(pull).max())
+        yield from data.lacking("base uplift", "uplift", where=pulled.any(0))
+        safe = self.rules.uplift_share * data["uplift"]
+        ratio, inputs = np.where(pulled, pull / safe, np.nan), {"T": pull, "T_safe": safe}
+        yield Ratios("base uplift", "T/T_safe", list(solved), layout.feet, ratio, inputs)
+
+    def _across(self, loads: Floats) -> Found:
+        """The frame's own critical load holds the sway of any length that its bracing leaves out."""
+        if self.stability.rack.cross_aisle is None or not loads.any():
+            return
+        try:
+            factor = self.stability.critical_factor(loads, CROSS_AISLE)
+        except fem.SolutionError:
+            factor = 0.0
+        if factor > 1:  # or else it fails as unstable
+            data, force = self.layout.upright_data, self.stability.upright_forces(loads)
+            squash = data["net_area"] * data["yield_stress"]
+            safe = self.rules.euler_stress * squash * plausible_reduction(factor * force, squash)
+            inputs = {"N": force, "N_safe": safe, "critical_factor": factor}
+            ratio = (force / safe)[None]
+            yield Ratios("upright cross-aisle buckling", "N/N_safe", ROWS, self.layout.pieces, ratio, inputs)
+
+
+def _pull(response: fem.Response, feet: np.ndarray) -> Floats:
+    """(feet,): on the floor, through the foot's own support or through an anchor."""
+    pull: Floats = -response.reactions[feet, 1]
+    if len(links := response.model.links):
+        pull[np.searchsorted(feet, links["second"])] -= response.reactions[links["first"], 1]
+    return pull
