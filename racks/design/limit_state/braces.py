@@ -1,36 +1,50 @@
-"""The bracing check (Crosbie 1998, eq. 6.8), for the frames' bracing and the spine's."""
+"""The bracing check (Crosbie 1998, eq. 6.8), for the frames' bracing, the spine's and the row spacers."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fem import Model
 from fem.arrays import Flags, Floats, Ints
-from fem.model.frame import TENSION
+from fem.model.frame import PINNED, TENSION
+from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.design_schema import BraceData
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
 from racks.design.layout import Layout
 from racks.design.part_data import PartData
-from racks.design.ratios import CROSS_AISLE, NotChecked, Places, Ratios, Row
+from racks.design.ratios import CROSS_AISLE, Found, NotChecked, Places, Ratios, Row
 
 
 class Braces(NamedTuple):
-    """`length` and its horizontal projection `width` are between centre lines. A `tie` takes no thrust."""
+    """`length` and its horizontal projection `width` are between centre lines. A `tie` takes no thrust.
+
+    A member that `bends` has ends that are not pinned.
+    """
 
     places: Places
     section: Ints
     length: Floats
     width: Floats
     tie: Flags
+    bends: bool = False
 
 
-def braces_of(model: Model, members: Ints, sections: Ints, plane: str) -> Braces:
+def braces_of(model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace") -> Braces:
+    """Some members of a frame, each called by the `word` and its name."""
     x, table = model.nodes["x"], model.members
-    places = Places(members, lambda at: f"brace {model.member_names[int(members[at])]}", plane)
+    places = Places(members, lambda at: f"{word} {model.member_names[int(members[at])]}", plane)
     width = np.abs(x[table["second"][members]] - x[table["first"][members]])
     return Braces(places, sections, model.lengths[members], width, table["kind"][members] == TENSION)
+
+
+def spacers_of(cross: CrossAisle) -> Braces:
+    """The row spacers of two frames that stand back to back."""
+    frame, (section, joint) = cross.unloaded(), spacer_parts(cross.entry, cross.parts)
+    sections = np.full(len(frame.spacers), section)
+    return braces_of(frame.model, frame.spacers, sections, CROSS_AISLE, "row spacer")._replace(
+        bends=joint != PINNED
+    )
 
 
 class BraceChecks:
@@ -60,17 +74,21 @@ class BraceChecks:
         self.left_out: list[NotChecked] = [
             *data.lacking(name, "yield_stress", "effective_area"),
             *data.lacking(name, "least_radius", "buckling_curve", where=~braces.tie),
-            *data.lacking(name, "effective_modulus", where=self.eccentricity > 0),
+            *data.lacking(name, "effective_modulus", where=(self.eccentricity > 0) | braces.bends),
         ]
 
-    def ratios(self, rows: list[Row], force: Floats, upright_force: Floats) -> Iterator[Ratios | NotChecked]:
+    def ratios(
+        self, rows: list[Row], force: Floats, upright_force: Floats, moment: Floats | None = None
+    ) -> Found:
         """`force` is (rows, braces), positive in tension; `upright_force` (rows, 1) is kinked at a brace."""
         yield from self.left_out
         extra = 2 * self.rules.bracing_imperfection * upright_force * self.slope
         chi = np.where(self.braces.tie | (force > extra), 1.0, self.chi)
         size = np.abs(force)
-        bending = np.where(self.eccentricity > 0, size * self.eccentricity / self.bending, 0.0)
         inputs = {"N": size, "N_x": extra, "chi": chi, "N_Rd": self.squash, "e": self.eccentricity}
         inputs |= {"M_Rd": self.bending, "L": self.length, "slenderness": self.slenderness}
-        ratio = (size + extra) / (chi * self.squash) + bending
-        yield Ratios(self.name, "(N + N_x)/(chi N_Rd) + N e/M_Rd", rows, self.braces.places, ratio, inputs)
+        formula, bent = "(N + N_x)/(chi N_Rd) + N e/M_Rd", size * self.eccentricity
+        if moment is not None:
+            formula, bent, inputs["M"] = "(N + N_x)/(chi N_Rd) + (N e + M)/M_Rd", bent + moment, moment
+        ratio = (size + extra) / (chi * self.squash) + np.fmax(bent / self.bending, 0.0)
+        yield Ratios(self.name, formula, rows, self.braces.places, ratio, inputs)

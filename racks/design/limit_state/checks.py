@@ -9,7 +9,7 @@ from racks.design import formulae
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAisleActions
 from racks.design.limit_state.beams import BeamChecks
-from racks.design.limit_state.braces import BraceChecks, Braces, braces_of
+from racks.design.limit_state.braces import BraceChecks, Braces, braces_of, spacers_of
 from racks.design.limit_state.joints import JointChecks
 from racks.design.limit_state.uprights import UprightChecks
 from racks.design.part_data import PartData
@@ -45,7 +45,9 @@ class Checks:
         self.bases = JointChecks("base", layout.feet, layout.base_data, rack.parts)
         self.splices = _splice_checks(layout) if rack.splices else None
         self.bracing = frame_braces and self._of_braces("bracing", frame_braces)
-        self.spine = None
+        self.spine = self.spacers = None
+        if rack.cross_aisle and rack.cross_aisle.entry.back_to_back:
+            self.spacers = self._of_braces("row spacers", spacers_of(rack.cross_aisle))
         if len(rack.braces):
             braces = braces_of(layout.frame.model, layout.frame.braces, rack.braces.section, DOWN_AISLE)
             self.spine = self._of_braces("spine bracing", braces)
@@ -77,6 +79,11 @@ class Checks:
             yield from self.bracing.ratios(rows, cross.brace_force[index], cross.upright_force[index])
             place = one_place("cross-aisle frame", CROSS_AISLE)
             yield from self._uplift(rows, place, cross.uplift[index], self.layout.base_data["uplift"].min())
+            if self.spacers and cross.spacer_force is not None and cross.spacer_moment is not None:
+                actions = cross.spacer_force, cross.upright_force, cross.spacer_moment
+                yield from self.spacers.ratios(rows, *(each[index] for each in actions))
+            elif self.spacers:
+                yield NotChecked("row spacers", "the single column gives no force in them; use the frame")
 
     def _down_aisle_joints(self, down: DownAisleActions) -> Found:
         index, rows = down.rows(service=False)

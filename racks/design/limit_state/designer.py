@@ -154,8 +154,6 @@ class LimitStateDesigner(Designer):
         for case in self.unused_cases([DEFAULT_CASE, *self.layout.design.cases]):
             yield NotChecked(f"load case {case}", "design.cases gives it no factor")
         cross = self.rack.cross_aisle
-        if cross and cross.entry.back_to_back:
-            yield NotChecked("row spacers", "the sources give no check")
         if cross and cross.part("base") != PINNED:
             yield NotChecked("cross-aisle base moment", "the sources pin the feet of that frame")
 
