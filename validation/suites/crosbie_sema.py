@@ -20,7 +20,7 @@ from validation.figure import EXAMPLES, Figure, read_cases, to_printed_digits, w
 def figures() -> Iterator[Figure]:
     rack = racks.load(EXAMPLES / "crosbie_sema.toml")
     assert isinstance(rack, racks.Rack)
-    assessment = check(rack)
+    assessment = check(rack, occupancy="rules")
     found = {each.name: each for each in assessment.listed("check")}
     for title, printed, name, symbol in (
         ("Effective connector stiffness k_e, Nmm/rad", "29.92e6", "beam bending", "k_e"),
