@@ -20,11 +20,11 @@ _SLIPS = (
     (r"([“”„‘’])", 'replace the curly quote {0} by a straight one, "'),
     (r"([−–])\s*\d", "replace {0} by a plain minus sign, -"),
     (r"([\xa0\u2000-\u200b\u202f\ufeff])", "it holds a special space, {0!r}; retype it as a plain one"),
-    (r"([=\[,]\s*[\d.]+\s*['\"])", 'put feet and inches in quotes, as in "8 ft 6 in" or "102 in"'),
     (r"(//|/\*)", "{comments}"),
     (r"(;)", "separate the items of a list by commas, and write decimals with a point"),
     (r"^[^\[]*[=:]\s*([+-]?\d[\d.]*(?:,\d[\d.]*)+(?:[eE][+-]?\d+)?)" + _AFTER, "{comma}"),
     (_BEFORE + r"([+-]?\d{1,3}(?:[ ']\d{3})+(?:\.\d+)?)" + _AFTER, "write {0} without separators"),
+    (r"""([=\[,]\s*(?:[\d.]+\s*['"]|\"\"\"))""", 'write feet and inches as in "8 ft 6 in" or "102 in"'),
     (
         _BEFORE + r"([+-]?(?:\.\d+|\d+\.)(?:[eE][+-]?\d+)?)" + _AFTER,
         "{0} needs a digit each side of its point",
