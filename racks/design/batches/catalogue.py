@@ -27,16 +27,19 @@ HEAVIEST_CONNECTOR = 50.0
 _WITH_UNITS = {
     u.STRESS: "E yield_stress",
     u.AREA: "A effective_area net_area",
-    u.INERTIA: "I cross_inertia net_inertia",
+    u.INERTIA: "I cross_inertia net_inertia torsion_constant",
+    u.WARPING: "warping_constant",
     u.SECTION_MODULUS: "effective_modulus cross_modulus minor_modulus net_modulus",
-    u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length",
+    u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length "
+    "valid_gate valid_length shear_centre",
     u.FORCE: "torsional_buckling_load shear_stiffness shear_resistance crippling_resistance "
     "shear lock safe_shear",
     u.MOMENT: "moment safe_moment capacity",
     u.ROTATIONAL_STIFFNESS: "stiffness sema_stiffness",
     u.MASS_PER_LENGTH: "mass",
     u.MASS: "mass_each",
-    u.RATIO: "looseness sema_looseness limit web_angle lateral_torsional_factor crippling_coefficient",
+    u.RATIO: "looseness sema_looseness limit web_angle lateral_torsional_factor crippling_coefficient "
+    "twist_length_factor",
 }
 DIMENSIONS = {key: dimension for dimension, keys in _WITH_UNITS.items() for key in keys.split()}
 _TEXT = ("buckling_curve", "curve", "valid", "permissible_stress", "uprights", "beams")

@@ -27,7 +27,7 @@ def read(tmp_path):
         ("s = { E = 210000, I = 5,4 }", "as 5.4"),
         ("E = 210 GPa", 'in quotes: "210 GPa"'),
         ("E = 2.1e5MPa", 'in quotes: "2.1e5MPa"'),
-        ("span = 8\' 6\"", "8 ft 6 in"),
+        ("span = 8' 6\"", "8 ft 6 in"),
         ("lean = L/200", 'in quotes: "L/200"'),
         ("k = 70,5 kN*m/rad", 'in quotes: "70,5 kN*m/rad"'),
         ("bays = [2.7 m, 2.7 m]", 'in quotes: "2.7 m"'),

@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from fem import InputError, InputWarning
-from racks.design.batches.catalogue import pairs_in, read_catalogue, values_in
+from racks.description.design_schema import BeamData, ConnectorData, UprightData
+from racks.design.batches.catalogue import DIMENSIONS, pairs_in, read_catalogue, values_in
 from racks.reader import rack_from
 
 
@@ -48,3 +49,16 @@ def test_a_misspelt_column_is_not_passed_over(tmp_path, heading):
     path.write_text(f"kind,name,stiffness,{heading}\nconnector,h,7e7,0.003\n")
     with pytest.raises(InputError, match="did you mean 'looseness'"):
         read_catalogue([path], "N-mm")
+
+
+def test_every_design_key_of_a_part_has_a_column_and_so_a_unit():
+    keys = {key for schema in (UprightData, BeamData, ConnectorData) for key in schema.model_fields}
+    assert keys - DIMENSIONS.keys() == {"buckling_curve", "curve", "permissible_stress", "webs"}
+
+
+def test_torsion_data_are_converted_from_the_catalogues_units(tmp_path):
+    path = tmp_path / "parts.toml"
+    torsion = "torsion_constant = 1e-9, warping_constant = 2e-10, shear_centre = 0.05, valid_gate = 1.2"
+    path.write_text(f'units = "kN-m"\nuprights.u = {{ E = 2e8, A = 5e-4, I = 6e-7, {torsion} }}')
+    expected = {"torsion_constant": 1000, "warping_constant": 2e8, "shear_centre": 50, "valid_gate": 1200}
+    assert read_catalogue([path], "N-mm")["upright"][0].data == approx(expected)
