@@ -24,7 +24,7 @@ from racks.description.fields import MAX_POSITIONS, require_size
 from racks.description.keys import plain, value_at
 from racks.description.parts import RESTING, Parts
 from racks.description.rack import Rack, share_frame
-from racks.description.schema import RackFile
+from racks.description.schema import CrossAisleEntry, RackFile
 from racks.description.uprights import resolve_splices, resolve_uprights
 
 PARTS = ("sections", "joints", "imperfection")
@@ -156,6 +156,7 @@ def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
     if rack and follows:
         highest = (rack.beams.height * rack.beams.present).max(0)
         levels = np.maximum.accumulate(np.where(highest > 0, highest, rack.levels))
+        entry = _reaching(entry, rack.entry.levels[-1], float(levels[-1]))
         if entry.level_load is None:
             loads = rack.upright_loads.max(0)
         elif len(loads) == len(rack.entry.levels):
@@ -170,6 +171,15 @@ def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
     )
     check_cross_aisle(frame)
     return _inheriting(frame, rack) if rack else frame
+
+
+def _reaching(entry: CrossAisleEntry, listed: float, top: float) -> CrossAisleEntry:
+    """A frame that suits the `listed` top level still reaches the true `top`, and still holds one gate."""
+    if entry.upright_height and listed <= entry.upright_height < top:
+        return entry.model_copy(update={"upright_height": top})
+    if not (entry.upright_height or entry.gates) and top < entry.first_brace + entry.gate <= listed:
+        return entry.model_copy(update={"gates": 1})
+    return entry
 
 
 def _inheriting(frame: CrossAisle, rack: Rack) -> CrossAisle:

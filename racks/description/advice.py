@@ -58,6 +58,8 @@ def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:
     yield from _of_loading(frame, "cross_aisle", levels, "level_load", load, entry.sway)
     yield from _of_sections(frame, {frame.part("upright")})
     yield from _of_joints(frame, {frame.part("base")}, frame.part("upright"), entry.gate)
+    if frame.contents.cross_aisle and entry.upright_height != frame.contents.cross_aisle.upright_height:
+        yield "cross_aisle.upright_height", f"an override lifts a beam above it, so {frame.height:g} is used"
     if entry.shear_stiffness:
         share = entry.shear_stiffness / frame.gross_shear_stiffness(entry.tested_width)
         if not 0.005 < share <= 1:

@@ -77,6 +77,12 @@ def test_the_cross_aisle_frame_takes_each_levels_highest_beam_and_the_loosest_fo
     assert (rack.levels[-1], cross.levels[-1], cross.entry.uplift) == (6300, 7500, True)
 
 
+def test_cross_aisle_uprights_follow_a_beam_that_is_lifted_above_them(crosbie):
+    changes = {"cross_aisle.upright_height": 6300, "rack.overrides": [{"levels": 4, "height": 7000}]}
+    with pytest.warns(fem.InputWarning, match="7000 is used"):
+        assert crosbie(PLAIN | changes).cross_aisle.frame().coordinates[:, 1].max() == 7000
+
+
 def test_a_beam_moved_past_the_next_level_is_checked_across_the_aisle(crosbie):
     overrides = [{"bays": 1, "levels": 2, "remove": True}, {"bays": 1, "levels": 1, "height": 3300}]
     rack = crosbie(PLAIN | {"rack.bays.count": 2, "rack.levels.count": 2, "rack.overrides": overrides})
