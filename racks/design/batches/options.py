@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fem.errors import InputError
 from fem.files import units
 from fem.model.unit_systems import SYSTEMS
 from racks.description.rack import Rack
@@ -75,7 +76,9 @@ def _built(rack: Rack, choice: Choice) -> Rack:
 
 
 def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, tuple[str, ...]]:
+    """The option that these parts make, and the notes of its check."""
     built = _built(rack, choice)
+    weight, cost = _weight_and_cost(built, choice)
     found = modes.check(built, **vars(settings))
     most = modes.capacity(built, **vars(settings), proportional=True)
     factor = (
@@ -88,7 +91,8 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
     option = Option(
         *names_of(rack, choice),
         found.passed,
-        *_weight_and_cost(built, choice),
+        weight,
+        cost,
         ratio=worst.ratio if worst else None,
         governing=worst.name if worst else "",
         beam_load=most.beam_load,
@@ -118,6 +122,10 @@ def _weight_and_cost(rack: Rack, choice: Choice) -> tuple[float, float | None]:
         else:
             amount = float(lengths[parts.section_names.index(_listed_as(part))]) / (
                 part.trade.cost_length or 1 / metres
+            )
+        if not amount:
+            raise InputError(
+                f"they name every {part.kind}, so none would be the catalogue's", "rack.overrides"
             )
         costs.append(math.nan if part.trade.cost is None else amount * part.trade.cost)
     return PLANES * weight, None if math.isnan(sum(costs)) else PLANES * sum(costs)

@@ -126,7 +126,7 @@ def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str, rules: st
             if (
                 part.kind == "upright"
                 and rack.cross_aisle
-                and rules == "fem"
+                and rules != "sema"
                 and not part.trade.cross_inertia
             ):
                 raise InputError("the rack has a cross-aisle frame, so cross_inertia is required")

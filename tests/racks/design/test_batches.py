@@ -203,6 +203,12 @@ def test_every_format_gives_the_same_option(small, tmp_path):
         assert each.cost == approx(2 * (3 * 3.15 * 10 + 4 * 2.7 * 8 + 8 * 3))
 
 
+def test_a_part_that_overrides_leave_no_place_for_is_not_passed(small, tmp_path):
+    rack = small({"rack.beam_load": 3000, "rack.overrides": [{"beam": "box95"}]})
+    found = select(rack, write_csv(tmp_path / "beams.csv", [BEAM]), **QUICK)
+    assert not found.passing and "name every beam" in found.unchecked[0].reason
+
+
 def test_a_part_that_cannot_be_checked_is_not_passed(small, tmp_path):
     path = write_csv(tmp_path / "beams.csv", [BEAM | {"yield_stress": ""}])
     found = select(small({"rack.beam_load": 3000}), path, **QUICK)
