@@ -17,9 +17,8 @@ from typing import Any
 
 from rackframe import __version__, commands
 from rackframe.file_kinds import misdirection
+from rackframe.output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, NO_SOLUTION
 from rackframe.streams import guarded_stderr, show
-
-BAD_INPUT, NO_SOLUTION, INTERNAL_ERROR, INTERRUPTED = 2, 3, 70, 130
 
 # A command that is not named here is listed last.
 GROUPS = {

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from racks import Rack
     from racks.design import Assessment, Capacity
 
-CHECK_FAILS = 1
 MOST_COMBINATIONS, MOST_ROWS = 12, 40
 _OTHER_OCCUPANCY = {
     "any": ("rules", "The verdict differs with the rules' own patterns only"),
@@ -140,6 +139,6 @@ def _difference(found: "Assessment | Capacity", other: Any) -> str | None:
         # The search itself is good to 0.03%.
         same = math.isclose(found.bound, other.bound, rel_tol=1e-3) and found.complete == other.complete
         return None if same else other.headline
-    if (found.passed, found.failed, found.complete) == (other.passed, other.failed, other.complete):
+    if found.passed == other.passed and (found.complete == other.complete or not found.passed):
         return None
     return other.verdict + (f", on {other.governing.name}" if other.failed and other.governing else "")

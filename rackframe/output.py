@@ -5,6 +5,8 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+CHECK_FAILS, BAD_INPUT, NO_SOLUTION, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 70, 130
+
 
 class Outcome(NamedTuple):
     """The result as JSON data and as text, each made only if asked for, and the exit status."""

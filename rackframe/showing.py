@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from rackframe.output import Outcome
+from rackframe.output import NO_SOLUTION, Outcome
 
 if TYPE_CHECKING:
     from fem.pictures import Block
@@ -25,8 +25,6 @@ def shown(args: argparse.Namespace, summary: Iterable["Block"], *closing: str) -
 
 def with_failures(args: argparse.Namespace, outcome: Outcome, failures: Iterable[object]) -> Outcome:
     """The results that stand, with an error for each load that has no stable solution."""
-    from rackframe.cli import NO_SOLUTION
-
     messages = [f"{args.file}: {failure}" for failure in failures]
     for message in messages:
         print(f"error: {message}", file=sys.stderr)

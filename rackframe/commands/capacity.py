@@ -8,7 +8,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options
-from rackframe.output import Outcome
+from rackframe.output import CHECK_FAILS, Outcome
 from rackframe.showing import add_all, shown
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> Outcome:
         design_options.judged(capacity, rack, proportional=args.proportional, **options)
         for options in design_options.variants(args)
     ]
-    status = 0 if all(each.beam_load for each in found) else design_options.CHECK_FAILS
+    status = 0 if all(each.beam_load for each in found) else CHECK_FAILS
     return Outcome(
         lambda: _data(found),
         lambda: shown(args, design_summary(found, brief=not args.all, most=design_options.MOST_COMBINATIONS)),

@@ -8,7 +8,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options
-from rackframe.output import Outcome
+from rackframe.output import CHECK_FAILS, Outcome
 from rackframe.showing import add_all, shown
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> Outcome:
                 most=design_options.MOST_COMBINATIONS,
             ),
         ),
-        0 if all(each.passed for each in found) else design_options.CHECK_FAILS,
+        0 if all(each.passed for each in found) else CHECK_FAILS,
     )
 
 

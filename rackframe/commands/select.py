@@ -7,7 +7,7 @@ taken from papers. Exit status 1 if none passes.
 import argparse
 
 from rackframe import design_options
-from rackframe.output import Outcome
+from rackframe.output import CHECK_FAILS, Outcome
 from rackframe.showing import shown
 
 
@@ -36,6 +36,6 @@ def run(args: argparse.Namespace) -> Outcome:
         found = select(rack, args.catalogue, by=args.by, margin=args.margin, **options)
     if args.out:
         found.write(args.out)
-    status = 0 if found.passing else design_options.CHECK_FAILS
+    status = 0 if found.passing else CHECK_FAILS
     wrote, most = (f"Wrote {args.out}", design_options.MOST_ROWS) if args.out else ("", None)
     return Outcome(found.to_dict, lambda: shown(args, selection_summary(found, most=most), wrote), status)

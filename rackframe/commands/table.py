@@ -8,7 +8,7 @@ has a capacity, or with --strict if any check is not made.
 import argparse
 
 from rackframe import design_options
-from rackframe.output import Outcome
+from rackframe.output import CHECK_FAILS, Outcome
 from rackframe.showing import shown
 
 AXES = {
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.out:
         found.write(args.out)
     passed = any(cell.beam_load for cell in found.cells) and (found.complete or not found.strict)
-    status = 0 if passed else design_options.CHECK_FAILS
+    status = 0 if passed else CHECK_FAILS
     wrote, most = (f"Wrote {args.out}", design_options.MOST_ROWS) if args.out else ("", None)
     return Outcome(found.to_dict, lambda: shown(args, load_table_summary(found, most=most), wrote), status)
 

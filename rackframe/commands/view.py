@@ -5,12 +5,12 @@ is written to a PNG or an animated GIF, and no screen is needed.
 """
 
 import argparse
-import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rackframe import inputs, pictured
 from rackframe.output import Outcome
+from rackframe.showing import with_failures
 
 if TYPE_CHECKING:
     import fem
@@ -34,7 +34,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     from fem.pictures import opengl, viewer
     from fem.pictures.drawing import require_format
-    from rackframe.cli import NO_SOLUTION
 
     if args.out:
         require_format(args.out, viewer.FORMATS)
@@ -51,10 +50,9 @@ def run(args: argparse.Namespace) -> Outcome:
     scenes = [*before, *scenes, *after]
     viewer.open_window(model, scenes, len(before) + first, between=between)
     failures = [scene.caption.subtitle for scene in scenes if scene.alarming and scene.shape is None]
-    for failure in dict.fromkeys(failures):
-        print(f"error: {args.file}: {failure}", file=sys.stderr)
     titles = [scene.caption.title for scene in scenes]
-    return Outcome(lambda: {"shown": titles}, lambda: "\n".join(titles), NO_SOLUTION if failures else 0)
+    outcome = Outcome(lambda: {"shown": titles}, lambda: "\n".join(titles))
+    return with_failures(args, outcome, dict.fromkeys(failures))
 
 
 def _asked_for(model: "fem.Model", args: argparse.Namespace) -> tuple[list["Scene"], int]:

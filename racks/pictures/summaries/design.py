@@ -6,7 +6,7 @@ from fem.pictures import Alarm, Block, Heading, Table, factor_text, first_rows, 
 from racks.design import Assessment, Basis, Capacity, Check
 from racks.design.filling import Filling
 
-_BRIEF_CHECKS, _MOST_BAYS = 3, 24
+_BRIEF_CHECKS, _MOST_PLACES = 4, 60
 _PALLETS = str.maketrans("10", "■□")
 
 
@@ -59,11 +59,11 @@ def _in_brief(found: Assessment, limit: Check | None, listed: bool) -> Iterator[
         *found.notes,
     ]
     worst = found.listed("check")
-    shown = worst[: max(_BRIEF_CHECKS, sum(not check.passed for check in worst))]
     if listed:
-        yield checks_table(f"The {len(shown)} greatest ratios of {len(worst)} checks", shown)
-    if limit and listed and len(found.rack.bays) <= _MOST_BAYS:
-        yield _fillings([limit])
+        failing, shown = len(_failing(worst)), worst[:_BRIEF_CHECKS]
+        count = f"{failing} of the {len(worst)} checks {'fails' if failing == 1 else 'fail'}." * bool(failing)
+        yield checks_table("The greatest ratios", shown, count)
+        yield _fillings(found, [limit] if limit else [])
 
 
 def details(found: Assessment, detail: str = "check", most: int | None = None) -> Iterator[Block]:
@@ -78,8 +78,7 @@ def details(found: Assessment, detail: str = "check", most: int | None = None) -
     worst, checks = found.listed("check"), found.listed(detail)
     caption = {"check": "The worst of each check", "place": "Each check at each place", "all": "Every ratio"}
     yield checks_table(caption[detail], checks, "A ratio is demand over resistance.")
-    if len(found.rack.bays) <= _MOST_BAYS:
-        yield _fillings(worst)
+    yield _fillings(found, worst)
     yield _working(checks, found.rack.units, detail == "check")
     ranked = sorted(found.combinations.items(), key=lambda item: -item[1])
     shown, note = first_rows(len(ranked), most)
@@ -93,7 +92,7 @@ def details(found: Assessment, detail: str = "check", most: int | None = None) -
         name="combinations",
     )
     derived = [
-        (key.replace("_", "-aisle ", key.startswith("cross")), value)
+        (key.replace("cross_", "cross-aisle ").replace("_", " "), value)
         for key, value in found.basis.derived.items()
     ]
     yield Table("Derived for this rack", ["Quantity", "Value (rad)"], derived, name="derived")
@@ -144,32 +143,38 @@ def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
     )
 
 
-def _fillings(checks: Sequence[Check]) -> Table:
+def _fillings(found: Assessment, checks: Sequence[Check]) -> Table:
     """Each distinct filling of a partly filled rack, as it is seen from the aisle."""
     named: dict[Filling, list[str]] = {}
     for check in checks:
         if check.filling:
             named.setdefault(check.filling, []).append(check.name)
-    rows = []
-    for filling, names in named.items():
-        planes = filling.to_dict()
-        drawn = [
-            "\n".join(
-                f"L{level} {places.translate(_PALLETS)}"
-                for level, places in reversed(list(zip(filling.levels, texts, strict=True)))
-            )
-            if (texts := planes[plane])
-            else "full"
-            for plane in ("down_aisle", "cross_aisle")
-        ]
-        rows.append(("\n".join(names), *drawn))
-    headings = ["Check", "Bays, from the first", "Across the aisle"]
+    planes = {"down_aisle": "Bays, from the first", "cross_aisle": "Across the aisle"}
+    if not found.rack.cross_aisle:
+        del planes["cross_aisle"]
+    rows = [
+        ("\n".join(names), *(_drawn(filling, plane) for plane in planes)) for filling, names in named.items()
+    ]
     note = "■ is a pallet, and □ an empty place." + " Other checks are worst in a full rack." * (
         len(checks) > 1
     )
-    return Table(
-        "Worst fillings" if len(checks) > 1 else "Its worst filling", headings, rows, note, name="fillings"
-    )
+    caption = "Worst fillings" if len(checks) > 1 else "Its worst filling"
+    return Table(caption, ["Check", *planes.values()], rows, note, name="fillings")
+
+
+def _drawn(filling: Filling, plane: str) -> str:
+    """A line for each level, from the top; or words, where that would be too wide."""
+    levels = filling.to_dict()[plane]
+    if not levels:
+        return "full"
+    if max(map(len, levels)) > _MOST_PLACES:
+        return str(filling)
+    width = len(str(max(filling.levels)))
+    lines = [
+        f"L{level:0{width}} {text.translate(_PALLETS)}"
+        for level, text in zip(filling.levels, levels, strict=True)
+    ]
+    return "\n".join(reversed(lines))
 
 
 def _differences(found: Sequence[Capacity]) -> Iterator[str]:
