@@ -42,10 +42,8 @@ def add_rules(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
     """Declare the rule set and the occupancy. The registry is slow to import, so it judges the name later."""
     parser.add_argument(
         "--rules",
-        type=str.lower,
-        metavar="NAME",
-        help=f"fem (FEM 10.2.02), sema{', both' * both} or a plug-in's name; the built-in rules are "
-        "historical, and taken from papers (default: the file's design.rules, or fem)",
+        help=f"fem (FEM 10.2.02), sema{', both' * both}, a plug-in's name, or a file of your own factors; "
+        "the built-in rules are historical, and taken from papers (default: the file's design.rules, or fem)",
     )
     parser.add_argument(
         "--occupancy",
@@ -82,7 +80,7 @@ def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
         out = Path(args.out).resolve()
         if not out.parent.is_dir():
             raise InputError("its folder does not exist", file=args.out)
-        if any(out == Path(source).resolve() for source in sources):
+        if any(out == Path(source).resolve() for source in (*sources, args.rules or "")):
             raise InputError("this is one of the inputs; write the results to another file", file=args.out)
 
     def show(done: int, count: int) -> None:
@@ -108,7 +106,7 @@ def read_rack(args: argparse.Namespace) -> "Rack":
 
 def variants(args: argparse.Namespace) -> list[dict[str, Any]]:
     """The keywords for each pair of rule set and method that was asked for."""
-    rules = ["fem", "sema"] if args.rules == "both" else [args.rules]
+    rules = ["fem", "sema"] if str(args.rules).lower() == "both" else [args.rules]
     methods = ["frame", "column"] if args.method == "both" else [args.method]
     shared = {"occupancy": args.occupancy, "strict": args.strict}
     return [{"rules": each, "method": method, **shared} for each in rules for method in methods]

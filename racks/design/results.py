@@ -12,7 +12,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.model import SYSTEMS, match_name
 from racks.description.rack import Rack
-from racks.design.filling import Filling, filling_of
+from racks.design.filling import EMPTY, LOADED, NO_PLACE, Filling, filling_of
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
 from racks.display import Displayed
 
@@ -164,7 +164,7 @@ class Assessment(Displayed):
     @cached_property
     def governing(self) -> Check | None:
         """The check with the greatest ratio, if any was made."""
-        return self._found.worst and _worst(self._found.worst)
+        return self._found.worst and next(_checks(self._found.worst, "check", self.rack))
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
@@ -175,7 +175,7 @@ class Assessment(Displayed):
         """The worst of each "check", the worst at each "place", or "all" ratios; the greatest first."""
         detail = match_name("detail", detail, DETAILS)
         blocks = self._found.blocks if detail == "check" else self._blocks
-        found = [check for block in blocks for check in _checks(block, detail)]
+        found = [check for block in blocks for check in _checks(block, detail, self.rack)]
         found.sort(key=lambda check: (-check.ratio, check != self.governing))
         if detail != "check":
             return tuple(found)
@@ -310,11 +310,18 @@ def _filled(block: Ratios) -> Floats:
     return np.minimum(np.fmax(block.ratio, -1.0), GREATEST_RATIO)
 
 
-def _worst(block: Ratios) -> Check:
-    return next(_checks(block, "check"))
+def _filling_under(row: Row, rack: Rack) -> Filling | None:
+    """The rules' own patterns name whole empty beams, and the search gives a filling."""
+    empty = next(filter(None, (getattr(combination, "empty", ()) for combination in row)), None)
+    if empty is None:
+        return filling_of(row)
+    places = np.full(rack.beams.present.shape, LOADED, np.int8)
+    places[tuple(np.transpose(empty))] = EMPTY
+    places[~rack.beams.present] = NO_PLACE
+    return Filling(tuple(rack.level_numbers.tolist()), len(rack.bays), places.tobytes())
 
 
-def _checks(block: Ratios, detail: str) -> Iterator[Check]:
+def _checks(block: Ratios, detail: str, rack: Rack) -> Iterator[Check]:
     ratio = _filled(block)
     if detail == "all":
         rows, places = np.nonzero(ratio >= 0)
@@ -327,7 +334,7 @@ def _checks(block: Ratios, detail: str) -> Iterator[Check]:
     inputs = {
         key: np.broadcast_to(value, ratio.shape)[rows, places].tolist() for key, value in block.inputs.items()
     }
-    described = cache(lambda row: (_named(block.rows[row]), filling_of(block.rows[row])))
+    described = cache(lambda row: (_named(block.rows[row]), _filling_under(block.rows[row], rack)))
     for item, (row, place) in enumerate(zip(rows.tolist(), places.tolist(), strict=True)):
         known = {
             key: float(values[item]) + 0.0 for key, values in inputs.items() if math.isfinite(values[item])
