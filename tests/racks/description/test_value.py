@@ -184,7 +184,7 @@ def test_a_law_of_ones_own_crosses_workers_and_resumes(make_rack, tmp_path):
 def test_a_varied_rack_never_keeps_a_stale_frame(make_rack, tmp_path, keys, changes):
     def saved(rack):
         rack.frame().save(tmp_path / "frame.json")
-        return (tmp_path / "frame.json").read_text()
+        return (tmp_path / "frame.json").read_text(), round(critical(rack), 6)
 
     rack = make_rack(**keys)
     varied = rack.vary(changes)
