@@ -198,25 +198,31 @@ class LimitStateDesigner(Designer):
             # The uprights take a cross-aisle side load with the plumb rack, and the other way about.
             down = list(dict.fromkeys([*down, *([self.plumb] if any(each.way for each in cross) else [])]))
             cross = list(dict.fromkeys([*cross, *(each for each in self.cross_combinations if not each.way)]))
-        on_frame = _on_uprights(loads, self.layout.left_share).max(0)
+        on_frame = self.on_cross_aisle_frame(loads)
         if only is None and self.occupancy == "any":
-            yield from self._check(*self._worst_fillings(loads, on_frame))
+            yield from self.ratios_of(*self._worst_fillings(loads, on_frame))
             return
         across = self.cross.actions(on_frame, cross) if self.cross else None
         if only is None and not self.regular and isinstance(self.down, DownAisleFrame):
             solved = self.down.solve(loads, down)
             if not solved.collapses:
-                solved = self.patterns.search(self.down, loads, solved, partial(self._check, cross=across))
-            yield from self._check(self.down.actions_of(solved), across)
+                solved = self.patterns.search(self.down, loads, solved, partial(self.ratios_of, cross=across))
+            yield from self.ratios_of(self.down.actions_of(solved), across)
         else:
-            yield from self._check(self.down.actions(loads, down), across)
+            yield from self.ratios_of(self.down.actions(loads, down), across)
 
-    def _check(
+    def ratios_of(
         self, down: DownAisleActions, cross: CrossAisleActions | None
     ) -> Iterator[Ratios | NotChecked]:
+        """Every check, on these actions."""
         yield from self.checks.ratios(down, cross)
         if isinstance(self.down, DownAisleFrame):
             yield from self.down.bases.ratios(down, self.rules.base_rotation_limit)
+
+    def on_cross_aisle_frame(self, loads: Floats) -> Floats:
+        """(levels,): that frame carries, at each level, the most that any upright does."""
+        most: Floats = _on_uprights(loads, self.layout.left_share).max(0)
+        return most
 
     def _worst_fillings(
         self, loads: Floats, on_frame: Floats
@@ -228,12 +234,12 @@ class LimitStateDesigner(Designer):
             full = cross.solve(on_frame, self.cross_combinations)
             if along.collapses or full.collapses:
                 return down.actions_of(along), cross.actions_of(full)
-            frames = FillingSearch(cross, on_frame, full, partial(self._check, down.actions_of(along)))
+            frames = FillingSearch(cross, on_frame, full, partial(self.ratios_of, down.actions_of(along)))
             frames.run()
             across = cross.actions_of(frames.worst())
             for_uprights = cross.actions_of(frames.worst(frames.checks_at(self.layout.pieces)))
         if not along.collapses:
-            search = FillingSearch(down, loads, along, partial(self._check, cross=for_uprights))
+            search = FillingSearch(down, loads, along, partial(self.ratios_of, cross=for_uprights))
             search.run()
             along = search.worst(at_each_place=True)
         return down.actions_of(along), across
