@@ -9,6 +9,7 @@ from typing import Any, Generic
 import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
+from racks.design.filling import Filling
 from racks.design.limit_state.combinations import ULTIMATE, Combination
 from racks.design.limit_state.solving import ActionsT, DesignFrame, Solved, joined
 from racks.design.ratios import STABILITY, NotChecked, Places, Ratios, Row
@@ -47,6 +48,7 @@ class FillingSearch(Generic[ActionsT]):
         self.scores = self._score(full)
         self._rows: dict[Combination, int] = {each: at for at, each in enumerate(self.full)}
         self._collapsed: set[Combination] = set()
+        self._transferred: set[Filling | None] = {None}
         self._influences: dict[tuple[int, bool], Floats] = {}
         self._slopes: dict[int, Scores] = {}
         self._tried: dict[str, tuple[int, Flags]] = {}
@@ -72,7 +74,7 @@ class FillingSearch(Generic[ActionsT]):
             bases.update(self._leaders(LEADERS))
             proposals = list(self._forecast(sorted(row for row in bases if row not in self._slopes)))
             if not self._analyse(
-                proposals + [each for name in self.scores for each in self._neighbours(name)]
+                proposals + list(self._transfers()) + [each for name in self.scores for each in self._neighbours(name)]
             ):
                 break
 
@@ -195,7 +197,7 @@ class FillingSearch(Generic[ActionsT]):
         offset = 1e3 * _STEP * np.cos(np.arange(count))
         for row in rows:
             each = self.found.combinations[row]
-            influence = each.kind.variable * self._influences[each.way or 1, each.loose]
+            influence = self._influence_under(each)
             start = self.found.effects[row] + offset @ influence
             effects += [start[None], start + _STEP * influence]
             combinations += [Combination._make(each) for _ in range(count + 1)]
@@ -205,6 +207,28 @@ class FillingSearch(Generic[ActionsT]):
             gains = (ratios[:, 1:] - ratios[:, :1]) * signs
             gains[np.isnan(gains)] = 0.0
             yield name, gains
+
+    def _transfers(self) -> Iterator[Proposal]:
+        """The fillings that lead each check, under the other combinations that they may be worse for."""
+        rows = [row for row in self._leaders(LEADERS) if self.found.combinations[row].filling not in self._transferred]
+        self._transferred.update(self.found.combinations[row].filling for row in rows)
+        if not rows:
+            return
+        loaded = np.unique(self.loaded[rows], axis=0)
+        effects = [
+            self.found.effects[at] + ~loaded @ self._influence_under(each) for at, each in enumerate(self.full)
+        ]
+        combinations = [one for each in self.full for one in self._filled(each, loaded)]
+        new = np.array([each not in self._rows for each in combinations])
+        for name, ratios in self._score(Solved(combinations, np.vstack(effects), [])).items():
+            forecast = np.where(new, np.fmax.reduce(ratios, axis=1, initial=-np.inf), -np.inf)
+            worst = self._peaks(name).max() if name in self.scores else 0.0
+            for at in np.argsort(-forecast, kind="stable")[:PROPOSALS].tolist():
+                if forecast[at] > worst - DOUBT * abs(worst):
+                    yield combinations[at], loaded[at % len(loaded)][None]
+
+    def _influence_under(self, each: Combination) -> Floats:
+        return each.kind.variable * self._influences[each.way or 1, each.loose]
 
     def _neighbours(self, name: str) -> Iterator[Proposal]:
         """Influence lines miss what loose, slack and turning parts do, so the likeliest changes are analysed.
