@@ -24,7 +24,12 @@ _UPRIGHT = {
     "buckling_curve": "b",
     "torsional_buckling_load": 350e3,
 }
-_BEAM = {"yield_stress": 355, "effective_modulus": 25000, "shear_resistance": 6e4, "crippling_resistance": 4e4}
+_BEAM = {
+    "yield_stress": 355,
+    "effective_modulus": 25000,
+    "shear_resistance": 6e4,
+    "crippling_resistance": 4e4,
+}
 _BRACE = {"yield_stress": 280, "effective_area": 110, "least_radius": 9, "buckling_curve": "c"}
 _TESTED_BASE = [[0, 0.2e6], [20e3, 0.9e6], [60e3, 1.9e6], [200e3, 2.6e6]]
 
@@ -50,14 +55,24 @@ def random_rack(kind: str, seed: int, places: int) -> racks.Rack:
         hook["looseness"] = draw.uniform(0.002, 0.009)
     if kind == "irregular":
         rack["bays"] = draw.uniform(1500, 3300, bays).tolist()
-        rack["levels"] = (levels * storey * np.cumsum(gaps := draw.uniform(0.6, 1.4, levels)) / gaps.sum()).tolist()
+        rack["levels"] = (
+            levels * storey * np.cumsum(gaps := draw.uniform(0.6, 1.4, levels)) / gaps.sum()
+        ).tolist()
         rack["beam_load"] = (rack["beam_load"] * draw.uniform(0.5, 1.2, (bays, levels))).tolist()
-        rack["overrides"] = [{"bays": [1], "levels": [1], "remove": True}] * (bays > 1 and draw.random() < 0.5)
+        rack["overrides"] = [{"bays": [1], "levels": [1], "remove": True}] * (
+            bays > 1 and draw.random() < 0.5
+        )
     elif kind == "braced":
-        brace = {"bay": int(draw.integers(bays)) + 1, "section": "C", "bracket_stiffness": 10 ** draw.uniform(2.5, 4.5)}
+        brace = {
+            "bay": int(draw.integers(bays)) + 1,
+            "section": "C",
+            "bracket_stiffness": 10 ** draw.uniform(2.5, 4.5),
+        }
         rack["braces"] = [brace | {"pattern": str(draw.choice(["cross", "cross", "rising", "zigzag"]))}]
     elif kind == "spliced":
-        rack["splices"] = [{"height": storey * (draw.integers(1, levels) + draw.uniform(0.1, 0.5)), "joint": "sleeve"}]
+        rack["splices"] = [
+            {"height": storey * (draw.integers(1, levels) + draw.uniform(0.1, 0.5)), "joint": "sleeve"}
+        ]
     elif kind == "pallets":
         rack["pallets"] = pallets
     elif kind == "back to back":
@@ -86,10 +101,13 @@ def random_rack(kind: str, seed: int, places: int) -> racks.Rack:
                 "fem": {"protected": bool(draw.integers(2))},
                 "uprights": {"U": _UPRIGHT},
                 "beams": {"B": _BEAM},
-                "braces": {"C": _BRACE},
+                "braces": {"C": _BRACE, "S": _BRACE | {"effective_modulus": 1500}},
                 "connectors": {"hook": {"moment": 2.4e6, "shear": 25e3}},
                 "splices": {"sleeve": {"moment": 1.5e6}},
-                "bases": {"plate": {"uplift": 8e3} | ({"axial": _TESTED_BASE} if draw.integers(2) else {"moment": 1.5e6})},
+                "bases": {
+                    "plate": {"uplift": 8e3}
+                    | ({"axial": _TESTED_BASE} if draw.integers(2) else {"moment": 1.5e6})
+                },
             },
         }
     )
@@ -113,7 +131,9 @@ def brute_force(rack: racks.Rack) -> dict[str, float]:
     return peaks
 
 
-def _all_fillings(frame: DownAisleFrame | CrossAisleFrame, full: list[Combination]) -> Iterator[list[Combination]]:
+def _all_fillings(
+    frame: DownAisleFrame | CrossAisleFrame, full: list[Combination]
+) -> Iterator[list[Combination]]:
     count = frame.places.count
     weights = [each._replace(light=True) for each in full if frame.has_weight and each.kind.permanent > 1]
     for numbers in np.array_split(np.arange(2**count), max(1, 2**count // 64)):
@@ -137,7 +157,9 @@ def main(each_kind: int = 10, places: int = 9) -> None:
     for kind in KINDS:
         found = [shortfalls(random_rack(kind, seed, places)) for seed in range(each_kind)]
         short: Floats = np.array([value for rack in found for value in rack.values()])
-        most, name, seed = max((value, name, seed) for seed, rack in enumerate(found) for name, value in rack.items())
+        most, name, seed = max(
+            (value, name, seed) for seed, rack in enumerate(found) for name, value in rack.items()
+        )
         print(
             f"{kind}: {len(short)} checks, {(short < 1e-6).sum()} exact, {(short > 0.01).sum()} over 1% short; "
             f"the most is {most:.2%} ({name}, seed {seed})"

@@ -111,11 +111,14 @@ def _displaced(model: Model, curves: Floats, view: View | None) -> Sheet:
     return sheet
 
 
-def banded_sheet(model: Model, bands: Sequence[Band], view: View | None = None) -> Sheet:
+def banded_sheet(
+    model: Model, bands: Sequence[Band], view: View | None = None, beyond: Floats | None = None
+) -> Sheet:
     """The members in the colours of their bands, ready for labels and a title."""
-    sheet = Sheet(model, view)
+    sheet = Sheet(model, view, beyond=beyond)
     symbols.draw_supports(sheet)
     for members, colour, key, width in bands:
         sheet.lines(joined(member_ends(model)[members]), colour, width, solid_capstyle="butt")
-        sheet.key(key, color=colour, linewidth=width + 1, solid_capstyle="butt")
+        if key:
+            sheet.key(key, color=colour, linewidth=width + 1, solid_capstyle="butt")
     return sheet

@@ -95,6 +95,9 @@ def _described(places: Ints, levels: Sequence[int], what: str) -> str:
         count, text = min(options, key=lambda option: option[0], default=(np.inf, ""))
         if count <= 2 * _MOST_NAMED:
             return text
+    if len(beams := np.unique(places[loaded | empty], axis=0)) == 1:
+        named = [str(at + 1) for at in np.flatnonzero(beams[0] == LOADED).tolist()]
+        return f"only pallet{'s' * (len(named) > 1)} {_and(named)} of each beam"
     code = zlib.crc32(places.astype(np.int8).tobytes()) % 16**6
     return f"{(places == EMPTY).sum()} of {(places != NO_PLACE).sum()} places empty (#{code:06x})"
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from fem.arrays import Flags, Floats
 from fem.pictures import factor_text
-from fem.pictures.drawing import INK, ORANGE, PALE, RED, Band, Sheet, View, banded_sheet, member_ends, styled
+from fem.pictures.drawing import GREY, INK, ORANGE, RED, Band, View, banded_sheet, styled
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.design import Assessment, Check
@@ -33,16 +33,20 @@ def filling_figure(found: Assessment, check: Check, *, view: View | None = None)
 
     # An outline runs round the four corners, and then lifts the pen.
     outlines = np.concatenate([boxes, boxes[:, :1], np.full((len(boxes), 1, 2), np.nan)], axis=1)
-    sheet = Sheet(model, view if view and not across else view_of(described), beyond=boxes.reshape(-1, 2))
-    draw_bands(sheet, [Band(~marked, INK, "", 1.2), Band(marked, RED, check.location, 4.0)])
+    bands = [Band(~marked, INK, "", 1.2), Band(marked, RED, check.location if marked.any() else "", 4.0)]
+    sheet = banded_sheet(
+        model, bands, view if view and not across else view_of(described), boxes.reshape(-1, 2)
+    )
     sheet.areas(boxes[loaded].reshape(-1, 2), np.repeat(np.arange(loaded.sum()), 4), ORANGE, "loaded")
     sheet.lines(outlines[loaded].reshape(-1, 2), ORANGE, 0.8)
-    sheet.lines(outlines[~loaded].reshape(-1, 2), PALE, 0.6, "empty", linestyle=":")
-    if marked.any():
-        sheet.dots(member_ends(model)[marked].mean(1), RED, 6.0)
+    sheet.lines(outlines[~loaded].reshape(-1, 2), GREY, 0.6, "empty", linestyle=":")
     title = f"Worst filling for {check.name}: {factor_text(check.ratio)}"
-    words = f"At {check.location}, under {check.combination}." + ("" if check.filling else " The rack is full.")
-    return sheet.finish(title, f"{'Across' if across else 'Down'} the aisle. {words}", INK if check.passed else RED)
+    words = f"At {check.location}, under {check.combination}." + (
+        "" if check.filling else " The rack is full."
+    )
+    return sheet.finish(
+        title, f"{'Across' if across else 'Down'} the aisle. {words}", INK if check.passed else RED
+    )
 
 
 def _place(found: Assessment, check: Check) -> tuple[str, int]:
@@ -56,14 +60,14 @@ def _place(found: Assessment, check: Check) -> tuple[str, int]:
 
 
 def _down_the_aisle(rack: Rack, filling: Filling) -> tuple[Floats, Flags]:
-    """A uniform load is drawn as one pallet as long as its beam."""
+    """A uniform load is drawn as one pallet as long as its beam. A pattern has one place to a beam."""
     beams, places, boxes, loaded = rack.beams, filling.down_aisle, [], []
     for bay, level in np.argwhere(beams.present).tolist():
         centres = np.sort(beams.pallet_positions[beams.pallets[bay, level]] or [0.5])
         room = np.diff([-centres[0], *centres, 2 - centres[-1]]).clip(0.05).min() * rack.bays[bay]
         for pallet, centre in enumerate(rack.uprights.x[bay] + centres * rack.bays[bay]):
             boxes.append((centre, room * (1 - 2 * _GAP), beams.height[bay, level]))
-            loaded.append(places is None or places[bay, level, pallet] != EMPTY)
+            loaded.append(places is None or places[bay, level, pallet % places.shape[2]] != EMPTY)
     return _corners(np.array(boxes), rack.levels), np.array(loaded)
 
 

@@ -74,7 +74,9 @@ class FillingSearch(Generic[ActionsT]):
             bases.update(self._leaders(LEADERS))
             proposals = list(self._forecast(sorted(row for row in bases if row not in self._slopes)))
             if not self._analyse(
-                proposals + list(self._transfers()) + [each for name in self.scores for each in self._neighbours(name)]
+                proposals
+                + list(self._transfers())
+                + [each for name in self.scores for each in self._neighbours(name)]
             ):
                 break
 
@@ -210,13 +212,18 @@ class FillingSearch(Generic[ActionsT]):
 
     def _transfers(self) -> Iterator[Proposal]:
         """The fillings that lead each check, under the other combinations that they may be worse for."""
-        rows = [row for row in self._leaders(LEADERS) if self.found.combinations[row].filling not in self._transferred]
+        rows = [
+            row
+            for row in self._leaders(LEADERS)
+            if self.found.combinations[row].filling not in self._transferred
+        ]
         self._transferred.update(self.found.combinations[row].filling for row in rows)
         if not rows:
             return
         loaded = np.unique(self.loaded[rows], axis=0)
         effects = [
-            self.found.effects[at] + ~loaded @ self._influence_under(each) for at, each in enumerate(self.full)
+            self.found.effects[at] + ~loaded @ self._influence_under(each)
+            for at, each in enumerate(self.full)
         ]
         combinations = [one for each in self.full for one in self._filled(each, loaded)]
         new = np.array([each not in self._rows for each in combinations])
