@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from fem.errors import listed
 from fem.pictures import Alarm, factor_text
-from rackframe.report.design_data import basis_table, resistances_table
+from rackframe.report.design_data import basis_tables, resistances_table
 from rackframe.report.page import Page, Part, Verdict
 from racks.design import Assessment
 from racks.pictures.summaries.design import checks_table, details, headline
@@ -62,5 +62,5 @@ def _blocks(found: Assessment, picture: Figure, everything: bool) -> Iterator[Pa
     elif failing:
         note = f"The worst {_MOST_FAILURES} of {len(failing):,}." if len(failing) > _MOST_FAILURES else ""
         yield checks_table("The places that fail", failing[:_MOST_FAILURES], note)
-    yield basis_table(found)
+    yield from basis_tables(found)
     yield resistances_table(found)

@@ -13,30 +13,34 @@ _KEYS_BY_UNIT = {
     "placement_load placement_load_high accidental_down_aisle accidental_cross_aisle accidental_upward",
     "{L}": "width web_depth thickness bend_radius bearing_length least_radius eccentricity length weld_leg "
     "weld_length placement_height placement_height_high accidental_height lateral_torsional_length "
-    "span_allowance",
+    "span_allowance valid_gate valid_length shear_centre",
     "{L}²": "effective_area net_area",
     "{L}³": "effective_modulus cross_modulus minor_modulus net_modulus",
-    "{L}⁴": "net_inertia",
+    "{L}⁴": "net_inertia cross_inertia torsion_constant",
+    "{L}⁶": "warping_constant",
     "{F}/{L}²": "yield_stress",
     "{F}·{L}": "moment safe_moment",
     "{F}·{L}/rad": "sema_stiffness",
     "rad": "looseness sema_looseness web_angle out_of_plumb least_imperfection imperfection "
-    "cross_imperfection bracing_imperfection",
+    "cross_imperfection bracing_imperfection base_rotation_limit",
     "as (slenderness, {F}/{L}²)": "permissible_stress",
     "as ({F}, {F}·{L})": "axial",
 }
 UNITS = {key: unit for unit, keys in _KEYS_BY_UNIT.items() for key in keys.split()}
 
 
-def basis_table(found: Assessment) -> Table:
-    """Every factor and limit, by where it comes from."""
-    basis, units = found.basis, found.rack.units
+def basis_tables(found: Assessment) -> Iterator[Table]:
+    """Every factor and limit, by where it comes from, and the rules' load combinations."""
+    basis, listed = found.basis, "combinations "
+    values = {key: value for key, value in basis.values.items() if not key.startswith(listed)}
     groups = {
-        "Set by the file": basis.changed,
-        "Built in": {key: value for key, value in basis.values.items() if key not in basis.changed},
+        "Set by the file": {key: value for key, value in values.items() if key in basis.changed},
+        "The rule set's own": {key: value for key, value in values.items() if key not in basis.changed},
     }
-    rows = [(source, text) for source, values in groups.items() if (text := _listed(values, units, 4))]
-    return Table(f"Factors and limits of {basis.title}", ["Source", "Values"], rows)
+    rows = [(source, text) for source, own in groups.items() if (text := _listed(own, found.rack.units, 4))]
+    yield Table(f"Factors and limits of {basis.title}", ["Source", "Values"], rows)
+    rows = [(key.removeprefix(listed), words) for key, words in basis.values.items() if key not in values]
+    yield Table("Its load combinations", ["Name", "Plane, state, factors and side loads"], rows)
 
 
 def resistances_table(found: Assessment) -> Table:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import fem
 from fem.analyses.preparation import load_name
+from fem.errors import listed
 from fem.model.loads import DEFAULT_CASE
 from fem.pictures import (
     Alarm,
@@ -86,8 +87,14 @@ class FrameReport:
         for load in self._loads:
             if load.failure:
                 page.conclude(Verdict.UNSTABLE, self._of_plane(f"{load.failure}."))
-        for note in load.response.notes if load.response else ():
-            page.warnings.append(self._of_plane(f"under load {quoted(load.name)}: {note}"))
+            for note in load.response.notes if load.response else ():
+                page.warnings.append(self._of_plane(f"under load {quoted(load.name)}: {note}"))
+        standing = [quoted(load.name) for load in self._loads if load.response]
+        if 0 < len(standing) < len(self._loads):
+            page.conclude(
+                Verdict.UNSTABLE,
+                self._of_plane(f"results are given for the other loads: {listed(standing, 6)}."),
+            )
         self._headlines(checked)
         if self._drawn and not page.cover:
             page.show_on_cover(self._model_figure(load_shown(self._model, None)))

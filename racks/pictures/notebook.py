@@ -18,7 +18,7 @@ from racks.pictures.southwell import southwell_figure
 from racks.pictures.summaries.batches import load_table_summary, records, selection_summary
 from racks.pictures.summaries.comparison import comparison_summary
 from racks.pictures.summaries.description import description_tables
-from racks.pictures.summaries.design import design_summary
+from racks.pictures.summaries.design import design_summary, verdict_table
 from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
 from racks.timber import Collapse
@@ -46,7 +46,8 @@ def to_pandas(subject: Subject) -> dict[str, Any]:
     """The tables behind `to_pandas`."""
     if isinstance(subject, LoadTable | Selection):
         return dataframes(records(subject))
-    return dataframes(_summary(subject, None, "place"))
+    verdict = [verdict_table(subject)] if isinstance(subject, Assessment | Capacity) else []
+    return dataframes([*verdict, *_summary(subject, None, "place")])
 
 
 def html(subject: Subject) -> str:

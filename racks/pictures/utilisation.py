@@ -36,6 +36,7 @@ _COVERS = {
 
 @styled
 def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: View | None = None) -> Figure:
+    """One plane's frame, under a title that gives the verdict."""
     described = found.rack if plane == "down_aisle" else found.rack.cross_aisle
     if described is None:
         raise InputError("this table is required", "cross_aisle")
@@ -60,7 +61,7 @@ def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: Vi
             places, beside[own], [_rounded_up(ratio) for ratio in ratios[own]], colour, weight=weight
         )
 
-    notes = [f"The greatest ratio of each member. {_COVERS[plane]}"]
+    notes = [f"The greatest ratio of each member ({found.basis}). {_COVERS[plane]}"]
     if worst := found.governing:
         notes.append(f"Governing the rack: {worst.name}, {factor_text(worst.ratio)}, at {worst.location}.")
     title = f"{'Utilisation' if plane == 'down_aisle' else 'Cross-aisle utilisation'} to {found.basis.title}"

@@ -50,6 +50,15 @@ def headline(result: Assessment | Capacity) -> Heading | Alarm:
     return (Heading if sound else Alarm)(f"{found.basis}: {words}")
 
 
+def verdict_table(result: Assessment | Capacity) -> Table:
+    """The headline as one row, so that DataFrames carry what qualifies their numbers."""
+    found = result.assessment if isinstance(result, Capacity) else result
+    row: dict[str, object] = {"Basis": str(found.basis), "Verdict": result.verdict}
+    if isinstance(result, Capacity):
+        row[f"beam_load ({unit_names(found.rack.units).force})"] = result.beam_load
+    return Table("Verdict", list(row), [list(row.values())])
+
+
 def _in_brief(found: Assessment, limit: Check | None, listed: bool) -> Iterator[Block]:
     needed = [item for item in found.not_checked if item.essential or found.strict]
     others = dict.fromkeys(item.name for item in found.not_checked if item not in needed)
