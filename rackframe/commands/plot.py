@@ -1,8 +1,8 @@
 """Draw a diagram to SVG, PNG or PDF.
 
 The model with its supports, joints and loads; the deformed shape; N, V or M; a buckling or natural mode;
-the load path; the Southwell plot; the joints' curves with their working points; or utilisation by colour.
-Of a timber pallet, its force-displacement curves.
+the load path; the Southwell plot; the joints' curves with their working points; utilisation by colour; or
+the filling that is worst for a design check. Of a timber pallet, its force-displacement curves.
 """
 
 import argparse
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PICTURES = (
     "model", "deformed", "axial", "shear", "moment", "buckling", "vibration", "path", "southwell", "joints",
-    "utilisation",
+    "utilisation", "filling",
 )  # fmt: skip
 _ALIASES = {"n": "axial", "v": "shear", "m": "moment", "mode": "buckling", "utilization": "utilisation"}
 
@@ -34,6 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", help="a name ending in .svg, .png or .pdf (default: FILE-WHAT.svg, here)")
     pictured.add_picture_options(parser)
     design_options.add_rules(parser)
+    parser.add_argument(
+        "--check", metavar="NAME", help="the check whose filling is shown (default: the governing one)"
+    )
     parser.add_argument(
         "--node", help="the node whose displacement a path shows (default: the one moving most)"
     )
@@ -57,11 +60,13 @@ def _figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":
     from fem.pictures import load_shown
     from fem.pictures.drawing import mode_figure, model_figure, response_figure
 
+    if args.check is not None and args.show != "filling":
+        raise fem.InputError("--check chooses a filling; add --show filling")
     if find_key(document, "pallet"):
         return _pallet_figure(args, document)
     subject, show = inputs.read_subject(document, args.file), args.show or "model"
     model, view = subject.model, pictured.view_of(subject, args.bays, args.between)
-    if show in ("southwell", "utilisation"):
+    if show in ("southwell", "utilisation", "filling"):
         return _rack_figure(show, subject, args)
     if show == "model":
         return model_figure(model, args.case, view=view, names=subject.rack is None)
@@ -101,6 +106,7 @@ def _rack_figure(show: str, subject: inputs.Subject, args: argparse.Namespace) -
     if show == "southwell":
         return racks.compare(subject.rack, patterns=[]).plot()
     from racks.design import check
+    from racks.pictures.filling import filling_figure, worst_of
     from racks.pictures.utilisation import utilisation_figure
     from racks.reader import plane_from
 
@@ -108,4 +114,9 @@ def _rack_figure(show: str, subject: inputs.Subject, args: argparse.Namespace) -
         plane_from(subject.rack.document, args.file, racks.Rack), rules=args.rules, occupancy=args.occupancy
     )
     plane = "down_aisle" if isinstance(subject.rack, racks.Rack) else "cross_aisle"
-    return utilisation_figure(found, plane, view=pictured.view_of(subject, args.bays, args.between))
+    view = pictured.view_of(subject, args.bays, args.between)
+    if show == "filling":
+        return filling_figure(
+            found, worst_of(found, args.check), view=view if plane == "down_aisle" else None
+        )
+    return utilisation_figure(found, plane, view=view)

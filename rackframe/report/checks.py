@@ -9,10 +9,11 @@ from fem.pictures import Alarm, factor_text
 from rackframe.report.design_data import basis_tables, resistances_table
 from rackframe.report.page import Page, Part, Verdict
 from racks.design import Assessment
+from racks.pictures.filling import filling_figure
 from racks.pictures.summaries.design import checks_table, details, headline
 from racks.pictures.utilisation import utilisation_figure
 
-_MOST_FAILURES, _MOST_COMBINATIONS = 30, 12
+_MOST_FAILURES, _MOST_COMBINATIONS, _MOST_FILLINGS = 30, 12, 3
 
 
 def conclude(page: Page, found: Assessment) -> None:
@@ -56,6 +57,12 @@ def _blocks(found: Assessment, picture: Figure, everything: bool) -> Iterator[Pa
     yield picture
     if found.rack.cross_aisle:
         yield utilisation_figure(found, "cross_aisle")
+    # Of the checks that share a filling, the worst stands for all.
+    worst = [check for check in found.listed("check") if check.filling]
+    drawn = sorted({check.filling: check for check in reversed(worst)}.values(), key=worst.index)
+    yield from (filling_figure(found, check) for check in drawn[: None if everything else _MOST_FILLINGS])
+    if len(drawn) > _MOST_FILLINGS and not everything:
+        yield f"The {_MOST_FILLINGS} worst of {len(drawn)} fillings are drawn."
     failing = [check for check in found.checks if not check.passed]
     if everything:
         yield checks_table("Each check at each place", found.checks)

@@ -211,6 +211,10 @@ class Assessment(Displayed):
         """Each member's greatest ratio by colour, in the "down_aisle" or the "cross_aisle" frame."""
         return self._plot(plane=plane, bays=bays)
 
+    def plot_filling(self, check: str | None = None, *, bays: Sequence[int] | None = None) -> "Figure":
+        """The filling that is worst for the check of this name, or else for the governing one."""
+        return self._plot(filling=check or "", bays=bays)
+
     def to_dict(self, detail: str = "place") -> dict[str, Any]:
         """As plain data, with the checks that `listed(detail)` gives."""
         return {

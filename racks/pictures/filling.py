@@ -3,7 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from fem import InputError
 from fem.arrays import Flags, Floats
+from fem.model import match_name
 from fem.pictures import factor_text
 from fem.pictures.drawing import GREY, INK, ORANGE, RED, Band, View, banded_sheet, styled
 from racks.description.cross_aisle import CrossAisle
@@ -47,6 +49,14 @@ def filling_figure(found: Assessment, check: Check, *, view: View | None = None)
     return sheet.finish(
         title, f"{'Across' if across else 'Down'} the aisle. {words}", INK if check.passed else RED
     )
+
+
+def worst_of(found: Assessment, name: str | None) -> Check:
+    """The worst of the check with this name, or else the governing one."""
+    worst = {check.name: check for check in found.listed("check")}
+    if not worst:
+        raise InputError("no check could be made, so there is no filling to show")
+    return worst[match_name("check", name, worst)] if name else next(iter(worst.values()))
 
 
 def _place(found: Assessment, check: Check) -> tuple[str, int]:

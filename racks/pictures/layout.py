@@ -13,7 +13,10 @@ def view_of(
     rack: Rack | CrossAisle, *, bays: Sequence[int] | None = None, between: Sequence[float] | None = None
 ) -> View:
     """Uprights and levels by name. `bays` are the first and last to show, counted from 1."""
-    levels = {0.0: "0"} | {y: f"L{n}: {number(y)}" for n, y in enumerate(rack.levels.tolist(), 1)}
+    numbers = rack.level_numbers.tolist() if isinstance(rack, Rack) else range(1, len(rack.levels) + 1)
+    levels = {0.0: "0"} | {
+        y: f"L{n}: {number(y)}" for n, y in zip(numbers, rack.levels.tolist(), strict=True)
+    }
     shown = None if between is None else (between[0], between[1])
     if isinstance(rack, CrossAisle):
         if bays is not None:

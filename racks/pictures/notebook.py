@@ -12,6 +12,7 @@ from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.design import Assessment, Capacity, LoadTable, Selection
+from racks.pictures.filling import filling_figure, worst_of
 from racks.pictures.layout import view_of
 from racks.pictures.pallet import curve_figure
 from racks.pictures.southwell import southwell_figure
@@ -28,13 +29,20 @@ Subject = Drawn | Capacity | LoadTable | Selection
 
 
 def figure(
-    subject: Drawn, *, case: str | None = None, plane: str = "down_aisle", bays: Sequence[int] | None = None
+    subject: Drawn,
+    *,
+    case: str | None = None,
+    plane: str = "down_aisle",
+    filling: str | None = None,
+    bays: Sequence[int] | None = None,
 ) -> Figure:
     """The picture behind each `plot` method."""
     if isinstance(subject, Comparison):
         return southwell_figure(subject)
     if isinstance(subject, Collapse):
         return curve_figure(subject)
+    if isinstance(subject, Assessment) and filling is not None:
+        return filling_figure(subject, worst_of(subject, filling), view=view_of(subject.rack, bays=bays))
     if isinstance(subject, Assessment):
         plane = match_name("plane", plane, ("down_aisle", "cross_aisle"))
         view = view_of(subject.rack, bays=bays) if plane == "down_aisle" else None

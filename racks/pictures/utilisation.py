@@ -62,6 +62,8 @@ def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: Vi
         )
 
     notes = [f"The greatest ratio of each member ({found.basis}). {_COVERS[plane]}"]
+    if not found.complete:
+        notes.append("The colours leave out the checks that were not made.")
     if worst := found.governing:
         notes.append(f"Governing the rack: {worst.name}, {factor_text(worst.ratio)}, at {worst.location}.")
     title = f"{'Utilisation' if plane == 'down_aisle' else 'Cross-aisle utilisation'} to {found.basis.title}"

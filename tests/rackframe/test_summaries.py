@@ -135,8 +135,19 @@ def test_each_worst_filling_is_drawn_as_the_json_gives_it(cli, examples, occupan
     assert sorted(" ".join(levels).split()) != ["1"] * 4
     drawn = [f"L{at} {text.replace('1', '#').replace('0', '.')}" for at, text in enumerate(levels, 1)]
     assert re.search(
-        rf"(?s){re.escape(drawn[1])}.{{,120}}{re.escape(drawn[0])}", cli(*arguments, "--all").out
+        rf"(?s){re.escape(drawn[1])}.{{,250}}{re.escape(drawn[0])}", cli(*arguments, "--all").out
     )
+
+
+def test_a_filling_is_drawn_for_the_check_that_is_named(cli, examples, tmp_path):
+    path, options = examples / "crosbie_fem.toml", SMALL | {"design.occupancy": "rules"}
+    arguments = "plot", path, *settings(options), "--out", tmp_path / "filling.svg"
+    found = check(racks.load(path, options))
+    title = found.plot_filling("Beam deflection").get_label()
+    assert "for beam deflection" in title and found.governing.name in found.plot_filling().get_label()
+    assert title in cli(*arguments, "--show", "filling", "--check", "beam deflection").out
+    assert "'beam deflection'" in cli(*arguments, "--show", "filling", "--check", "beam deflexion").err
+    assert cli(*arguments, "--check", "sway").status == 2
 
 
 def test_dataframes_hold_whole_unrounded_numbers(examples):

@@ -162,13 +162,13 @@ def _fillings(found: Assessment, checks: Sequence[Check]) -> Table:
     if not found.rack.cross_aisle:
         del planes["cross_aisle"]
     rows = [
-        ("\n".join(names), *(_drawn(filling, plane) for plane in planes)) for filling, names in named.items()
+        (*(_drawn(filling, plane) for plane in planes), ", ".join(names)) for filling, names in named.items()
     ]
     note = "■ is a pallet, and □ an empty place." + " Other checks are worst in a full rack." * (
         len(checks) > 1
     )
     caption = "Worst fillings" if len(checks) > 1 else "Its worst filling"
-    return Table(caption, ["Check", *planes.values()], rows, note, name="fillings")
+    return Table(caption, [*planes.values(), "Worst for"], rows, note, name="fillings")
 
 
 def _drawn(filling: Filling, plane: str) -> str:

@@ -69,9 +69,12 @@ def test_only_the_failing_members_are_red(examples):
     assert "FAILED" in figure.get_label() and "FAILS" in found._repr_html_()
 
 
-def test_members_with_no_data_are_grey(examples):
-    figure = utilisation_figure(check(racks.load(examples / "davies_rack.toml", {"rack.beam_load": 1})))
-    assert len(line_points(figure, PALE)) == 3 * 12 and "NOT PASSED" in figure.get_label()
+def test_members_with_no_ratio_are_grey_and_unmade_checks_are_owned(examples):
+    found = check(racks.load(examples / "crosbie_sema.toml", {"design.skip": ["beam deflection"]}))
+    figure, ratios = found.plot("cross_aisle"), found.utilisation("cross_aisle")
+    assert (
+        0 < len(line_points(figure, PALE)) == 3 * np.isnan(ratios).sum() and "NOT MADE" in figure.get_label()
+    )
 
 
 def test_units_are_given_for_real_keys():
