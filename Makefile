@@ -8,7 +8,7 @@ demo: .venv/.base
 	$(BIN)/rackframe buckle examples/davies_rack.toml --modes 3 --vtk out/davies_modes.vtu
 
 test: .venv/.test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
