@@ -18,6 +18,7 @@ def add_file(parser: argparse.ArgumentParser, metavar: str = "FILE", what: str =
 
 
 def add_set(parser: argparse.ArgumentParser) -> None:
+    """Declare --set."""
     parser.add_argument(
         "--set",
         action="append",
@@ -29,10 +30,12 @@ def add_set(parser: argparse.ArgumentParser) -> None:
 
 
 def add_case(parser: argparse.ArgumentParser, default: str) -> None:
+    """Declare --case, with words for its `default`."""
     parser.add_argument("--case", help=f"a load case, combination or sequence (default: {default})")
 
 
 def add_element(parser: argparse.ArgumentParser) -> None:
+    """Declare --element and --divisions."""
     parser.add_argument(
         "--element",
         choices=["exact", "cubic"],
@@ -69,6 +72,7 @@ class Subject(NamedTuple):
 
 
 def read_subject(document: dict[str, Any], file: str) -> Subject:
+    """The frame of a frame file or of a rack file."""
     from fem.files.frame_reader import model_from
 
     if kind_of(document) != "rack":

@@ -17,6 +17,7 @@ class Outcome(NamedTuple):
 
 
 def add_new_file(parser: argparse.ArgumentParser) -> None:
+    """Declare --force."""
     parser.add_argument("--force", action="store_true", help="replace the file if it exists")
 
 
@@ -29,6 +30,7 @@ def require_new(path: str, force: bool) -> None:
 
 
 def cell(value: object) -> str:
+    """A value as text, a number to six digits."""
     if value is None:
         return "-"
     return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value)
@@ -48,8 +50,5 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int =
 
 
 def paragraphs(*parts: str) -> str:
+    """Join the parts that are not empty with blank lines."""
     return "\n\n".join(part for part in parts if part)
-
-
-def notes(texts: Iterable[str]) -> str:
-    return "\n".join(f"Note: {text}" for text in texts)

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 
 
 def add_order(parser: argparse.ArgumentParser) -> None:
+    """Declare --order."""
     parser.add_argument(
         "--order", choices=["first", "second", "large"], default="second", help="as for analyse"
     )
 
 
 def add_picture_options(parser: argparse.ArgumentParser) -> None:
+    """Declare what chooses the load, the mode, the scale and the part that is shown."""
     inputs.add_case(parser, "the default case, or else the first combination or case")
     add_order(parser)
     parser.add_argument("--mode", type=int, default=1, metavar="N", help="the mode to show (default: 1)")
@@ -42,6 +44,7 @@ def _positive(text: str) -> float:
 
 
 def view_of(subject: Subject, bays: Any = None, between: Any = None) -> "View":
+    """The part of the frame to show, with a rack's grid lines."""
     from fem import InputError
     from fem.pictures.drawing import View
     from racks.pictures import layout
@@ -56,6 +59,7 @@ def view_of(subject: Subject, bays: Any = None, between: Any = None) -> "View":
 def modes_of(
     model: "fem.Model", args: argparse.Namespace, show: str, count: int
 ) -> "fem.Buckling | fem.Vibration":
+    """The buckling or natural modes that `show` names. There must be one."""
     import fem
 
     if show == "vibration":
@@ -69,4 +73,5 @@ def modes_of(
 
 
 def written(path: str, title: str) -> Outcome:
+    """The outcome of a command that wrote a picture."""
     return Outcome(lambda: {"file": path, "title": title}, lambda: f"Wrote {path}: {title}")

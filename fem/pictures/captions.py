@@ -11,6 +11,8 @@ from fem.results.response import Response
 
 
 class Caption(NamedTuple):
+    """A title, and the smaller words beneath it."""
+
     title: str
     subtitle: str
 
@@ -24,15 +26,18 @@ def load_shown(model: Model, case: str | None) -> str:
 
 
 def model_size(model: Model) -> str:
+    """The numbers of nodes and members, as a sentence."""
     members = len(model.members)
     return f"{len(model.nodes):,} nodes and {members:,} {'member' if members == 1 else 'members'}."
 
 
 def under(case: str) -> str:
+    """The words that name a load, if there is one."""
     return f" under load {quoted(case)}" if case else ""
 
 
 def deformed_caption(response: Response, case: str, peak: float) -> Caption:
+    """For a deformed shape whose largest displacement is `peak`."""
     largest = f"The largest displacement is {number(peak)} {unit_names(response.model.units).length}."
     subtitle = " ".join([f"{ORDERS[response.order].capitalize()}.", largest, *response.notes])
     return Caption(f"Deformed shape{under(case)}", subtitle)

@@ -79,6 +79,7 @@ class Drawing(Figure):
     """A figure that needs no pyplot and no screen, and shows itself in a notebook. Its label is its title."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """As matplotlib's, in the project's style."""
         with _style():
             super().savefig(*args, **kwargs)
 
@@ -97,6 +98,7 @@ class Heading:
         self.height = 12.0 + 13.0 * len(self._titles) + 9.5 * len(self._lines)
 
     def add_to(self, figure: Figure, colour: str = INK) -> None:
+        """Write it at the top of the figure, and label the figure with the title."""
         height = figure.get_figheight() * 72
         place: Any = {"x": 4 / self._width, "ha": "left", "va": "top", "in_layout": False}
         figure.set_label(self._title)
@@ -129,6 +131,7 @@ def write_ticks(axes: Axes) -> None:
 
 
 def require_format(path: FilePath, formats: Sequence[str] = FORMATS) -> str:
+    """The format that the name's ending stands for, which must be one of `formats`."""
     if (suffix := Path(path).suffix.lower()) not in formats:
         choices = f"{', '.join(formats[:-1])} or {formats[-1]}"
         raise InputError(f"the name of this picture must end in {choices}", file=str(path))
@@ -146,6 +149,7 @@ def save(figure: Figure, path: FilePath) -> None:
 
 
 def svg(figure: Figure) -> bytes:
+    """The figure as SVG, the same on every run."""
     with warnings.catch_warnings():
         # The text stays text, so the reader's fonts draw what matplotlib's lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -79,6 +79,7 @@ def _write_names(sheet: Sheet) -> None:
 def deformed_figure(
     response: Response, case: str = "", *, scale: float | None = None, view: View | None = None
 ) -> Figure:
+    """The displaced frame over its outline, magnified by `scale` or to suit."""
     model, shape = response.model, shape_of(response)
     scale = fitting_scale(model, shape) if scale is None else float(positive("scale", scale))
     sheet = _displaced(model, shape.curves(scale), view)
@@ -98,6 +99,7 @@ def deformed_figure(
 def mode_figure(
     modes: Modes, mode: int = 1, *, scale: float | None = None, view: View | None = None
 ) -> Figure:
+    """A mode, counted from 1, whose largest translation is drawn `scale` long."""
     shape = shape_of(modes.mode(mode))
     scale = mode_scale(modes.model, shape) if scale is None else float(positive("scale", scale))
     caption, alarming = mode_caption(modes, mode)

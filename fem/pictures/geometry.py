@@ -20,14 +20,17 @@ class Shape(NamedTuple):
 
     @property
     def peak(self) -> float:
+        """The largest displacement."""
         return largest(np.hypot(*self.moves.T))
 
     def curves(self, scale: float) -> Floats:
+        """The displaced lines, with the displacements magnified by `scale`."""
         starts = np.setdiff1d(np.arange(1, len(self.points)), self.lines[:, 1])
         return np.insert(self.points + scale * self.moves, starts, np.nan, axis=0)
 
 
 def shape_of(response: Response) -> Shape:
+    """Sample a response along its members and links."""
     model = response.model
     require_members(model)
     grid = static_grid({"": response})
@@ -40,6 +43,7 @@ def shape_of(response: Response) -> Shape:
 
 
 def require_members(model: Model) -> None:
+    """Refuse a model that has nothing to draw."""
     if not len(model.members):
         raise InputError("there are no members to draw")
 
@@ -56,11 +60,13 @@ def directions(model: Model) -> Floats:
 
 
 def on_members(model: Model, members: Ints, distances: Floats) -> Floats:
+    """(n, 2): the points at these distances from the members' first nodes."""
     points: Floats = member_ends(model)[members, 0] + directions(model)[members] * distances[:, None]
     return points
 
 
 def left(vectors: Floats) -> Floats:
+    """The vectors turned a quarter turn anticlockwise."""
     return vectors[..., ::-1] * [-1.0, 1.0]
 
 

@@ -26,6 +26,7 @@ _MOST_LAWS = 12
 
 @styled
 def path_figure(path: LoadPath) -> Figure:
+    """The load factor against the displacement, with the limit and the joints' changes."""
     limit = path.limit_factor
     found = "no limit was reached" if limit is None else f"limit factor {factor_text(limit)}"
     subtitle = f"Load {quoted(path.case)}, with large displacements. The path ends: {path.ending}."
@@ -63,6 +64,7 @@ def _along(path: LoadPath, steps: np.ndarray, factors: Floats) -> Floats:
 
 @styled
 def joints_figure(response: Response, case: str = "") -> Figure:
+    """Each joint law, with a dot for each of its uses."""
     laws = working_points(response)
     if not laws:
         raise InputError("there is no joint curve to draw: every joint is rigid or pinned")

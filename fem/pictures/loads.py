@@ -39,11 +39,13 @@ def load_marks(model: Model, name: str, point: float) -> list[Marks]:
 
 
 def stacked_tiers(model: Model, name: str) -> int:
+    """How high this load's overlapping line loads are stacked on a member."""
     spans, _ = _summed(model, name, model.loads.line, ("member", "start", "end"), ("wx", "wy"))
     return int(_tiers(spans[:, 0].astype(int), spans[:, 1], spans[:, 2]).max(initial=0))
 
 
 def self_weight_factor(model: Model, name: str) -> float:
+    """The multiple of its own weight that the frame carries under this load."""
     return float(_factors(model, name, model.loads.self_weight) @ model.loads.self_weight["factor"])
 
 

@@ -38,6 +38,7 @@ def window_class() -> str:
 
 
 def require_opengl(*, screen: bool) -> None:
+    """Refuse, saying what to install, if there is no OpenGL, or no `screen` where one is needed."""
     if not window_class():
         raise InputError(NO_OPENGL)
     if screen and window_class() in _SCREENLESS:

@@ -27,6 +27,7 @@ class Scene:
 
 
 def model_scene(model: Model, case: str) -> Scene:
+    """The model at rest, with one load."""
     subtitle = f"{model_size(model)} Arrows are not to scale."
     if weight := self_weight_factor(model, case):
         subtitle += f" Self-weight × {number(weight)} acts too."
@@ -34,15 +35,18 @@ def model_scene(model: Model, case: str) -> Scene:
 
 
 def failed_scene(case: str, reason: str) -> Scene:
+    """The model at rest, with the reason why this load has no solution."""
     return Scene(Caption("NO STABLE SOLUTION", reason), case=case, alarming=True)
 
 
 def deformed_scene(response: Response, case: str) -> Scene:
+    """The displaced frame, magnified to suit."""
     shape = shape_of(response)
     return Scene(deformed_caption(response, case, shape.peak), shape, fitting_scale(response.model, shape))
 
 
 def mode_scene(modes: Modes, mode: int) -> Scene:
+    """A mode, counted from 1."""
     shape = shape_of(modes.mode(mode))
     caption, alarming = mode_caption(modes, mode)
     return Scene(caption, shape, mode_scale(modes.model, shape), is_mode=True, alarming=alarming)

@@ -38,6 +38,7 @@ class View:
 
 
 def shown_range(model: Model, between: Sequence[float] | None) -> tuple[float, float]:
+    """The part of `between`, a range of x, that the frame occupies."""
     least, greatest = float(model.nodes["x"].min()), float(model.nodes["x"].max())
     if between is None:
         return least, greatest
@@ -93,9 +94,11 @@ class Sheet:
         return full * float(np.clip(self._room / 55, 0.35, 1.0))
 
     def lines(self, curves: Floats, colour: str, width: float, key: str = "", **style: Any) -> None:
+        """Draw curves, and name them in the key if `key` is given."""
         self._plot(curves, key, {"color": colour, "linewidth": self.weight(width), **style}, linewidth=width)
 
     def dots(self, points: Floats, colour: str, size: float, key: str = "", **style: Any) -> None:
+        """Mark points, and name them in the key if `key` is given."""
         edge = {"markeredgewidth": self.weight(0.8), "markersize": self.weight(size)}
         style = {"color": colour, "marker": "o", "linestyle": "none", "zorder": 4, **edge, **style}
         self._plot(points, key, style, markersize=size)
@@ -114,6 +117,7 @@ class Sheet:
             self._keys.append((PathPatch(Path.unit_rectangle(), **style), key))
 
     def key(self, text: str, **style: Any) -> None:
+        """Add an entry to the key."""
         self._keys.append((Line2D([], [], **style), text))
 
     def labels(
@@ -157,13 +161,16 @@ class Sheet:
         return {texts[index] for index in seen.tolist()} - written
 
     def strip_of(self, points: Floats) -> Any:
+        """The strip of a folded frame that each point lies in."""
         return np.searchsorted(self._cuts[1:-1], points[..., 0])
 
     def shows(self, points: Floats) -> Any:
+        """Whether each point lies in the part that is shown."""
         slack = self._margin if self._view.between is None else 0.5 * self._margin
         return (points[:, 0] >= self._cuts[0] - slack) & (points[:, 0] <= self._cuts[-1] + slack)
 
     def finish(self, title: str, subtitle: str, colour: str = INK) -> Figure:
+        """Add the heading and the key, and give the figure."""
         if self._view.between is not None:
             subtitle += " Only part of the frame is shown."
         if len(self._strips) > 1:

@@ -53,6 +53,7 @@ class Stage:
         self.fit()
 
     def fit(self) -> None:
+        """Aim the camera so that the frame fills the window."""
         camera, (width, height) = self.plotter.camera, self.plotter.window_size
         pixel = max(self._extent / [width, max(height - _HEADING - _FOOT, 50)])
         x, y = self._centre[0], self._centre[1] + pixel * (_HEADING - _FOOT) / 2
@@ -61,6 +62,7 @@ class Stage:
         camera.clipping_range = self._extent.max(), 3 * self._extent.max()
 
     def show(self, scene: Scene) -> None:
+        """Replace what is shown with this scene."""
         for title in list(self.plotter.scalar_bars.keys()):
             self.plotter.remove_scalar_bar(title, render=False)
         for actor in self._actors:
@@ -90,10 +92,12 @@ class Stage:
             self._actors[-1].position = 0, 0, self._pixel
 
     def displace(self, scale: float) -> None:
+        """Move the scene's shape to this multiple of its displacements."""
         if shape := self._scene.shape:
             self._moving.points = _in_space(shape.points + scale * shape.moves)
 
     def caption(self, scale: float, counter: str = "") -> None:
+        """Write the scene's title and magnification, and a `counter` of the scenes."""
         scene = self._scene
         subtitle = scene.caption.subtitle
         if scene.shape is not None and not scene.is_mode:

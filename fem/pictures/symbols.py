@@ -71,10 +71,12 @@ def _parts(x: int, y: int, rotation: int) -> list[tuple[str, bool]]:
 
 
 def draw_supports(sheet: Sheet, colour: str = GREY) -> None:
+    """The symbol of each support."""
     sheet.lines(support_curves(sheet.model, sheet.weight(1.0) * sheet.point), colour, 0.7, zorder=1.5)
 
 
 def draw_outline(sheet: Sheet, colour: str, width: float) -> None:
+    """The members as plain lines, with the supports."""
     sheet.lines(joined(member_ends(sheet.model)), colour, width)
     draw_supports(sheet)
 

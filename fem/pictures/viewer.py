@@ -69,6 +69,7 @@ class Controls:
         self.step(0)
 
     def bind(self) -> None:
+        """Attach the keys to the window."""
         plotter = self._stage.plotter
         for keys, action in (
             (("Right", "n"), lambda: self.step(1)),
@@ -84,28 +85,34 @@ class Controls:
                 plotter.add_key_event(key, action)
 
     def step(self, by: int) -> None:
+        """Go this many scenes on, or back."""
         self._index, self._gain = (self._index + by) % len(self._scenes), 1.0
         self._stage.show(self._scenes[self._index])
         self.refresh()
 
     def magnify(self, by: float) -> None:
+        """Multiply the scale of the displacements."""
         self._gain *= by
         self.refresh()
 
     def toggle_animation(self) -> None:
+        """Start or stop the animation."""
         self._started = time.monotonic() if self._started is None else None
         self.refresh()
 
     def fit(self) -> None:
+        """Fit the frame to the window."""
         self._stage.fit()
         self.refresh()
 
     def refresh(self) -> None:
+        """Draw the scene and its caption again."""
         scene = self._scenes[self._index]
         self._stage.caption(scene.scale * self._gain, f"{self._index + 1} of {len(self._scenes)}")
         self._draw()
 
     def tick(self) -> None:
+        """Draw the next frame of an animation."""
         if self._started is not None:
             self._draw()
 

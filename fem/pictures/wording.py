@@ -11,6 +11,8 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\ufff
 
 
 class UnitNames(NamedTuple):
+    """The units of a system, as they are printed."""
+
     force: str
     length: str
     moment: str
@@ -18,6 +20,7 @@ class UnitNames(NamedTuple):
 
 
 def unit_names(units: str) -> UnitNames:
+    """The printed units of a system such as "N-mm"."""
     force, length = SYSTEMS[units].force, SYSTEMS[units].length
     mass = {"N-mm": "t", "kN-m": "t", "N-m": "kg"}.get(units, f"{force}·s²/{length}")
     return UnitNames(force, length, f"{force}·{length}", mass)
@@ -58,4 +61,5 @@ def short(name: str, most: int = 32) -> str:
 
 
 def quoted(name: str) -> str:
+    """A user's name in quotation marks, shortened if it is long."""
     return f"“{short(name, 48)}”"

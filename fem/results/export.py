@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def response_data(response: "Response") -> dict[str, Any]:
+    """One response, as the JSON gives it."""
     model = response.model
     extremes = {key: response.extremes(key) for key in ("axial", "shear", "moment", "deflection", "sag")}
     columns = {

@@ -18,6 +18,7 @@ _ORDERS = {
 
 
 def assumptions(model: fem.Model, order: str) -> Iterator[str]:
+    """The sentences that apply to this model in this order of analysis."""
     yield (
         "The frame is plane, and is held against moving out of its plane. Torsional, lateral-torsional, "
         "local and distortional buckling are not part of the analysis."

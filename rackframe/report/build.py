@@ -29,6 +29,7 @@ _MOST_CHARACTERS = 20_000
 def build(
     file: str, overrides: Mapping[str, Any], options: Options, *, title: str = "", author: str = ""
 ) -> Page:
+    """Read the file, work it out, and gather the results and warnings on a page."""
     page = Page(title or Path(file).name, author=author)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)

@@ -40,6 +40,7 @@ def conclude(page: Page, found: Assessment) -> None:
 
 
 def write(page: Page, found: Assessment, *, everything: bool) -> None:
+    """Add the section, and put the utilisation on the first page."""
     picture = utilisation_figure(found)
     if page.verdict is not Verdict.UNSTABLE:
         page.show_on_cover(picture)

@@ -46,20 +46,25 @@ class Page:
     cover: Markup = field(default_factory=Markup)
 
     def headline(self, name: str, value: str) -> None:
+        """Add a key result to the first page."""
         self.headlines.append((name, value))
 
     def conclude(self, verdict: Verdict, reason: str) -> None:
+        """Record a finding. The worst of them is the verdict."""
         if (verdict, reason) not in self.findings:
             self.findings.append((verdict, reason))
 
     def section(self, title: str, *parts: Part) -> None:
+        """Add a numbered section."""
         self.sections.append((title, Markup(as_html(parts))))
 
     def show_on_cover(self, figure: Figure) -> None:
+        """Set the picture of the first page."""
         self.cover = Markup(as_html([figure]))
 
     @property
     def verdict(self) -> Verdict:
+        """The worst finding."""
         return max(
             (verdict for verdict, _ in self.findings), key=list(Verdict).index, default=Verdict.ANALYSED
         )
@@ -72,6 +77,7 @@ class Page:
         return [reason for wanted in shown for verdict, reason in self.findings if verdict is wanted]
 
     def html(self) -> str:
+        """The whole page, which needs no other file."""
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
         environment.filters["css_text"] = _css_text
         template, style = (

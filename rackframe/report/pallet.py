@@ -22,6 +22,7 @@ _ASSUMPTIONS = [
 
 
 def write(page: Page, document: Document, file: str) -> None:
+    """Analyse the pallet, and fill in the page."""
     result = timber.analyse(timber.pallet_from(document, file))
     units = unit_names(result.pallet.units)
     page.subject, page.units = "Timber pallet", result.pallet.units

@@ -25,6 +25,7 @@ class Solved:
 
 
 def solve(model: fem.Model, name: str, order: str, modes: int) -> Solved:
+    """Find one load's critical factors and its response."""
     buckling = None
     try:
         buckling = fem.buckle(model, modes, case=name)
@@ -40,10 +41,12 @@ def solve(model: fem.Model, name: str, order: str, modes: int) -> Solved:
 
 
 def laws_used(model: fem.Model) -> list[fem.JointLaw]:
+    """The laws that some member, support or link uses."""
     return [
         model.joints[model.joint_names[joint]] for joint in np.unique(joint_uses(model)[0]) if joint > PINNED
     ]
 
 
 def has_nonlinear_joints(model: fem.Model) -> bool:
+    """Whether any law in use is not linear."""
     return any(not law.linear for law in laws_used(model))

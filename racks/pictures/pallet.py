@@ -9,6 +9,7 @@ from racks.timber.result import HIGH_RISK_BELOW, MEDIUM_RISK_BELOW, Collapse
 
 @styled
 def curve_figure(result: Collapse) -> Figure:
+    """The force against the displacement by each method, with the bounds of the classes of risk."""
     units, load = unit_names(result.pallet.units), result.pallet.load
     failure = f" The full model has no answer: {result.failure}." if result.failure else ""
     figure, (axes,) = chart(

@@ -72,8 +72,10 @@ def test_the_answer_comes_first_and_the_rest_with_all(cli, examples, command, na
 def test_a_slight_error_has_no_side_and_a_slight_quantity_no_percentage(cli, examples):
     text = words(cli("compare", examples / "davies_rack.toml", "--all").out)
     assert re.search(r"3 9.827 9.82\d? -0.06% close", text) and re.search(r"3 0.969 0.640\d - small", text)
-    assert "2 1.134 0.9685 -14.61% unsafe" in text and "UNSAFE" not in text
+    assert "2 1.134 0.9685 -14.61% UNSAFE" in text and "-2.63% unsafe" in text
     assert "-14.61%" in cli("compare", examples / "davies_rack.toml").out
+    # A diagonal's force is slight beside an upright's, but it sizes the diagonal.
+    assert re.search(r"diagonal force.*% +UNSAFE", cli("compare", examples / "crosbie_cross_aisle.toml").out)
 
 
 def test_the_terminal_notebook_and_report_round_a_ratio_alike(cli, examples, tmp_path):

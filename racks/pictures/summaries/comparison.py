@@ -8,10 +8,10 @@ from fem.pictures import Alarm, Block, Heading, Table, factor_text, number, unit
 from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
 from racks.methods.assumptions import Departure
 
-CLOSE = 0.01
-"""An error below this is given no side."""
+CLOSE, FAR = 0.01, 0.05
+"""An error below the first is given no side, and an unsafe one above the second is shouted."""
 SMALL = 0.1
-"""A force or moment below this share of the largest in its loading is given no percentage."""
+"""A moment below this share of the largest in its loading is given no percentage."""
 
 _METHODS = {
     "davies": "Davies's substitute frame",
@@ -101,13 +101,12 @@ def _by_level(caption: str, rows: Sequence[Row], units: str) -> Table:
 
 
 def _sized(loading: Loading) -> list[Row]:
-    """The rows, of which a force or moment that is small by both methods counts as negligible."""
-    largest: dict[str, float] = {}
-    for row in loading.rows:
-        largest[_kind(row)] = max(row.frame or 0.0, largest.get(_kind(row), 0.0))
+    """The rows, of which a moment that is small by both methods counts as negligible."""
+    moments = [row for row in loading.rows if _kind(row) == "moment"]
+    least = SMALL * max((row.frame or 0.0 for row in moments), default=0.0)
     return [
         replace(row, frame=_size(row), negligible=row.frame or 0.0)
-        if _kind(row) != "sway" and max(row.frame or 0.0, row.estimate or 0.0) < SMALL * largest[_kind(row)]
+        if _kind(row) == "moment" and max(row.frame or 0.0, row.estimate or 0.0) < least
         else row
         for row in loading.rows
     ]
@@ -125,7 +124,8 @@ def _size(row: Row) -> float | None:
 def _error(row: Row) -> tuple[float | None, str]:
     if row.error is None:
         return None, "" if row.frame is None or row.estimate is None else "small"
-    return row.error, "close" if abs(row.error) < CLOSE else "unsafe" if row.unsafe else "safe"
+    side = "safe" if not row.unsafe else "unsafe" if abs(row.error) < FAR else "UNSAFE"
+    return row.error, "close" if abs(row.error) < CLOSE else side
 
 
 def _percent(share: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fem.pictures import Alarm, Block, Heading, Table, factor_text, first_rows, number, unit_names
 from racks.design import Assessment, Basis, Capacity, Check
 from racks.design.filling import Filling
+from racks.design.results import METHODS
 
 _BRIEF_CHECKS, _MOST_PLACES = 4, 60
 _PALLETS = str.maketrans("10", "■□")
@@ -186,11 +187,15 @@ def _drawn(filling: Filling, plane: str) -> str:
     return "\n".join(reversed(lines))
 
 
+def _name(found: Assessment) -> str:
+    return f"{found.basis.title}, {METHODS[found.basis.method]}"
+
+
 def _differences(found: Sequence[Capacity]) -> Iterator[str]:
     for each in found[1:]:
         if each.beam_load and found[0].beam_load:
             change = each.beam_load / found[0].beam_load - 1
-            yield f"{each.assessment.basis} is {change:+.1%} on {found[0].assessment.basis}."
+            yield f"{_name(each.assessment)} is {change:+.1%} on {_name(found[0].assessment)}."
 
 
 def _side_by_side(found: Sequence[Assessment], where: str) -> Table:
@@ -208,7 +213,7 @@ def _side_by_side(found: Sequence[Assessment], where: str) -> Table:
     names = dict.fromkeys([*(check.name for check in ranked), *(name for each in columns for name in each)])
     return Table(
         f"The greatest ratios of each{where}",
-        ["Check", *(str(each.basis) for each in found)],
+        ["Check", *map(_name, found)],
         [(name, *(column.get(name) for column in columns)) for name in names],
         formats=dict.fromkeys(range(1, len(found) + 1), factor_text),
     )
