@@ -25,9 +25,11 @@ def shown(args: argparse.Namespace, summary: Iterable["Block"], *closing: str) -
 
 def with_failures(args: argparse.Namespace, outcome: Outcome, failures: Iterable[object]) -> Outcome:
     """The results that stand, with an error for each load that has no stable solution."""
-    messages = [f"{args.file}: {failure}" for failure in failures]
-    for message in messages:
-        print(f"error: {message}", file=sys.stderr)
-    if not messages:
+    failures = list(failures)
+    for failure in failures:
+        print(f"error: {args.file}: {failure}", file=sys.stderr)
+    if not failures:
         return outcome
-    return Outcome(lambda: outcome.data() | {"error": messages[0]}, outcome.text, NO_SOLUTION)
+    details = {key: getattr(failures[0], key) for key in ("factor", "moves") if hasattr(failures[0], key)}
+    error = {"error": f"{args.file}: {failures[0]}", **details}
+    return Outcome(lambda: outcome.data() | error, outcome.text, NO_SOLUTION)

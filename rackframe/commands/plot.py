@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options, inputs, pictured
 from rackframe.output import Outcome
+from rackframe.showing import with_failures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,12 +50,14 @@ def run(args: argparse.Namespace) -> Outcome:
 
     out = args.out or "-".join(filter(None, [Path(args.file).stem, args.show])) + ".svg"
     require_format(out)
-    figure = _figure(args, inputs.read_input(args))
+    failures: list[Exception] = []
+    figure = _figure(args, inputs.read_input(args), failures)
     save(figure, out)
-    return pictured.written(out, str(figure.get_label()))
+    return with_failures(args, pictured.written(out, str(figure.get_label())), failures)
 
 
-def _figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":
+def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[Exception]) -> "Figure":
+    """With no --case, a load that has no stable solution joins `failures`, and the next is drawn."""
     import fem
     from fem.files.document import find_key
     from fem.pictures import load_shown
@@ -78,8 +81,15 @@ def _figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":
         return fem.trace_path(
             model, case=case, node=args.node, direction=args.direction, until=args.until
         ).plot()
-    response = fem.analyse(model, args.order, cases=case)[case]
-    return response_figure(response, show, case, scale=args.scale, view=view)
+    others = [] if args.case else [*model.loads.combinations, *model.loads.names]
+    for name in dict.fromkeys([case, *others]):
+        try:
+            response = fem.analyse(model, args.order, cases=name)[name]
+        except fem.SolutionError as error:
+            failures.append(error)
+        else:
+            return response_figure(response, show, name, scale=args.scale, view=view)
+    raise failures[0]
 
 
 def _pallet_figure(args: argparse.Namespace, document: dict[str, Any]) -> "Figure":

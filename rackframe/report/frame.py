@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fem
-from fem.analyses.preparation import load_name
 from fem.errors import listed
 from fem.model.loads import DEFAULT_CASE
 from fem.pictures import (
@@ -73,7 +72,7 @@ class FrameReport:
         self._model, self._rack, self._view = subject.model, subject.rack, view_of(subject)
         self._units = unit_names(self._model.units)
         self._drawn = len(self._model.members) > 0
-        self._asked = [load_name(self._model, name) for name in options.cases]
+        self._asked = [load_shown(self._model, name) for name in options.cases]
         self._loads = [
             solve(self._model, name, options.order, options.modes) for name in self._model.loads.names
         ]
