@@ -16,11 +16,10 @@ from fem.pictures.summaries import (
     response_tables,
 )
 from fem.pictures.tables import Alarm, Block, Heading, Table, dataframes, first_rows
-from fem.pictures.wording import ORDERS, factor_text, number, printable, quoted, short, unit_names
+from fem.pictures.wording import factor_text, number, printable, quoted, short, unit_names
 
 __all__ = [
     "DIGITS",
-    "ORDERS",
     "Alarm",
     "Block",
     "Heading",

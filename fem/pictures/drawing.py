@@ -2,7 +2,6 @@
 
 from fem.pictures.figures import (
     BLUE,
-    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -17,11 +16,10 @@ from fem.pictures.frames import Band, banded_sheet, mode_figure, model_figure
 from fem.pictures.geometry import directions, left, member_ends
 from fem.pictures.html import as_html
 from fem.pictures.notebook import MOST_ROWS, cell_html, response_figure
-from fem.pictures.sheet import Sheet, View
+from fem.pictures.sheet import View
 
 __all__ = [
     "BLUE",
-    "GREEN",
     "GREY",
     "INK",
     "MOST_ROWS",
@@ -29,7 +27,6 @@ __all__ = [
     "PALE",
     "RED",
     "Band",
-    "Sheet",
     "View",
     "as_html",
     "banded_sheet",

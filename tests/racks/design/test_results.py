@@ -6,6 +6,7 @@ import pytest
 
 import racks
 from racks.design import capacity, check
+from racks.studies import map_cases
 
 SMALL = {"rack.bays.count": 2, "rack.levels.count": 2, "rack.beam_load": 5000}
 
@@ -25,6 +26,13 @@ def test_results_come_back_whole_from_a_pickle(examples, name, options):
     again = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(found))))
     assert again.to_dict("all") == found.to_dict("all") and again.governing == found.governing
     assert pickle.loads(pickle.dumps(most)).to_dict() == most.to_dict()
+
+
+def test_workers_hand_back_their_assessments(examples):
+    rack = racks.load(examples / "crosbie_fem.toml", SMALL | {"design.occupancy": "any"})
+    variants = [rack, rack.vary({"rack.beam_load": 6000})]
+    found = [done.value for done in map_cases(check, variants, workers=2)]
+    assert found[1].checks == check(variants[1]).checks and any(each.filling for each in found[0].checks)
 
 
 def test_a_capacity_on_unmade_checks_is_never_a_bare_number(partial):
