@@ -20,8 +20,10 @@ NAMES = sorted(
 INTRODUCTION = """# Validation
 
 `python -m validation` prints these tables, `--write` rewrites this page, and the tests run the same
-figures. The inputs are in `validation/cases`, and none is fitted to a result. A row marked *shown* is
-set beside its source without a tolerance, for the reason given.
+figures. The inputs are in `validation/cases` and `examples`. One of them is back-figured from a published
+result: the upright's section modulus in the SEMA example, which Crosbie does not print. No other is fitted.
+A row marked *shown* is set beside its source without a tolerance, for the reason given. The
+[bibliography](bibliography.md) cites the sources in full.
 
 `python -m validation.loose_racks` loads 500 seeded random racks with loose, curved and yielding connectors to
 between 2% and 98% of their own limit loads. All converge, and the tests run twelve of them. The tests also
