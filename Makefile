@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint validate benchmark
+.PHONY: demo test lint docs validate benchmark
 
 demo: .venv/.base
 	$(BIN)/rackframe compare examples/davies_rack.toml
@@ -15,6 +15,11 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+docs: .venv/.docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build -q --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
 
 validate: .venv/.base
 	$(BIN)/python -m validation
