@@ -46,6 +46,7 @@ class Job(ABC):
 
     @property
     def headings(self) -> tuple[str, ...]:
+        """Those of every column of the CSV."""
         return (*BEFORE, *self.columns, *AFTER)
 
 

@@ -32,6 +32,7 @@ class PowerLaw(fem.JointLaw):
 
     @property
     def yield_rotation(self) -> float:
+        """The rotation at which it reaches its capacity."""
         return float((self.capacity / self.coefficient) ** (1 / self.exponent))
 
     def closed_stiffness(self, compression: Floats | float = 0.0) -> float:
