@@ -4,7 +4,7 @@ import argparse
 
 from rackframe.output import Outcome, add_new_file, require_new
 
-_NEXT = {"rack": "compare", "frame": "analyse"}
+_NEXT = {"rack": "check", "frame": "analyse"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -42,6 +42,14 @@ def test_a_new_file_runs_with_and_without_its_commented_keys(cli, kind, commands
             assert cli(command, name)[::2] == (0, "")
 
 
+def test_a_new_rack_passes_every_check_however_it_is_filled(cli):
+    cli("new", "rack")
+    run = cli("check", "rack.toml", "--strict", "--json")
+    assert (run.status, run.err, run.json["verdict"], run.json["not_checked"]) == (0, "", "PASSED", [])
+    assert run.json["basis"]["occupancy"] == "any"
+    assert cli("check", "rack.toml", "--set", "rack.beam_load=2000 kg").status == 1
+
+
 def test_new_replaces_a_file_only_when_asked(cli):
     Path("mine.toml").write_text("mine")
     run = cli("new", "rack", "mine.toml")
