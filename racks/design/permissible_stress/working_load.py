@@ -7,7 +7,7 @@ import numpy as np
 import fem
 from fem.arrays import Flags, Floats
 from racks.description.rules_schema import SemaRules
-from racks.design.ratios import CROSS_AISLE, Found, Ratios, Row
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row
 from racks.design.stability import ROWS, Stability
 from racks.design.upright_buckling import plausible_reduction
 
@@ -35,7 +35,10 @@ class WorkingLoad:
 
     def ratios(self, loads: Floats) -> Found:
         """Collapse, first yield of an upright, uplift, and sway of the cross-aisle frame."""
-        yield from self._across(loads)
+        if self.stability.rack.cross_aisle:
+            yield from self._across(loads)
+        if self._critical_factor(loads, DOWN_AISLE) <= 1:
+            return
         solved: dict[Row, fem.Response] = {}
         for filling, filled in self.fillings.items():
             for way, sign in ((1, "+"), (-1, "-")):
@@ -47,6 +50,13 @@ class WorkingLoad:
                 solved[(name,)] = found
         yield self._first_yield(solved)
         yield from self._uplift(solved)
+
+    def _critical_factor(self, loads: Floats, plane: str) -> float:
+        """At 1 or less the rack fails as unstable, and there is no more to say."""
+        try:
+            return self.stability.critical_factor(loads, plane)
+        except fem.SolutionError:
+            return 0.0
 
     def _first_yield(self, solved: dict[Row, fem.Response]) -> Ratios:
         data, places = self.layout.upright_data, self.layout.pieces
@@ -69,13 +79,7 @@ class WorkingLoad:
 
     def _across(self, loads: Floats) -> Found:
         """The frame's own critical load holds the sway of any length that its bracing leaves out."""
-        if self.stability.rack.cross_aisle is None or not loads.any():
-            return
-        try:
-            factor = self.stability.critical_factor(loads, CROSS_AISLE)
-        except fem.SolutionError:
-            factor = 0.0
-        if factor > 1:  # or else it fails as unstable
+        if 1 < (factor := self._critical_factor(loads, CROSS_AISLE)) < np.inf:
             data, force = self.layout.upright_data, self.stability.upright_forces(loads)
             squash = data["net_area"] * data["yield_stress"]
             safe = self.rules.euler_stress * squash * plausible_reduction(factor * force, squash)

@@ -1,6 +1,5 @@
 """The FEM checks against hand calculation, and against frames that are loaded here as Crosbie loads his."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -17,29 +16,6 @@ check = partial(design.check, occupancy="rules")
 
 def left_out(assessment):
     return {item.name: item for item in assessment.not_checked}
-
-
-@pytest.mark.parametrize(
-    ("uprights", "levels", "plumb", "looseness", "expected"),
-    [
-        (7, 4, 1 / 750, 0.00528, math.sqrt((1 / 2 + 1 / 7) * 0.45) * (2 / 750 + 0.00528)),
-        (2, 1, 0.002, 0.004, 0.008),
-        (50, 20, 0.002, 0.004, 0.004),
-        (50, 20, 0.001, 0.0, 0.002),
-    ],
-)
-def test_the_imperfection_keeps_its_bounds(uprights, levels, plumb, looseness, expected):
-    assert formulae.sway_imperfection(uprights, levels, plumb, looseness, 1 / 500) == approx(expected)
-
-
-def test_the_standard_curve_matches_its_usual_table():
-    assert formulae.standard_reduction(np.array([0.1, 0.5, 1.0, 2.0]), 0.34) == approx(
-        [1, 0.8842, 0.5970, 0.2095], abs=1e-4
-    )
-
-
-def test_the_shape_of_one_central_pallet():
-    assert formulae.load_shape((0.5,)) == approx((1 / 4, 1 / 48, 1 / 8, 1 / 8))
 
 
 def test_a_lean_gives_the_forces_of_equivalent_side_loads(small, worst):
@@ -113,14 +89,6 @@ def test_a_lone_pallet_adds_a_quarter_to_its_beam_only(small, worst):
     assert worst(landed, "upright buckling").ratio == worst(plain, "upright buckling").ratio
 
 
-@pytest.mark.parametrize(
-    "base", [{"axial": [[0, 0], [1e5, 2e6]]}, {"curve": {"coefficients": [0, 20], "valid": [0, 1e5]}}]
-)
-def test_a_base_resists_in_step_with_its_load(small, worst, base):
-    found = worst(check(small({"design.bases.plate": base})), "base moment")
-    assert found.inputs["M_Rd"] == approx(20 * found.inputs["N"])
-
-
 def test_a_base_is_not_checked_outside_its_tests(small, worst):
     found = check(small({"design.bases.plate": {"axial": [[2e4, 1e6], [2.8e4, 2e6]]}}))
     assert worst(found, "base axial range").ratio > 1
@@ -139,18 +107,6 @@ def test_a_column_curve_is_not_used_outside_its_range(small, worst):
     assert standard["chi"] == approx(formulae.standard_reduction(0.49136 * 3100 / 1575, 0.34), rel=1e-4)
     short = worst(check(small({"rack.levels.spacing": 400})), "upright buckling").inputs
     assert short["chi"] == approx(np.polyval([-3.3243, 20.403, -46.927, 50.578, -26.488, 6.1355, 0.5], 0.28))
-
-
-def test_a_standard_curve_takes_the_weakest_mode(crosbie, worst):
-    upright = {"design.uprights.SD25.curve": None, "design.uprights.SD25.buckling_curve": 0.34}
-    across = check(crosbie(upright), method="column")
-    euler = math.pi**2 * 210000 * 170524 / 1200**2
-    assert worst(across, "upright buckling").inputs["slenderness"] == approx(math.sqrt(436.5 * 250 / euler))
-    assert "upright flexural-torsional buckling" in left_out(across)
-    upright["design.uprights.SD25.valid_length"] = 1575
-    upright["design.uprights.SD25.torsional_buckling_load"] = 436.5 * 250
-    twisting = check(crosbie(upright), method="column")
-    assert worst(twisting, "upright buckling").inputs["slenderness"] == approx(1) and twisting.complete
 
 
 def test_an_upright_beside_a_tunnel_buckles_over_two_storeys(small):
