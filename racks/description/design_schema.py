@@ -241,7 +241,7 @@ class DesignEntry(Entry):
 
     @model_validator(mode="before")
     @classmethod
-    def _match_keys(cls, table: Any, info: ValidationInfo) -> Any:  # type: ignore[override]
+    def _match_keys(cls, table: Any, info: ValidationInfo) -> Any:
         if not isinstance(table, dict):
             return table
         matched: dict[str, Any] = {}

@@ -1,10 +1,11 @@
 """The rule sets as data, and the one list of them. A table such as [design.fem] may replace any default."""
 
 from collections.abc import Iterable
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from fem.errors import InputError, located
 from fem.files import (
@@ -73,7 +74,8 @@ class Rules(Entry):
     @property
     def listed(self) -> dict[str, Any]:
         """Every factor and limit, each a number or a word."""
-        return {key: value for key, value in self if key != "name"}
+        values = ((key, value) for key, value in self if key != "name")
+        return {key: str(value) if isinstance(value, dict | list) else value for key, value in values}
 
 
 _HISTORICAL = "The built-in {} rules are historical, and taken from {}, not the code."
@@ -102,6 +104,8 @@ class CombinationEntry(Entry):
             raise InputError("a side load acts with the imperfection, and in its direction", "imperfection")
         if self.side_load == ("mid_gate" if self.plane == "down_aisle" else "cases"):
             raise InputError(f"{self.side_load!r} does not act in the {self.plane} plane", "side_load")
+        if self.state == "service" and self.side_load != "none":
+            raise InputError("a service combination takes no side load", "side_load")
         if (self.side_load == "impact") != (self.state == "accidental"):
             raise InputError('state = "accidental" and side_load = "impact" go together', "state")
         return self
@@ -125,34 +129,24 @@ class LoadCombination(NamedTuple):
         return f"{self.plane} {self.state}: {loads}"
 
 
-def _sufficient(table: tuple[CombinationEntry, ...]) -> tuple[CombinationEntry, ...]:
-    """Without these rows some check would never be made."""
-    if len({row.name for row in table}) < len(table):
-        raise InputError("two combinations have the same name")
-    plain = {(row.plane, row.state, row.imperfection) for row in table if row.side_load == "none"}
-    for plane in PLANES:
-        for state, leans in (("ultimate", False), ("ultimate", True), ("service", True)):
-            if (plane, state, leans) not in plain:
-                keys = f'plane = "{plane}", state = "{state}" and imperfection = {str(leans).lower()}'
-                raise InputError(f"add a combination with {keys}, and no side load")
-    return table
-
-
-# Crosbie's Figs. 6.7 and 6.8, with his last case in each plane split into service and accident.
-_CROSBIE: tuple[dict[str, Any], ...] = (
-    {"name": "D1", "pattern_name": "D2", "imperfection": False},
-    {"name": "D3", "pattern_name": "D4"},
-    {"name": "D5", "pattern_name": "D6", "side_load": "placement"},
-    {"name": "D7", "state": "service"},
-    {"name": "D8", "state": "accidental", "side_load": "impact"},
-    {"name": "D9", "side_load": "cases"},
-    {"name": "X1", "plane": "cross_aisle", "imperfection": False},
-    {"name": "X2", "plane": "cross_aisle"},
-    {"name": "X3", "plane": "cross_aisle", "side_load": "placement"},
-    {"name": "X4", "plane": "cross_aisle", "side_load": "mid_gate"},
-    {"name": "X5", "plane": "cross_aisle", "state": "service"},
-    {"name": "X6", "plane": "cross_aisle", "state": "accidental", "side_load": "impact"},
-)
+@cache
+def _crosbies_combinations() -> tuple[CombinationEntry, ...]:
+    """His Figs. 6.7 and 6.8, with the last case in each plane split into service and accident."""
+    down, across = CombinationEntry, partial(CombinationEntry, plane="cross_aisle")
+    return (
+        down(name="D1", pattern_name="D2", imperfection=False),
+        down(name="D3", pattern_name="D4"),
+        down(name="D5", pattern_name="D6", side_load="placement"),
+        down(name="D7", state="service"),
+        down(name="D8", state="accidental", side_load="impact"),
+        down(name="D9", side_load="cases"),
+        across(name="X1", imperfection=False),
+        across(name="X2"),
+        across(name="X3", side_load="placement"),
+        across(name="X4", side_load="mid_gate"),
+        across(name="X5", state="service"),
+        across(name="X6", state="accidental", side_load="impact"),
+    )
 
 
 class FemRules(Rules):
@@ -207,9 +201,21 @@ class FemRules(Rules):
     crippling_allowance: Share = 0.25
     searched_beams: Annotated[Whole, Field(ge=1)] = 120
 
-    combinations: Annotated[tuple[CombinationEntry, ...], AfterValidator(_sufficient)] = Field(
-        default_factory=lambda: tuple(CombinationEntry.model_construct(**row) for row in _CROSBIE)
-    )
+    combinations: tuple[CombinationEntry, ...] = Field(default_factory=_crosbies_combinations)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        """Without these rows some check would never be made."""
+        table = self.combinations
+        if len({row.name for row in table}) < len(table):
+            raise InputError("two of them have the same name", "combinations")
+        plain = {(row.plane, row.state, row.imperfection) for row in table if row.side_load == "none"}
+        for plane in PLANES:
+            for state, leans in (("ultimate", False), ("ultimate", True), ("service", True)):
+                if (plane, state, leans) not in plain:
+                    keys = f'plane = "{plane}", state = "{state}" and imperfection = {str(leans).lower()}'
+                    raise InputError(f"add one with {keys}, and no side load", "combinations")
+        return self
 
     @property
     def load_combinations(self) -> list[LoadCombination]:

@@ -5,7 +5,7 @@ Both built-in rule sets, FEM 10.2.02 and SEMA, are historical and taken from pap
 
 from racks.design.batches.selection import Selection, select
 from racks.design.batches.tables import LoadTable, load_table
-from racks.design.modes import capacity, check
+from racks.design.checking import capacity, check
 from racks.design.ratios import NotChecked
 from racks.design.results import Assessment, Basis, Capacity, Check
 

@@ -6,7 +6,15 @@ from typing import TypeVar
 
 from fem.errors import InputError
 from racks.description.design_schema import DesignEntry
-from racks.description.rules_schema import RULE_SETS, Factor, FemRules, Rules, RuleSet, SemaRules
+from racks.description.rules_schema import (
+    RULE_SETS,
+    CombinationEntry,
+    Factor,
+    FemRules,
+    Rules,
+    RuleSet,
+    SemaRules,
+)
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
 from racks.design.limit_state.beams import BeamChecks
@@ -21,6 +29,7 @@ __all__ = [
     "BeamChecks",
     "BraceChecks",
     "Checks",
+    "CombinationEntry",
     "Designer",
     "Factor",
     "FemRules",

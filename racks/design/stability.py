@@ -70,7 +70,7 @@ class Stability:
     def end_reactions(self, loads: Floats) -> Floats:
         """(ends,): what each beam puts on its uprights, with its own weight, if simply supported."""
         present, left = self.rack.beams.present, loads * self.layout.left_share
-        return np.append(*((each + self.beam_weights / 2)[present] for each in (left, loads - left)))
+        return np.concatenate([(each + self.beam_weights / 2)[present] for each in (left, loads - left)])
 
     def upright_forces(self, loads: Floats) -> Floats:
         """(pieces,): the compression that those reactions and the uprights' weight give."""

@@ -11,7 +11,7 @@ from fem.files import units
 from fem.model.unit_systems import SYSTEMS
 from racks.description.rack import Rack
 from racks.description.rules_schema import scale
-from racks.design import modes
+from racks.design import checking
 from racks.design.batches.catalogue import STEEL, Part
 from racks.design.batches.variants import Settings, changed, qualifiers
 
@@ -79,8 +79,8 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
     """The option that these parts make, and the notes of its check."""
     built = _built(rack, choice)
     weight, cost = _weight_and_cost(built, choice)
-    found = modes.check(built, **vars(settings))
-    most = modes.capacity(built, **vars(settings), proportional=True)
+    found = checking.check(built, **vars(settings))
+    most = checking.capacity(built, **vars(settings), proportional=True)
     factor = (
         most.assessment.rack.beams.load.max() / built.beams.load.max() if most.beam_load else most.beam_load
     )

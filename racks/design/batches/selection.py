@@ -16,7 +16,7 @@ from racks.description.rack import Rack
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue
 from racks.design.batches.options import Choice, Option, names_of, try_option
 from racks.design.batches.variants import Batch, Progress, Settings, design_each
-from racks.design.modes import under_rules
+from racks.design.checking import under_rules
 from racks.design.results import Basis
 
 MAX_OPTIONS = 100_000

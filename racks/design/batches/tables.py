@@ -15,7 +15,7 @@ from fem.model.unit_systems import SYSTEMS
 from fem.model.values import positive
 from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
 from racks.description.rack import Rack
-from racks.design import modes
+from racks.design import checking
 from racks.design.batches.variants import Batch, Progress, Settings, changed, design_each, qualifiers
 from racks.design.results import ESTIMATE, Basis
 
@@ -144,7 +144,7 @@ def load_table(
     """
     restack = any(given is not None for given in (heights, first, levels))
     with located(file=getattr(rack, "file", "")):
-        rack, rules = modes.under_rules(rack, rules)
+        rack, rules = checking.under_rules(rack, rules)
         settings = Settings.read(rack, rules, method, occupancy, strict)
         if restack and rack.levels.tolist() != rack.entry.levels:
             cause = "they move or remove a whole level, so the table's heights would not be the rack's"
@@ -179,7 +179,7 @@ def _shaped(rack: Rack, restack: bool, braced_to_top: bool, shape: _Shape) -> Ra
 def _cell(
     shaped: Callable[[_Shape], Rack], settings: Settings, shape: _Shape
 ) -> tuple[Cell, tuple[str, ...]]:
-    found = modes.capacity(shaped(shape), **vars(settings))
+    found = checking.capacity(shaped(shape), **vars(settings))
     assessment, limit = found.assessment, found.limit
     cell = Cell(
         *shape,

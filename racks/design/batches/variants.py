@@ -8,7 +8,7 @@ from fem.model import match_name
 from racks.description.design_schema import OCCUPANCIES
 from racks.description.keys import replaced
 from racks.description.rack import Rack
-from racks.design import modes
+from racks.design import checking
 from racks.design.designer import basis_of
 from racks.design.results import Assessment, Basis
 from racks.display import Displayed
@@ -32,7 +32,7 @@ class Settings:
     @classmethod
     def read(cls, rack: Rack, rules: str, method: str, occupancy: str | None, strict: bool) -> Self:
         """The column can promise more than the frame carries, so "auto" is the frame."""
-        method = match_name("method", method, modes.METHODS)
+        method = match_name("method", method, checking.METHODS)
         occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
         occupancy = match_name("occupancy", occupancy, OCCUPANCIES)
         # The single column takes only the rules' own patterns.

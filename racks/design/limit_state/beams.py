@@ -11,7 +11,7 @@ from racks.design.layout import Layout
 from racks.design.limit_state.actions import DownAisleActions
 from racks.design.limit_state.combinations import ULTIMATE, Combination
 from racks.design.limit_state.joints import JointChecks
-from racks.design.ratios import NotChecked, Ratios, Row
+from racks.design.ratios import Found, NotChecked, Ratios, Row
 
 BENDING = ("yield_stress", "effective_modulus")
 WEB = ("yield_stress", "web_depth", "thickness")
@@ -27,6 +27,8 @@ VERTICAL_PLACEMENT = "vertical placement"
 
 
 class BeamChecks:
+    """The resistances of the beams and their connectors, as arrays of (beams,) and (ends,)."""
+
     def __init__(self, layout: Layout, rules: FemRules) -> None:
         self.layout, self.rules = layout, rules
         data, connectors, factor = layout.beam_data, layout.connector_data, rules.beam_material_factor
@@ -65,7 +67,7 @@ class BeamChecks:
                 yield NotChecked(f"beam bending and {name}", "it needs both of those checks")
         yield from self.layout.connector_data.lacking("connector shear", "shear")
 
-    def _whatever_the_load(self) -> Iterator[Ratios | NotChecked]:
+    def _whatever_the_load(self) -> Found:
         layout, rules, data = self.layout, self.rules, self.layout.beam_data
         if rules.placement_load:
             yield from data.lacking("beam placement", "yield_stress", "minor_modulus")
@@ -87,7 +89,8 @@ class BeamChecks:
                 {"F": force, "F_Rd": lock},
             )
 
-    def ratios(self, down: DownAisleActions) -> Iterator[Ratios | NotChecked]:
+    def ratios(self, down: DownAisleActions) -> Found:
+        """Deflection in service, and strength under the other combinations."""
         yield from self.fixed
         index, rows = down.rows(service=True)
         if rows:

@@ -27,7 +27,7 @@ class Braces(NamedTuple):
     length: Floats
     width: Floats
     tie: Flags
-    bends: bool = False
+    bends: Flags | bool = False
 
 
 def braces_of(model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace") -> Braces:

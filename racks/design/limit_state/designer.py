@@ -151,8 +151,10 @@ class LimitStateDesigner(Designer):
         return CrossAisleTruss(cross, rules, sway, weights)
 
     def _left_out(self) -> Iterator[NotChecked]:
-        for case in self.unused_cases([DEFAULT_CASE, *self.layout.design.cases]):
-            yield NotChecked(f"load case {case}", "design.cases gives it no factor")
+        taken = any(kind.side_load == "cases" for kind in self.rules.load_combinations)
+        for case in self.unused_cases([DEFAULT_CASE, *(self.layout.design.cases if taken else ())]):
+            reason = "design.cases gives it no factor" if taken else "no combination takes design.cases"
+            yield NotChecked(f"load case {case}", reason)
         cross = self.rack.cross_aisle
         if cross and cross.part("base") != PINNED:
             yield NotChecked("cross-aisle base moment", "the sources pin the feet of that frame")

@@ -3,7 +3,6 @@
 A law that yields keeps its own moment within its strength, so it is checked on its rotation instead.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from fem.model.frame import PINNED
 from racks.description.design_schema import BaseData
 from racks.description.parts import Parts
 from racks.design.part_data import PartData
-from racks.design.ratios import NotChecked, Places, Ratios, Row
+from racks.design.ratios import Found, NotChecked, Places, Ratios, Row
 
 
 class JointChecks:
@@ -52,7 +51,8 @@ class JointChecks:
 
     def ratios(
         self, rows: list[Row], moment: Floats, rotation: Floats, compression: Floats | None = None
-    ) -> Iterator[Ratios | NotChecked]:
+    ) -> Found:
+        """Arrays are (rows, joints). A moment or rotation of NaN is not checked."""
         yield from self.left_out
         size, resistance = np.abs(moment), self.resistance
         inputs: dict[str, Any] = {}
@@ -89,7 +89,7 @@ class JointChecks:
 
     def _range(
         self, rows: list[Row], compression: Floats, least: Floats, greatest: Floats, held: Flags
-    ) -> Iterator[Ratios | NotChecked]:
+    ) -> Found:
         """A base that is not `held` is free to turn, and relies on no tested moment."""
         inputs = {"N": compression, "N_tested": greatest}
         yield Ratios("base axial range", "N/N_tested", rows, self.places, compression / greatest, inputs)

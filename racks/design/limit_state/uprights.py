@@ -12,7 +12,7 @@ from racks.description.rules_schema import FemRules
 from racks.design.formulae import ColumnCurve
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, upright_actions
-from racks.design.ratios import NotChecked, Ratios
+from racks.design.ratios import Found, NotChecked, Ratios
 from racks.design.upright_buckling import BUCKLING, UprightBuckling
 
 SECTION, LATERAL = "upright section", "upright lateral-torsional buckling"
@@ -82,9 +82,8 @@ class UprightChecks:
         by_file = np.fmin(data["lateral_torsional_factor"] * buckling.shortfall, 1.0)
         return np.where(typed, by_file, np.where(long, self.column_curve(slenderness, curve), 1.0))
 
-    def ratios(
-        self, down: DownAisleActions, cross: CrossAisleActions | None
-    ) -> Iterator[Ratios | NotChecked]:
+    def ratios(self, down: DownAisleActions, cross: CrossAisleActions | None) -> Found:
+        """The section's strength and the member's, under the actions of both planes together."""
         yield from self.left_out
         rows, force, tension, moment, across = upright_actions(down, cross, self.layout)
         if not rows:

@@ -97,7 +97,7 @@ def test_every_example_fits_its_schema(schemas, path):
     if kind := kind_of(document):
         assert faults(schemas[kind.split()[-1]], document) == []
     else:
-        assert path.name in ("catalogue.toml", "properties.toml")
+        assert path.name in ("catalogue.toml", "house_rules.toml", "properties.toml")
 
 
 SHORT_FORMS = {
