@@ -1,0 +1,1 @@
+"""The inner loops, compiled by Numba. They allocate nothing: the caller owns every array."""

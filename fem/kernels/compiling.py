@@ -1,0 +1,240 @@
+"""The decorators that compile a function for the types it is annotated with, once for each machine.
+
+Numba is imported when the first kernel is called. With NUMBA_DISABLE_JIT=1 the kernels run as plain Python,
+slowly, for a debugger.
+"""
+
+import hashlib
+import importlib
+import logging
+import os
+import pickle
+import pkgutil
+import re
+import stat
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
+
+import numpy as np
+
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
+
+_LOG = logging.getLogger("fem")
+_SOURCE = Path(__file__).parent
+_INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+_KERNELS: list["_Kernel"] = []
+
+
+def kernel(function: FunctionT) -> FunctionT:
+    """Compile a function that Python or another kernel calls."""
+    return _decorate(function, _Kernel(function))
+
+
+def reduction(function: FunctionT) -> FunctionT:
+    """Compile a kernel whose sums may be taken in any order, so that they use vector instructions."""
+    return _decorate(function, _Kernel(function, fastmath={"contract", "reassoc"}))
+
+
+def subroutine(function: FunctionT) -> FunctionT:
+    """Compile a function that only kernels call."""
+    return _decorate(function, _Kernel(function, no_cpython_wrapper=True))
+
+
+def inline(function: FunctionT) -> FunctionT:
+    """Compile a formula that only kernels call, into the body of each loop that uses it."""
+    return _decorate(function, _Kernel(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def callback(function: FunctionT) -> FunctionT:
+    """Let kernels call a Python function that takes and returns integers, and raises nothing."""
+    return _decorate(function, _Callback(function))
+
+
+def _decorate(function: FunctionT, compiled: object) -> FunctionT:
+    return function if _INTERPRETED else cast(FunctionT, compiled)
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._function, self._options, self.__doc__ = function, options, function.__doc__
+        self.callable_from_python = "no_cpython_wrapper" not in options
+        _KERNELS.append(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._entry(*arguments)
+
+    @cached_property
+    def _entry(self) -> Any:
+        if not self.callable_from_python:
+            raise TypeError(f"only a kernel can call {self._function.__name__}")
+        compile_kernels()
+        return self.dispatcher
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        import numba
+
+        function = self._function
+        # Without reference counts the kernels compile and run faster; so they cannot allocate.
+        options = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+        dispatcher = numba.njit(**options | self._options)(function)
+        module = function.__module__.rpartition(".")[2]
+        dispatcher._cache = _MachineCode(cache_folder() / f"{module}-{_digest(module)}" / function.__name__)
+        hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
+        dispatcher.compile(tuple(map(_numba_type, hints)))
+        dispatcher.disable_compile()
+        return dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
+
+
+class _Callback:
+    def __init__(self, function: Callable[..., int]) -> None:
+        self._function, self._symbol = function, f"rackframe_{function.__name__}"
+        _CALLBACKS.append(self)
+
+    @cached_property
+    def pointer(self) -> Any:
+        """Cached kernels find the function by name, since its address differs in each process."""
+        import ctypes
+
+        from llvmlite.binding import add_symbol
+
+        integers = [ctypes.c_int64] * (1 + self._function.__code__.co_argcount)
+        pointer = ctypes.CFUNCTYPE(*integers)(self._function)
+        add_symbol(self._symbol, ctypes.cast(pointer, ctypes.c_void_p).value)
+        return pointer
+
+    @property
+    def _numba_type_(self) -> Any:
+        from numba import types
+
+        integers = [types.int64] * self._function.__code__.co_argcount
+        return types.ExternalFunction(self._symbol, types.int64(*integers))
+
+
+_CALLBACKS: list[_Callback] = []
+
+
+@cache
+def _numba_type(hint: Any) -> Any:
+    from numba import from_dtype, types
+
+    if get_origin(hint) is Annotated:
+        _, dtype, dimensions = get_args(hint)
+        return types.Array(from_dtype(dtype), dimensions, "C") if dimensions else from_dtype(dtype)
+    if get_origin(hint) is tuple:
+        return types.BaseTuple.from_types([_numba_type(part) for part in get_args(hint)])
+    if hasattr(hint, "_fields"):
+        return types.BaseTuple.from_types(list(map(_numba_type, hint.__annotations__.values())), hint)
+    return from_dtype(np.dtype(hint))
+
+
+class _MachineCode:
+    """One kernel's file. Numba's own cache would not notice a change in a module that the kernel calls."""
+
+    def __init__(self, path: Path) -> None:
+        self.cache_path = path
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        try:
+            saved = pickle.loads(self.cache_path.read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+        return CompileResult._rebuild(context, *saved)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        partial = self.cache_path.with_suffix(f".{os.getpid()}")
+        try:
+            partial.parent.mkdir(exist_ok=True)
+            partial.write_bytes(dumps(compiled._reduce()))
+            partial.replace(self.cache_path)
+        except OSError as error:
+            _LOG.debug("a compiled kernel could not be saved: %s", error)
+
+
+@cache
+def compile_kernels() -> None:
+    """Compile every kernel, unless that has been done. Of several processes, one compiles and the rest wait."""
+    if _INTERPRETED:
+        return
+    modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)])]
+    for module in modules:
+        importlib.import_module(f"{__package__}.{module}")
+    for each in _CALLBACKS:
+        assert each.pointer
+    done = cache_folder() / f"complete-{_digest(*modules)}"
+    if done.exists():
+        return
+    from filelock import FileLock
+
+    with FileLock(done.with_suffix(".lock")):
+        if done.exists():
+            return
+        _LOG.warning("Compiling the solver, which takes up to a minute and is done only once.")
+        start = time.perf_counter()
+        for compiled in _KERNELS:
+            assert not compiled.callable_from_python or compiled.dispatcher
+        done.touch()
+        _LOG.info("compiled in %.0f s, into %s", time.perf_counter() - start, done.parent)
+
+
+@cache
+def cache_folder() -> Path:
+    """RACKFRAME_CACHE, or the user's cache folder, or else a private one among the temporary files."""
+    from platformdirs import user_cache_path
+
+    for folder in (os.environ.get("RACKFRAME_CACHE"), user_cache_path("rackframe", appauthor=False)):
+        if folder and _writable(Path(folder)):
+            return Path(folder)
+    if hasattr(os, "getuid") and _writable(shared := Path(tempfile.gettempdir(), f"rackframe-{os.getuid()}")):
+        # The files are run as code, so nobody else may have been able to write them.
+        status = shared.lstat()
+        if status.st_uid == os.getuid() and stat.S_ISDIR(status.st_mode) and not status.st_mode & 0o077:
+            return shared
+    return Path(tempfile.mkdtemp(prefix="rackframe-"))
+
+
+def _writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
+@cache
+def _digest(*modules: str) -> str:
+    """Changes with these modules, the kernels that they import, the compiler and the processor."""
+    import numba
+    from llvmlite import binding
+
+    digest = hashlib.sha256(_machine(numba, binding))
+    for module in modules:
+        source = (_SOURCE / f"{module}.py").read_bytes()
+        digest.update(source)
+        for imported in re.findall(rb"^from fem\.kernels\.(\w+) import", source, re.MULTILINE):
+            digest.update(_digest(imported.decode()).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _machine(numba: Any, binding: Any) -> bytes:
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
+    versions = sys.version, sys.platform, np.__version__, numba.__version__
+    return repr((versions, binding.get_host_cpu_name(), features, chosen)).encode()

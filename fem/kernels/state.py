@@ -1,0 +1,150 @@
+"""State determination: the forces, the residual and the tangent of a displaced frame."""
+
+from fem.kernels.compiling import inline, kernel
+from fem.kernels.elements import arch_forces, arch_stretch, bending_of, set_stiffness, small_rotation_forces
+from fem.kernels.laws import respond
+from fem.kernels.records import (
+    AT_END,
+    AT_START,
+    FIRST_ORDER,
+    FREE,
+    LARGE_DISPLACEMENT,
+    MODE,
+    RIGID,
+    Floats,
+    Frame,
+    Loading,
+    Trial,
+)
+from fem.kernels.transformation import add_to_nodes, as_built, corotate, deformations, end_forces, movement_of
+from fem.kernels.vectors import assign, fill, largest, size_of
+
+
+@inline
+def _heaviest(loading: Loading) -> float:
+    """The largest applied force."""
+    size, nodal = 0.0, loading.nodal
+    for node in range(len(nodal) // 3):
+        size = max(size, max(abs(nodal[3 * node]), abs(nodal[3 * node + 1])))
+    for on in loading.elements:
+        size = max(size, max(max(abs(on.span0_x), abs(on.span0_y)), max(abs(on.span1_x), abs(on.span1_y))))
+    return size
+
+
+@kernel
+def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial: Trial) -> None:
+    """Complete a trial from its `x` and its `assumed` axial forces, and the history `before` it."""
+    elements, loads, tangents, m = frame.elements, loading.elements, trial.stiffness.elements, len(frame.elements)
+    x, assumed, stretch, force, residual = trial.x, trial.assumed, trial.stretch, trial.force, trial.residual
+    joints, large = len(frame.pattern.status), theory == LARGE_DISPLACEMENT
+
+    for e in range(m):
+        element, t, state = elements[e], tangents[e], trial.elements[e]
+        joint0, joint1 = stretch[e], stretch[m + e] = x[joints + e], x[joints + m + e]
+        if large:
+            v = corotate(element, t, movement_of(element, x), joint0, joint1)
+            stretch[2 * m + e] = arch_stretch(element, t, v) - loads[e].elongation
+        else:
+            as_built(element, t)
+            v = deformations(t, movement_of(element, x), joint0, joint1)
+            stretch[2 * m + e] = v[0] - loads[e].elongation
+        state.elongation, state.rotation0, state.rotation1, state.chord = v
+    for k in range(len(frame.nodal)):
+        spring = frame.nodal[k]
+        held = loading.ground[spring.second] if spring.pair < 0 else x[spring.first]
+        stretch[3 * m + k] = x[spring.second] - held
+
+    assign(trial.stiffness.springs, 1.0, frame.stiffness)
+    for i in range(len(force)):
+        force[i] = frame.stiffness[i] * stretch[i]
+    for k in range(len(frame.joints)):
+        joint, axial = frame.joints[k], 0.0
+        if joint.element >= 0:
+            on = loads[joint.element]
+            excess = on.excess0 if joint.place == AT_START else on.excess1 if joint.place == AT_END else 0.0
+            axial = assumed[joint.element] + excess
+        trial.joints[k].deformation, trial.joints[k].compression = stretch[joint.spring], -axial
+    assign(trial.history, 1.0, before)
+    respond(frame.laws, frame.joints, frame.response, trial.joints, before, trial.history)
+    for k in range(len(frame.joints)):
+        index = frame.joints[k].spring
+        force[index], trial.stiffness.springs[index] = trial.joints[k].force, trial.joints[k].tangent
+
+    settled = True
+    if large:
+        mismatch = 0.0
+        for e in range(m):
+            mismatch = max(mismatch, abs(force[2 * m + e] - assumed[e]))
+        settled = mismatch <= 10 * max(largest(assumed), _heaviest(loading))
+    fill(residual, 0.0)
+    assign(residual[:joints], -1.0, loading.nodal)
+    for e in range(m):
+        element, t, state, on = elements[e], tangents[e], trial.elements[e], loads[e]
+        arm0, arm1 = 0.0, 0.0
+        if large:
+            arch_forces(element, on, loading.partial, assumed[e], settled, t, state)
+        else:
+            mean, axial_forces = assumed[e], (0.0, 0.0, 0.0, 0.0)
+            if theory != FIRST_ORDER:
+                axial_forces = mean, on.rise, mean + on.arm_excess0, mean + on.arm_excess1
+            bending = bending_of(element, frame.formulation, axial_forces[0])
+            set_stiffness(element, t, bending, axial_forces)
+            small_rotation_forces(element, on, loading.partial, bending, 0.0 if theory == MODE else mean, t, state)
+            arm0, arm1 = t.k_arm0 * x[3 * element.first + 2], t.k_arm1 * x[3 * element.second + 2]
+        axial = force[2 * m + e]
+        moment0, moment1 = state.moment0 + t.bowing0 * axial, state.moment1 + t.bowing1 * axial
+        residual[joints + e], residual[joints + m + e] = moment0 + force[e], moment1 + force[m + e]
+        fx, fy, moment0, moment1 = end_forces(t, (axial, moment0, moment1, state.chord_moment))
+        x0, y0, x1, y1 = on.span0_x + on.arm0_x, on.span0_y + on.arm0_y, on.span1_x + on.arm1_x, on.span1_y + on.arm1_y
+        moment0 += arm0 - t.arm0_x * y0 + t.arm0_y * x0
+        moment1 += arm1 - t.arm1_x * y1 + t.arm1_y * x1
+        add_to_nodes(element, (fx + x0, fy + y0, moment0, moment1), residual)
+        residual[3 * element.second] -= x0 + x1
+        residual[3 * element.second + 1] -= y0 + y1
+    for k in range(len(frame.nodal)):
+        residual[frame.nodal[k].first] -= force[3 * m + k]
+        residual[frame.nodal[k].second] += force[3 * m + k]
+
+
+@kernel
+def force_scale(frame: Frame, loading: Loading, trial: Trial) -> float:
+    """The size of the forces at work, against which errors are judged."""
+    m, moment = len(frame.elements), 0.0
+    for state in trial.elements:
+        moment = max(moment, max(abs(state.moment0), abs(state.moment1)))
+    for node in range(len(frame.pattern.order)):
+        moment = max(moment, abs(loading.nodal[3 * node + 2]))
+    return max(max(largest(trial.force[2 * m : 3 * m]), moment / frame.length), _heaviest(loading))
+
+
+@kernel
+def imbalance(frame: Frame, loading: Loading, trial: Trial, scale: float) -> float:
+    """The largest unbalanced force at any node or joint, as a share of the forces at work."""
+    status, residual, m, length = frame.pattern.status, trial.residual, len(frame.elements), frame.length
+    worst, elongation, curvature = 0.0, 0.0, 0.0
+    for slot in range(len(status)):
+        if status[slot] == FREE:
+            worst = max(worst, abs(residual[slot]) / (length if slot % 3 == 2 else 1.0))
+    for e in range(m):
+        element, on = frame.elements[e], loading.elements[e]
+        worst = max(worst, (element.joint0 != RIGID) * abs(residual[len(status) + e]) / length)
+        worst = max(worst, (element.joint1 != RIGID) * abs(residual[len(status) + m + e]) / length)
+        elongation, curvature = max(elongation, abs(on.elongation)), max(curvature, abs(on.curvature))
+    # Heat and settlement may leave no force, so a small share of what would hold them back counts too.
+    moved = length * size_of(loading.ground, len(frame.pattern.order), length) + elongation + curvature * length**2
+    scale = max(scale, 1e-6 * moved * largest(frame.stiffness[2 * m : 3 * m]))
+    return worst / scale if scale else worst
+
+
+@kernel
+def largest_rotations(frame: Frame, trial: Trial) -> tuple[float, float]:
+    """Of any chord; and of any chord, rigid arm, or element end from its chord."""
+    chord, other = 0.0, 0.0
+    for e in range(len(frame.elements)):
+        element, state = frame.elements[e], trial.elements[e]
+        chord, other = max(chord, abs(state.chord)), max(other, max(abs(state.rotation0), abs(state.rotation1)))
+        if element.arm0_x or element.arm0_y:
+            other = max(other, abs(trial.x[3 * element.first + 2]))
+        if element.arm1_x or element.arm1_y:
+            other = max(other, abs(trial.x[3 * element.second + 2]))
+    return chord, max(chord, other)
