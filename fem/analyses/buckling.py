@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from fem.analyses.buckling_pencil import BucklingPencil
 from fem.analyses.critical import bearing_stiffness, critical_roots
-from fem.analyses.eigen import Spectrum
-from fem.analyses.preparation import first_mesh, load_name, one_of_several
-from fem.analyses.static import state_on_mesh
-from fem.analyses.ties import roots_with_ties, tie_springs
+from fem.analyses.preparation import Problem, buckling_candidates, load_name, one_of_several
+from fem.analyses.static import Load, solve_on_mesh
 from fem.arrays import Floats
-from fem.discrete.forces import State
-from fem.discrete.structure import Structure
+from fem.discrete.state import State
+from fem.errors import InputError, SolutionError
+from fem.kernels.records import COMPRESSION, TRUSS
 from fem.limits import MAX_MODES, require_count
-from fem.model.frame import COMPRESSION, TRUSS, Model
-from fem.model.loads import DEFAULT_CASE
-from fem.results.modes import Buckling, Found
-from fem.solvers.mechanism import Unloaded, unloaded
+from fem.model.frame import Model
+from fem.model.loads import Factors
+from fem.results.modes import Buckling
+from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.roots import Spectrum
 
 
 def buckle(
@@ -23,6 +22,7 @@ def buckle(
     modes: int = 1,
     *,
     case: str | None = None,
+    hold: str | None = None,
     loaded: bool = False,
     element: str = "exact",
     divisions: int | None = None,
@@ -35,51 +35,104 @@ def buckle(
 
     case: a load case, combination or sequence. Without it the default case is used or, if there is
     none, the load with the lowest factor.
+    hold: another load, such as pretension or dead load, that stays as it is while `case` is multiplied.
     element, divisions: as for `analyse`.
     """
     require_count("modes", modes, MAX_MODES)
-    base = unloaded(Structure(first_mesh(model, element, divisions), element))
-    names = model.loads.names
-    tried = (
-        [load_name(model, case)] if case is not None else [DEFAULT_CASE] if DEFAULT_CASE in names else names
+    initial, names = Problem(model, element, divisions).initial, model.loads.names
+    hold = None if hold is None else load_name(model, hold)
+    others = [name for name in names if name != hold]
+    tried = [name for name in buckling_candidates(model, case) if name != hold] or (
+        others if case is None else []
     )
-    search = _roots_about_loaded_state if loaded else critical_roots
-    with one_of_several(len(tried)):
-        spectra = {name: search(base, name, modes) for name in tried}
-    name = min(spectra, key=lambda name: spectra[name].roots[0].value if spectra[name].roots else np.inf)
-    pencil, roots = spectra[name]
-    notes = _notes(pencil, len(roots), modes)
-    if case is None and len(names) > 1:
+    if not tried:
+        raise InputError(f"load {hold!r} cannot be both held and multiplied; name another as the case")
+    try:
+        spectra = {name: _spectrum(initial, name, hold, modes, loaded) for name in tried}
+    except SolutionError as error:
+        raise one_of_several(error, len(tried)) from None
+    name = min(spectra, key=lambda name: spectra[name].lowest)
+    notes = _notes_on_load(model, name, hold) + _notes(spectra[name], modes)
+    if case is None and len(others) > 1:
         which = "has the lowest factor of all the loads" if len(tried) > 1 else "is only one of the loads"
         notes.insert(0, f"Load {name!r} {which}; name a case to see another.")
-    thrusts = [(root.value * pencil.axial, root.value * pencil.axial_spread) for root in roots]
-    return Buckling(Found(pencil.structure, roots, thrusts, pencil.springs), name, tuple(notes))
+    return Buckling(spectra[name], name, tuple(notes), hold)
 
 
-def _roots_about_loaded_state(base: Unloaded, name: str, wanted: int) -> Spectrum[BucklingPencil]:
-    def state_on(on: Unloaded) -> tuple[State, Floats]:
-        state = state_on_mesh(on, name, "second").state
-        springs, stiffness = state.structure.springs, bearing_stiffness(state).copy()
+def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: int, loaded: bool) -> Spectrum:
+    model = initial.structure.mesh.model
+    load, first = Load.named(model, name), Load.named(model, hold) if hold else Load([], [])
+    held = first.stages[-1] if hold else None
+
+    def second_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
+        staged = (
+            load
+            if held is None
+            else first
+            if factors == held
+            else Load([*first.stages, factors], first.names + load.names[-1:])
+        )
+        state = solve_on_mesh(on, staged, "second").state
+        springs, joints = bearing_stiffness(state).copy(), on.structure.frame.joints
         # A node that hangs only on joints within their play still needs an equation for its rotation.
-        open_joints = np.flatnonzero(stiffness[springs.ends] == 0)
-        stiffness[open_joints] = 1e-8 * springs.lendable[open_joints]
-        return state, stiffness
+        slack = joints[(springs[joints["spring"]] == 0) & (joints["spring"] < on.structure.axial.start)]
+        springs[slack["spring"]] = 1e-8 * slack["reference"]
+        return state, springs
 
-    return roots_with_ties(base, state_on, wanted, BucklingPencil)
+    return critical_roots(
+        initial, load.stages[-1], f"load {name!r}", wanted, held, second_order if loaded else None
+    )
 
 
-def _notes(pencil: BucklingPencil, found: int, wanted: int) -> list[str]:
-    mesh, notes = pencil.structure.mesh, []
+def _notes_on_load(model: Model, name: str, hold: str | None) -> list[str]:
+    loads, notes = (
+        model.loads,
+        [f"Load {hold!r} is held; the factors multiply load {name!r} alone."] if hold else [],
+    )
+    if not (len(loads.strains) or len(loads.settlements)):
+        return notes
+    cases = [case for case, factor in loads.stages(name)[-1].items() if factor]
+    kinds = {
+        "pretension or lack of fit": (loads.strains, ("lack_of_fit",)),
+        "temperature": (loads.strains, ("temperature", "gradient")),
+        "settlement": (loads.settlements, ("ux", "uy", "rotation")),
+    }
+    scaled = [
+        kind
+        for kind, (table, keys) in kinds.items()
+        if any(table[key][np.isin(table["case"], cases)].any() for key in keys)
+    ]
+    if scaled:
+        notes.append(
+            f"The factors multiply all of load {name!r}, including its {' and '.join(scaled)}. "
+            "To keep that as it is, give it a case of its own and hold that case."
+        )
+    return notes
+
+
+def _notes(spectrum: Spectrum, wanted: int) -> list[str]:
+    structure, pencil, found, notes = (
+        spectrum.pencil.structure,
+        spectrum.pencil.arrays,
+        len(spectrum.roots),
+        [],
+    )
     if 0 < found < wanted:
         notes.append(
             f"The model has only {found} buckling {'mode' if found == 1 else 'modes'} under this load."
         )
-    if len(ties := tie_springs(pencil.structure)[0]):
+    if len(ties := structure.ties[0]):
         counted = np.count_nonzero(pencil.springs[ties])
         notes.append(f"{counted} of {len(ties)} ties count: those that are taut, or that the mode stretches.")
-    struts = np.isin(mesh.kind, (TRUSS, COMPRESSION)) & (mesh.line < len(mesh.model.members))
-    if (struts & ~mesh.bends & (pencil.axial < 0)).any():
-        notes.append(
-            "Compressed bars whose section has no I are not checked for buckling between their pins."
+    elements = structure.mesh.elements
+    if not elements["bends"].all():
+        bars = np.isin(elements["kind"], (TRUSS, COMPRESSION)) & (
+            elements["line"] < len(structure.mesh.model.members)
         )
+        if (
+            bars & (elements["bends"] == 0) & (np.minimum(pencil.scaled["mean"], pencil.held["mean"]) < 0)
+        ).any():
+            notes.append(
+                "Compressed bars whose section has no I are not checked for buckling between their pins."
+            )
     return notes

@@ -1,72 +1,106 @@
 """Critical load factors: the first-order axial forces, scaled, with the joints' looseness closed."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 
 import numpy as np
 
-from fem.analyses.buckling_pencil import BucklingPencil
-from fem.analyses.eigen import Spectrum
-from fem.analyses.ties import roots_with_ties
+from fem.analyses.ties import Loaded, roots_with_ties
 from fem.arrays import Floats
-from fem.discrete.forces import State
-from fem.errors import InstabilityError
-from fem.model.joints import Joint
-from fem.model.laws import JointLaw, LawResponse
-from fem.solvers.mechanism import Unloaded, refuse_idle_moments
-from fem.solvers.newton import Lost, equilibrate
+from fem.discrete.state import State
+from fem.errors import InstabilityError, SolutionError
+from fem.model.loads import Factors
+from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.newton import NoEquilibrium, equilibrate
+from fem.solvers.pencil import BucklingPencil, combined
+from fem.solvers.roots import Spectrum
+
+Solver = Callable[[InitialStiffness, Factors], tuple[State, Floats]]
+"""The state under a load, and the stiffness of each spring in it."""
 
 
-@dataclass(frozen=True)
-class _Closed(JointLaw):
-    """A law without its looseness, softening or strength. A one-sided law keeps its clearance."""
+def critical_roots(
+    initial: InitialStiffness,
+    scaled: Factors,
+    name: str,
+    wanted: int,
+    hold: Factors | None = None,
+    solver: Solver | None = None,
+) -> Spectrum:
+    """The lowest multiples of a load's axial forces at which the frame buckles, on top of those of `hold`.
 
-    law: JointLaw
+    name: what a message calls the load. solver: by default first order, with the joints closed.
+    """
+    held = hold or {}
 
-    def closed_stiffness(self, compression: Floats) -> Floats | float:
-        return self.law.closed_stiffness(compression)
+    def first_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
+        state = closed_first_order(on, factors, name)
+        return state, bearing_stiffness(state)
 
-    @property
-    def one_sided(self) -> bool:
-        return self.law.one_sided
+    solve = solver or first_order
 
-    def respond(self, deformation: Floats, history: Floats, compression: Floats) -> LawResponse:
-        stiffness = self.closed_stiffness(compression) * np.ones_like(deformation)
-        if not self.law.one_sided:
-            return LawResponse(stiffness * deformation, stiffness, history)
-        if not isinstance(self.law, Joint):
-            fresh = np.zeros((len(deformation), self.law.history_size))
-            return self.law.respond(deformation, fresh, compression)._replace(history=history)
-        sign, clearance = self.law.contact
-        past = sign * deformation - clearance
-        return LawResponse(sign * stiffness * np.maximum(past, 0), stiffness * (past >= 0), history)
+    def spectrum_about(factor: float) -> Spectrum:
+        """With the ties and contacts as they are under the held load and that much of the other."""
+
+        def load(times: float) -> Factors:
+            return {case: held.get(case, 0.0) + times * scaled.get(case, 0.0) for case in held | scaled}
+
+        def loaded(on: InitialStiffness) -> Loaded:
+            state, springs = solve(on, load(factor))
+            axial = state.axial_forces()
+            if not hold:
+                return Loaded(springs, lambda stiffness: BucklingPencil(stiffness, axial))
+            if factor != 1 and on.structure.follows_axial:
+                two_sided = on.structure.joint_springs[~on.structure.one_sided]
+                springs[two_sided] = solve(on, load(1.0))[1][two_sided]
+            constant = solve(on, held)[0].axial_forces()
+            added = combined(axial, -1.0, constant).view(float)
+            added[np.abs(added) <= 1e-9 * state.force_scale] = 0.0
+            return Loaded(
+                springs,
+                lambda stiffness: BucklingPencil(stiffness, (added / factor).view(axial.dtype), constant),
+            )
+
+        return roots_with_ties(initial, loaded, wanted)
+
+    spectrum = spectrum_about(1.0)
+    if hold and not solver and initial.structure.nonlinear and initial.structure.one_sided.any():
+        return _consistent(spectrum, spectrum_about)
+    return spectrum
 
 
-def critical_roots(base: Unloaded, name: str, wanted: int) -> Spectrum[BucklingPencil]:
-    """The lowest multiples of the first-order axial forces at which the frame buckles."""
-    return roots_with_ties(base, lambda on: closed_first_order(on, name), wanted, BucklingPencil)
+def _consistent(spectrum: Spectrum, spectrum_about: Callable[[float], Spectrum]) -> Spectrum:
+    """Under a held load, ties slacken and contacts open as the factor grows, so they are taken as they are at
+    the critical factor itself. Where one such change is what brings the frame down, that is the first root."""
+    factor, low, high, fallen = 1.0, 0.0, np.inf, spectrum
+    for _ in range(60):
+        if spectrum.lowest == np.inf or abs(spectrum.lowest - factor) <= 1e-6 * factor:
+            return spectrum
+        if spectrum.lowest > factor:
+            low = factor
+        else:
+            high, fallen = factor, spectrum
+        if high - low <= 1e-6 * low:
+            break
+        factor = spectrum.lowest if low < spectrum.lowest < high else (low + high) / 2
+        try:
+            spectrum = spectrum_about(factor)
+        except SolutionError:
+            spectrum = spectrum._replace(roots=[spectrum.roots[0]._replace(value=0.0)])
+    return fallen._replace(roots=[root._replace(value=max(root.value, low)) for root in fallen.roots])
 
 
-def closed_first_order(base: Unloaded, name: str) -> tuple[State, Floats]:
-    """The first-order state with closed joints, and the stiffness of each spring in it."""
-    structure = base.structure
-    loading = structure.loads.at(structure.mesh.model.loads.stages(name)[-1])
-    refuse_idle_moments(structure, loading.nodal)
-    closed = structure.with_laws(_Closed)
+def closed_first_order(initial: InitialStiffness, factors: Factors, name: str) -> State:
     try:
-        state = equilibrate(replace(base, structure=closed), loading, "first").state
-    except Lost:
-        message = (
-            f"load {name!r} cannot be carried at all: it opens a gap or slackens a tie that holds the frame"
-        )
+        return equilibrate(initial, initial.structure.loading(factors), "first", closed=True).state
+    except NoEquilibrium:
+        message = f"{name} cannot be carried at all: it opens a gap or slackens a tie that holds the frame"
         raise InstabilityError(message) from None
-    return state, bearing_stiffness(state)
 
 
 def bearing_stiffness(state: State) -> Floats:
     """Each spring's tangent, with nothing for a one-sided spring that merely touches."""
-    stiffness = state.stiffness.springs
-    for law, springs, _ in state.structure.springs.groups:
-        if law.one_sided:
-            stiffness = stiffness.copy()
-            stiffness[springs] *= np.abs(state.force[springs]) > 1e-9 * state.force_scale
-    return stiffness
+    structure, joints = state.structure, state.trial.joints
+    if not structure.nonlinear:
+        return structure.frame.stiffness
+    touching = structure.one_sided & (np.abs(joints["force"]) <= 1e-9 * state.force_scale)
+    return state.stiffness.with_joints(joints["tangent"] * ~touching).springs

@@ -6,24 +6,20 @@ from itertools import chain
 import numpy as np
 
 from fem.analyses.critical import critical_roots
-from fem.analyses.preparation import first_mesh, sole_load_name
-from fem.analyses.static import stage_names
+from fem.analyses.preparation import Problem, sole_load_name
+from fem.analyses.static import Load
 from fem.arrays import Ints, largest
-from fem.discrete.forces import State
-from fem.discrete.kinematics import CHORD, ROTATIONS
-from fem.discrete.refinement import pieces_for_corotational
-from fem.discrete.structure import Structure
+from fem.discrete.state import State, at_rest
 from fem.errors import InputError, SolutionError
+from fem.kernels.records import AXIAL
 from fem.limits import MAX_PATH_STEPS, require_count
-from fem.model.frame import AXIAL, DIRECTIONS, Model
+from fem.model.frame import DIRECTIONS, Model
 from fem.model.tables import match_name
 from fem.model.values import finite
 from fem.results.path import LoadPath, Snapshot
-from fem.solvers.continuation import Continuation, Point
-from fem.solvers.events import events_between
-from fem.solvers.joint_status import YIELDED, joint_status
-from fem.solvers.mechanism import Unloaded, refuse_idle_moments, unloaded
-from fem.solvers.newton import state_at_rest
+from fem.solvers.continuation import Continuation, Point, events_between
+from fem.solvers.events import YIELDED, joint_status
+from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.step_checks import SMALL_ROTATION
 from fem.solvers.stepping import TooCoarse, apply_stages, blend
 from fem.solvers.tracing import Control, Tracer
@@ -59,7 +55,7 @@ def trace_path(
     path ends once the frame has moved by its own size, or has yielded and lost half its load.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
-    mesh = first_mesh(model)
+    problem = Problem(model)
     driven = match_name("control", control, ("arc-length", "displacement")) == "displacement"
     if DIRECTIONS.index(direction) == AXIAL:
         raise InputError("direction must be 'x', 'y' or 'rotation'")
@@ -70,43 +66,50 @@ def trace_path(
     slot = None if node is None else 3 * model.node_names.index(node) + DIRECTIONS.index(direction)
     request = _Request(sole_load_name(model, case), slot, driven, until, steps)
 
-    base = unloaded(Structure(mesh))
-    if driven and slot not in base.structure.equations.free:
+    initial = problem.unfavourable(request.name)[0]
+    if driven and slot not in initial.structure.free:
         raise InputError(
             f"node {node!r} cannot be driven in {direction}: it is held, or only pins meet there"
         )
-    scale = _factor_scale(base, request.name)
-    loaded = base.structure.loads.at(model.loads.stages(request.name)[-1])
-    in_span = loaded.uniform.any(0) | np.isin(np.arange(mesh.count), loaded.partial.on)
-    mesh = mesh.divided(np.where(in_span, 4, 2))
+    scale = _factor_scale(initial, request.name)
+    loads = initial.structure.loading(model.loads.stages(request.name)[-1]).elements
+    in_span = (loads["uniform_x"] != 0) | (loads["uniform_y"] != 0) | (loads["partial"] >= 0)
+    initial = initial.refined(np.where(in_span, 4, 2))
     for _ in range(_MOST_REFINEMENTS):
         try:
-            path, needed = _trace(unloaded(Structure(mesh)), request, scale)
+            path, needed = _trace(initial, request, scale)
         except TooCoarse as coarse:
-            mesh = mesh.divided(coarse.pieces)
+            initial = initial.refined(coarse.pieces)
             continue
-        if (finer := mesh.divided(needed)) is mesh:
+        if (finer := initial.refined(needed)) is initial:
             return path
-        mesh = finer
+        initial = finer
     raise SolutionError("the path did not settle as the members were divided")
 
 
-def _factor_scale(base: Unloaded, name: str) -> float:
+def _factor_scale(initial: InitialStiffness, name: str) -> float:
     """The factor that buckles the closed frame, or turns it by a tenth of a radian, whichever is less."""
-    structure = base.structure
+    structure = initial.structure
     *_, held, total = {}, *structure.mesh.model.loads.stages(name)
-    refuse_idle_moments(structure, structure.loads.at(total).nodal)
-    path, rest = Continuation(base, held, total), state_at_rest(structure, "large")
-    start, end = (path.state(factor, rest.x, rest.thrust, rest.history) for factor in (0.0, 1e-6))
-    moved = 1e6 * structure.size(base.factors.solve(start.residual - end.residual) + end.x - start.x)
+    path, rest = Continuation(initial, held, total), at_rest(structure, "large")
+    start, end = (
+        path.state(factor, rest.x, rest.trial.assumed, rest.trial.history) for factor in (0.0, 1e-6)
+    )
+    moved = 1e6 * structure.size(
+        initial.factors.solve(start.trial.residual - end.trial.residual) + end.x - start.x
+    )
     if not moved:
-        moved = 1e6 * largest(end.q[ROTATIONS] * structure.mesh.length / structure.mesh.EI)
+        elements, moments = (
+            structure.mesh.elements,
+            np.array([end.trial.elements[f"moment{at}"] for at in "01"]),
+        )
+        moved = 1e6 * largest(moments * elements["length"] / elements["EI"])
     if not moved:
         raise InputError(
             f"load {name!r} moves nothing, so it has no path; add an imperfection, or use buckle"
         )
     try:
-        roots = [] if held else critical_roots(base, name, 1).roots
+        roots = [] if held else critical_roots(initial, total, name, 1).roots
     except SolutionError:
         roots = []
     return min([0.1 / moved, *(root.value for root in roots)])
@@ -114,27 +117,29 @@ def _factor_scale(base: Unloaded, name: str) -> float:
 
 def _start(path: Continuation, name: str, scale: float) -> list[Point]:
     """The point at factor zero and, if the frame may have play, the point where a small load takes it up."""
-    base, structure = path.base, path.structure
+    initial, structure = path.initial, path.structure
     model = structure.mesh.model
     *held, total = model.loads.stages(name)
-    names = stage_names(model, name)
-    state = apply_stages(base, held, "large", names).state if held else state_at_rest(structure, "large")
-    points = [path.point(0.0, state, state.history)]
-    if structure.springs.groups and (points[0].flat or not held):
+    names = Load.named(model, name).names
+    state = apply_stages(initial, held, "large", names).state if held else at_rest(structure, "large")
+    points = [path.point(0.0, state, state.trial.history)]
+    if structure.nonlinear and (points[0].flat or not held):
         small = 1e-4 * scale
         stage = blend(held[-1] if held else {}, total, small)
         names[-1] = f"a trace of {names[-1]}"
         points.append(
-            path.point(small, apply_stages(base, [*held, stage], "large", names).state, state.history)
+            path.point(
+                small, apply_stages(initial, [*held, stage], "large", names).state, state.trial.history
+            )
         )
     return points
 
 
-def _trace(base: Unloaded, request: _Request, scale: float) -> tuple[LoadPath, Ints]:
+def _trace(initial: InitialStiffness, request: _Request, scale: float) -> tuple[LoadPath, Ints]:
     """The path on one mesh, and how much finer that mesh should have been."""
-    mesh = base.structure.mesh
+    mesh = initial.structure.mesh
     *_, held, total = {}, *mesh.model.loads.stages(request.name)
-    path = Continuation(base, held, total)
+    path = Continuation(initial, held, total)
     previous, *settled = _start(path, request.name, scale)
     start = settled[0] if settled else previous
     tracer = Tracer(path, start, scale, _control(request, start))
@@ -147,7 +152,7 @@ def _trace(base: Unloaded, request: _Request, scale: float) -> tuple[LoadPath, I
         # Past the peak a coarser mesh will do.
         slack = 1.0 if tracer.limit is None else 2.0
         state, previous, highest = point.state, point, max(highest, point.factor)
-        needed = np.maximum(needed, pieces_for_corotational(mesh, state.axial, state.v[ROTATIONS], slack))
+        needed = np.maximum(needed, state.pieces_for_corotational(slack))
         if ending := _reason_to_stop(request, point, highest, len(snapshots) - 1):
             break
     result = LoadPath(
@@ -170,20 +175,20 @@ def _control(request: _Request, start: Point) -> Control | None:
 
 
 def _reason_to_stop(request: _Request, point: Point, highest: float, steps: int) -> str:
-    state, structure = point.state, point.state.structure
+    state, structure, elements = point.state, point.state.structure, point.state.structure.mesh.elements
     translation = largest(structure.of_nodes(state.x)[:, :2])
     if request.until is not None:
         if (translation if request.slot is None else abs(state.x[request.slot])) >= abs(request.until):
             return "the displacement was reached"
     elif point.factor < 0.5 * highest and _has_collapsed(state):
         return "the frame has yielded and lost half its load"
-    elif translation >= 0.6 * structure.mesh.extent or largest(state.v[1:]) >= 2 * np.pi:
+    elif translation >= 0.6 * structure.mesh.extent or state.rotations[1] >= 2 * np.pi:
         return "the displacements are as large as the frame"
-    if largest(state.v[0] / structure.mesh.length * structure.mesh.bends) > 0.5:
+    if largest(state.trial.elements["elongation"] / elements["length"] * elements["bends"]) > 0.5:
         return "a member has stretched or shortened by half its length"
     return f"the limit of {steps} steps was reached" if steps >= request.steps else ""
 
 
 def _has_collapsed(state: State) -> bool:
     """While its rotations are small, a yielded frame may still be caught by a gap or a slack tie."""
-    return largest(state.v[CHORD]) > SMALL_ROTATION and bool((np.abs(joint_status(state)) == YIELDED).any())
+    return state.rotations[0] > SMALL_ROTATION and bool((np.abs(joint_status(state)) == YIELDED).any())

@@ -1,70 +1,110 @@
 """What every analysis does first: check the model and its options, and lay out a mesh."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import cached_property
 
-from fem.discrete.built_shape import BuiltShape, ModeShift
-from fem.discrete.mesh import Mesh, coarsest_mesh
-from fem.discrete.structure import ELEMENTS
+import numpy as np
+
+from fem.analyses.critical import closed_first_order, critical_roots
+from fem.discrete.mesh import ModeShift, Tables, coarsest_mesh
+from fem.discrete.structure import FORMULATIONS, Structure
 from fem.errors import InputError, SolutionError, located
 from fem.limits import MAX_DIVISIONS, require_count
 from fem.model.checks import check_model
 from fem.model.frame import Model
-from fem.model.imperfection import Imperfection
+from fem.model.junctions import warn_of_junctions
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import match_name
-from fem.results.response import fields_of
+from fem.results.modes import Buckling
+from fem.results.response import Response, fields_of
+from fem.solvers.mechanism import InitialStiffness
 
 CUBIC_DIVISIONS = 4
 
 
-def first_mesh(model: Model, element: str = "exact", divisions: int | None = None) -> Mesh:
-    """A mesh of a private copy of the model, so that later changes cannot reach the results."""
-    if not isinstance(model, Model):
-        raise InputError(f"expected a fem.Model, not {type(model).__name__}; for a rack, pass rack.frame()")
-    if element not in ELEMENTS:
-        raise InputError(f"element must be 'exact' or 'cubic', not {element!r}")
-    if divisions is not None:
-        require_count("divisions", divisions, MAX_DIVISIONS)
-    check_model(model)
-    mesh = coarsest_mesh(BuiltShape(model.copy(), _mode_shift(model)))
-    return mesh.divided(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))
+class Problem:
+    """A private copy of a model, so that later changes cannot reach the results, and its `initial` stiffness."""
+
+    def __init__(self, model: Model, element: str = "exact", divisions: int | None = None) -> None:
+        if not isinstance(model, Model):
+            raise InputError(
+                f"expected a fem.Model, not {type(model).__name__}; for a rack, pass rack.frame()"
+            )
+        if element not in FORMULATIONS:
+            raise InputError(f"element must be 'exact' or 'cubic', not {element!r}")
+        if divisions is not None:
+            require_count("divisions", divisions, MAX_DIVISIONS)
+        check_model(model)
+        warn_of_junctions(model)
+        self.model, self._element = model.copy(), element
+        self._divisions = int(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))
+        self.tables = Tables.of(self.model)
+        self._mode = None if model.imperfection.mode is None else self._perfect_mode(model.imperfection.mode)
+        self.initial = self._built(1.0)
+
+    def _built(self, sign: float) -> InitialStiffness:
+        shift = None
+        if mode := self._mode:
+            amplitude, along = sign * self.model.imperfection.amplitude, fields_of(mode).displacement_along
+            shift = ModeShift(np.ascontiguousarray(amplitude * mode.displacements[:, :2]), along, amplitude)
+        mesh = coarsest_mesh(self.tables, shift).divided(self._divisions)
+        return InitialStiffness(Structure(mesh, self._element))
+
+    def _perfect_mode(self, number: int) -> Response:
+        tables = self.tables._replace(frame=self.tables.frame._replace(lean=0.0))
+        perfect = InitialStiffness(Structure(coarsest_mesh(tables)))
+        with located("imperfection"):
+            stages = self.model.loads.stages
+            names = buckling_candidates(self.model, self.model.imperfection.case)
+            spectrum = min(
+                (critical_roots(perfect, stages(name)[-1], f"load {name!r}", number) for name in names),
+                key=lambda found: found.lowest,
+            )
+            return Buckling(spectrum, None, ()).mode(number)
+
+    @cached_property
+    def _reversed(self) -> InitialStiffness:
+        return self._built(-1.0)
+
+    def unfavourable(self, load: str) -> tuple[InitialStiffness, tuple[str, ...]]:
+        """The frame with any mode-shaped imperfection on the side where this load does more work, and a note
+        if that is not the side given."""
+        if self._mode:
+            try:
+                states = (
+                    closed_first_order(side, self.model.loads.stages(load)[-1], load)
+                    for side in (self.initial, self._reversed)
+                )
+                given, opposite = (state.stiffness.work(state.x) for state in states)
+            except SolutionError:
+                return self.initial, ()
+            if opposite > given * (1 + 1e-7):
+                return self._reversed, (
+                    "The mode-shaped imperfection is reversed, since that is its unfavourable side under this load.",
+                )
+        return self.initial, ()
 
 
 def load_name(model: Model, name: str) -> str:
     return match_name("load case, combination or sequence", name, model.loads.names)
 
 
+def buckling_candidates(model: Model, name: str | None) -> list[str]:
+    """The named load; failing that the default case, or else all the loads."""
+    names = model.loads.names
+    return (
+        [load_name(model, name)] if name is not None else [DEFAULT_CASE] if DEFAULT_CASE in names else names
+    )
+
+
 def sole_load_name(model: Model, name: str | None) -> str:
     """The named load; failing that the default case, or the only load there is."""
-    names = model.loads.names
-    if name is not None:
-        return load_name(model, name)
-    if DEFAULT_CASE not in names and len(names) > 1:
+    if len(names := buckling_candidates(model, name)) > 1:
         raise InputError(f"there are several loads; choose a case from {', '.join(map(repr, names))}")
-    return DEFAULT_CASE if DEFAULT_CASE in names else names[0]
+    return names[0]
 
 
-@contextmanager
-def one_of_several(loads: int) -> Iterator[None]:
+def one_of_several(error: SolutionError, loads: int) -> SolutionError:
     """A case such as wind may be meant only for combinations, and fail on its own."""
-    try:
-        yield
-    except SolutionError as error:
-        if loads > 1:
-            error.args = (f"{error}. To solve another load without this one, name it as the case",)
-        raise
-
-
-def _mode_shift(model: Model) -> ModeShift | None:
-    from fem.analyses.buckling import buckle
-
-    wanted = model.imperfection
-    if wanted.mode is None:
-        return None
-    perfect = model.copy()
-    perfect.imperfection = Imperfection()
-    with located("imperfection"):
-        mode = buckle(perfect, wanted.mode, case=wanted.case).mode(wanted.mode)
-    along = fields_of(mode).displacement_along
-    return ModeShift(wanted.amplitude * mode.displacements[:, :2], lambda *at: wanted.amplitude * along(*at))
+    if loads > 1:
+        error.args = (f"{error}. To solve another load without this one, name it as the case",)
+    return error

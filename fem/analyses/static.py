@@ -2,24 +2,22 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 from fem.analyses.critical import critical_roots
-from fem.analyses.preparation import first_mesh, load_name, one_of_several
+from fem.analyses.preparation import Problem, load_name, one_of_several
 from fem.arrays import largest
-from fem.discrete.forces import State
-from fem.discrete.kinematics import ROTATIONS
-from fem.discrete.mesh import Mesh
-from fem.discrete.refinement import pieces_for_corotational, pieces_for_exact
-from fem.discrete.structure import Structure
+from fem.discrete.state import State, pieces_for
 from fem.errors import InputError, InstabilityError, SolutionError
 from fem.model.frame import Model
+from fem.model.loads import Factors
 from fem.model.tables import match_name
 from fem.results.analysis import Analysis
 from fem.results.response import Response
-from fem.solvers.mechanism import Unloaded, refuse_idle_moments, unloaded
-from fem.solvers.newton import ORDERS, Equilibrium, Lost, equilibrate
+from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.newton import ORDERS, Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.step_checks import SMALL_ROTATION
-from fem.solvers.stepping import TooCoarse, apply_stages
+from fem.solvers.stepping import RESOLUTION, TooCoarse, apply_stages
 
 # Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
 _SETTLED = 5e-4
@@ -33,130 +31,133 @@ def analyse(
     cases: str | Iterable[str] | None = None,
     element: str = "exact",
     divisions: int | None = None,
+    keep_going: bool = False,
 ) -> Analysis:
     """Find the displacements and forces under each load case, combination and sequence.
 
     order: "first", "second" (P-Δ and P-δ, small rotations) or "large" (corotational).
     cases: the loads to solve; all by default.
     element: "exact" needs no mesh. "cubic" is the classical element, `divisions` (4) to a member.
+    keep_going: return the loads that the frame carries, with the errors of the others in `failures`.
 
     Raises MechanismError, or InstabilityError if the load is more than the frame can carry.
     """
     order = match_name("order", order, ORDERS)
-    base = unloaded(Structure(first_mesh(model, element, divisions), element))
+    problem = Problem(model, element, divisions)
     names = model.loads.names if cases is None else [cases] if isinstance(cases, str) else list(cases)
     if not names:
         raise InputError("cases names no load")
-    responses = {}
-    for name in (load_name(model, name) for name in names):
-        with one_of_several(len(names)):
-            found = solve_load(base, name, order)
-        responses[name] = Response(found.state, order, notes_on(found, order))
-    return Analysis(responses)
+    responses, failures = {}, {}
+    for name in [load_name(model, name) for name in names]:
+        try:
+            initial, notes = problem.unfavourable(name)
+            found = solve_load(initial, Load.named(model, name), order)
+        except SolutionError as error:
+            if not keep_going:
+                raise one_of_several(error, len(names)) from None
+            failures[name] = error.with_traceback(None)
+        else:
+            responses[name] = Response(found.state, notes + notes_on(found))
+    return Analysis(responses, failures, model.units, order)
 
 
-def solve_load(base: Unloaded, name: str, order: str) -> Equilibrium:
-    """The equilibrium under one named load, on a mesh as fine as it turns out to need."""
+class Load(NamedTuple):
+    """The total load at the end of each stage, and what a message calls each.
+
+    resolution: how closely to find the factor at which it can no longer be carried.
+    """
+
+    stages: list[Factors]
+    names: list[str]
+    resolution: float = RESOLUTION
+
+    @classmethod
+    def named(cls, model: Model, name: str) -> "Load":
+        stages = [f"stage {stage!r} of {name!r}" for stage in model.loads.sequences.get(name, ())]
+        return cls(model.loads.stages(name), stages or [f"load {name!r}"])
+
+
+def solve_load(initial: InitialStiffness, load: Load, order: str) -> Equilibrium:
+    """The equilibrium under one load, on a mesh as fine as it turns out to need."""
     if order == "large":
-        return _solve_large(base, name)
-    found = state_on_mesh(base, name, order)
-    while order == "second" and base.structure.element == "exact":
-        mesh, state = base.structure.mesh, found.state
-        finer = mesh.divided(pieces_for_exact(mesh, state.axial, state.loading.axial_spread))
-        if finer is mesh:
-            break
-        base = _rebuilt(base, finer)
-        found = state_on_mesh(base, name, order)
-    return found
+        return _solve_large(initial, load)
+    while True:
+        found = solve_on_mesh(initial, load, order)
+        if order == "first":
+            return found
+        axial = found.state.axial_forces(rounded=False)
+        if (finer := initial.refined(pieces_for(initial.structure, axial, axial, 0.0))) is initial:
+            return found
+        initial = finer
 
 
-def stage_names(model: Model, name: str) -> list[str]:
-    if name in model.loads.sequences:
-        return [f"stage {stage!r} of {name!r}" for stage in model.loads.sequences[name]]
-    return [f"load {name!r}"]
-
-
-def notes_on(found: Equilibrium, order: str) -> tuple[str, ...]:
+def notes_on(found: Equilibrium) -> tuple[str, ...]:
     notes = []
-    if found.toppled:
+    if found.perturbed:
         notes.append(
             "The frame was balanced within its looseness or slack, and was let fall to one side. "
             "It could as well fall to the other; a side load or a lean decides which."
         )
-    if found.tangent.neutral:
+    if found.regularised:
         notes.append("The frame still has free play under this load, so its displacements are not unique.")
-    if order != "large" and (turn := largest(found.state.v[1:])) > SMALL_ROTATION:
+    if found.state.order != "large" and (turn := found.state.rotations[1]) > SMALL_ROTATION:
         notes.append(
             f"Rotations reach {turn:.2g} rad, which small-rotation theory does not cover; use order 'large'."
         )
     return tuple(notes)
 
 
-def _rebuilt(base: Unloaded, mesh: Mesh) -> Unloaded:
-    return unloaded(Structure(mesh, base.structure.element))
-
-
-def state_on_mesh(base: Unloaded, name: str, order: str) -> Equilibrium:
-    structure, model = base.structure, base.structure.mesh.model
-    stages = model.loads.stages(name)
-    loadings = [structure.loads.at(stage) for stage in stages]
-    for loading in loadings:
-        refuse_idle_moments(structure, loading.nodal)
-    if not structure.springs.groups and order != "large":
+def solve_on_mesh(initial: InitialStiffness, load: Load, order: str) -> Equilibrium:
+    structure = initial.structure
+    if not structure.nonlinear and order != "large":
         # An elastic frame forgets the way it was loaded, provided that it survives each stage.
-        with suppress(Lost):
-            return [equilibrate(base, loading, order) for loading in loadings][-1]
-        if len(stages) == 1 and order == "second":
-            roots = critical_roots(base, name, 1).roots
-            if roots and roots[0].value <= 1:
-                factor = roots[0].value
-                message = f"load {name!r} is above the critical load: its critical factor is {factor:.6g}"
+        with suppress(NoEquilibrium):
+            return [equilibrate(initial, structure.loading(stage), order) for stage in load.stages][-1]
+        if len(load.stages) == 1 and order == "second":
+            factor = critical_roots(initial, load.stages[0], load.names[0], 1).lowest
+            if factor <= 1:
+                message = f"{load.names[0]} is above the critical load: its critical factor is {factor:.6g}"
                 raise InstabilityError(message, factor)
-    return apply_stages(base, stages, order, stage_names(model, name))
+    return apply_stages(initial, load.stages, order, load.names, load.resolution)
 
 
-def _solve_large(base: Unloaded, name: str) -> Equilibrium:
+def _solve_large(initial: InitialStiffness, load: Load) -> Equilibrium:
     """Halve the elements until the displacements, or the load at which they are lost, settle."""
     coarser: Equilibrium | InstabilityError | None = None
+    bends = initial.structure.mesh.elements["bends"].any()
     for _ in range(_MOST_REFINEMENTS):
-        mesh = base.structure.mesh
         try:
-            found = state_on_mesh(base, name, "large")
+            found = solve_on_mesh(initial, load, "large")
         except TooCoarse as coarse:
-            coarser, finer = None, mesh.divided(coarse.pieces)
+            coarser, initial = None, initial.refined(coarse.pieces)
         except InstabilityError as lost:
             settled = (
                 isinstance(coarser, InstabilityError)
                 and abs(lost.factor - coarser.factor) <= 2e-3 * lost.factor
             )
-            if settled or not mesh.bends.any():
+            if settled or not bends:
                 raise
-            coarser, finer = lost, mesh.divided(2)
+            coarser, initial = lost, initial.refined(2)
         else:
-            state = found.state
-            needed = pieces_for_corotational(mesh, state.axial, state.v[ROTATIONS])
-            if not mesh.bends.any():
+            needed = found.state.pieces_for_corotational()
+            if not bends or (
+                isinstance(coarser, Equilibrium)
+                and (needed == 1).all()
+                and _alike(coarser.state, found.state)
+            ):
                 return found
-            if isinstance(coarser, Equilibrium) and (needed == 1).all() and _alike(coarser.state, state):
-                return found
-            coarser, finer = found, mesh.divided(needed.clip(2))
-        base = _rebuilt(base, finer)
-    raise SolutionError(f"the answer to load {name!r} did not settle as the members were divided")
+            coarser, initial = found, initial.refined(needed.clip(2))
+    raise SolutionError(f"the answer to {load.names[-1]} did not settle as the members were divided")
 
 
 def _alike(coarse: State, fine: State) -> bool:
     """Whether two meshes agree on the nodes' displacements and on the reactions."""
-    structure = fine.structure
-    slots = 3 * len(structure.mesh.model.nodes)
+    structure, mesh = fine.structure, fine.structure.mesh
+    slots = 3 * len(mesh.model.nodes)
     weights = structure.weights[:slots]
     moved = largest((fine.x[:slots] - coarse.x[:slots]) * weights)
     pushed = (
-        largest((fine.residual[:slots] - coarse.residual[:slots]) / weights) / structure.mesh.member_length
+        largest((fine.trial.residual[:slots] - coarse.trial.residual[:slots]) / weights) / mesh.member_length
     )
-    still = moved <= _SETTLED * fine.size + 1e-14
-    return still and pushed <= _SETTLED * fine.force_scale + _rounding(fine)
-
-
-def _rounding(state: State) -> float:
-    mesh = state.structure.mesh
-    return 1e-13 * largest(mesh.axial_stiffness) * mesh.member_length * state.size
+    rounding = 1e-13 * largest(mesh.elements["axial_stiffness"]) * mesh.member_length * fine.size
+    return moved <= _SETTLED * fine.size + 1e-14 and pushed <= _SETTLED * fine.force_scale + rounding

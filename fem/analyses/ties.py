@@ -1,107 +1,172 @@
 """Which slack ties count in a mode.
 
-Under gravity both ties of a cross are slack, yet a sway stretches one of them at once. So a taut tie
-counts in full, a slack cross counts as one tie, and any other slack tie counts if the mode stretches it.
-The mode can go either way, and the lower root governs: a lone tie that one way slackens does not brace.
+Under gravity both ties of a cross are slack, yet a sway stretches one of them at once. So a taut tie counts in
+full, and a slack one counts if the mode stretches it. A set of ties is consistent if its first mode, taken one way
+or the other, stretches those that count and no others. The consistent set with the lowest root governs.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.analyses.eigen import PencilT, Spectrum, lowest_modes
-from fem.arrays import Flags, Floats, Ints, largest
-from fem.discrete.forces import State
-from fem.discrete.mesh import left_of
+from fem.arrays import Flags, Floats, Ints
 from fem.discrete.structure import Structure
-from fem.model.joints import Joint
-from fem.solvers.mechanism import Unloaded, unloaded
+from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.pencil import BucklingPencil
+from fem.solvers.roots import Spectrum, lowest_modes
 
 # The share of its stiffness that a slack tie keeps while the modes are asked which ties they stretch.
 _TRACE = 1e-6
+# Ties that hold less than this share of a mode's energy cannot change its root.
+_NEGLIGIBLE = 1e-8
+_MOST_SETS, _MOST_SWITCHED = 200, 8
+
+
+class Loaded(NamedTuple):
+    """One mesh under its load: each spring's stiffness, with slack ties at zero, and what makes its pencil."""
+
+    springs: Floats
+    pencil: Callable[[InitialStiffness], BucklingPencil]
 
 
 def roots_with_ties(
-    base: Unloaded,
-    state_on: Callable[[Unloaded], tuple[State, Floats]],
-    wanted: int,
-    pencil_of: Callable[[Unloaded, State], PencilT],
-) -> Spectrum[PencilT]:
-    """`state_on` gives the state of a mesh, and its springs' stiffness with slack ties at zero."""
-    known = {base.structure.mesh: state_on(base)}
-    closed = base.structure.springs.stiffness[tie_springs(base.structure)[0]]
-    taut = known[base.structure.mesh][1][tie_springs(base.structure)[0]] > 0
-
-    def spectrum(counted: Flags, trace: float) -> Spectrum[PencilT]:
-        def pencil_on(on: Unloaded) -> PencilT:
-            structure = on.structure
-            state, springs = known.get(structure.mesh) or state_on(on)
-            if structure.springs.groups:
-                springs = springs.copy()
-                springs[tie_springs(structure)[0]] = closed * np.where(counted, 1.0, trace)
-                on = unloaded(structure, springs)
-            return pencil_of(on, state)
-
-        return lowest_modes(base, pencil_on, wanted)
-
-    if taut.all():
-        return spectrum(taut, 0.0)
-    unbraced, partner = spectrum(taut, _TRACE), _partners(base.structure)
-    choices = []
-    for way in (1.0, -1.0):
-        counted, trial = taut, unbraced
-        while (stretched := _engaged(trial, counted, partner, way, first=trial is unbraced)).any():
-            counted = counted | stretched
-            trial = spectrum(counted, _TRACE)
-        choices.append((trial.roots[0].value if trial.roots else np.inf, counted))
-    return spectrum(min(choices, key=lambda choice: choice[0])[1], 0.0)
+    initial: InitialStiffness, load: Callable[[InitialStiffness], Loaded], wanted: int
+) -> Spectrum:
+    if not initial.structure.nonlinear:
+        return lowest_modes(initial, lambda on: load(on).pencil(on), wanted)[0]
+    search = _TieSearch(initial, load)
+    if search.taut.all():
+        return search.spectrum(search.taut, 0.0, wanted)
+    counted = search.lowest_consistent_set()
+    return search.spectrum(search.completed(counted, wanted) if wanted > 1 else counted, 0.0, wanted)
 
 
-def tie_springs(structure: Structure) -> tuple[Ints, Floats]:
-    """Ties, and struts and axial links that act one way with no clearance: their springs, and that way."""
-    springs = structure.springs
-    way = np.zeros(springs.count)
-    for law, members, _ in springs.groups:
-        if isinstance(law, Joint) and law.one_sided and not law.contact[1]:
-            way[members] = law.contact[0]
-    ties = springs.axial.start + np.flatnonzero(way[springs.axial])
-    return ties, way[ties]
+class _Tried(NamedTuple):
+    """A set's first root, and the set that its mode asks for if taken each way."""
+
+    counted: Flags
+    root: float
+    asked: list[Flags]
+
+
+class _TieSearch:
+    def __init__(self, initial: InitialStiffness, load: Callable[[InitialStiffness], Loaded]) -> None:
+        self._initial, self._load, self._loaded = initial, load, {initial.structure.mesh: load(initial)}
+        ties = initial.structure.ties[0]
+        self._stiffness = initial.structure.frame.stiffness[ties]
+        self.taut = self._loaded[initial.structure.mesh].springs[ties] > 0
+        self._own = np.arange(len(ties))
+        self._partner = self._own if self.taut.all() else _partners(initial.structure)
+        self._tried: dict[bytes, _Tried] = {}
+
+    def spectrum(self, counted: Flags, trace: float, wanted: int) -> Spectrum:
+        def pencil_on(on: InitialStiffness) -> BucklingPencil:
+            structure, mesh = on.structure, on.structure.mesh
+            if mesh not in self._loaded:
+                self._loaded[mesh] = self._load(on)
+            springs, ties = self._loaded[mesh].springs.copy(), structure.ties[0]
+            springs[ties] = structure.frame.stiffness[ties] * np.where(counted, 1.0, trace)
+            same = np.array_equal(springs, on.springs)
+            return self._loaded[mesh].pencil(on if same else InitialStiffness(structure, springs))
+
+        # The next set starts from the mesh that this one needed.
+        found, self._initial = lowest_modes(self._initial, pencil_on, wanted)
+        return found
+
+    def lowest_consistent_set(self) -> Flags:
+        """Follow each mode's demands from the taut ties alone, and then from the best set with one switch."""
+        best = self._descend(self.taut)
+        slack = np.flatnonzero(~self.taut & ~self.taut[self._partner] & (self._partner >= self._own))
+        while len(slack) <= _MOST_SWITCHED:
+            switched = [best.counted ^ np.isin(self._own, (tie, self._partner[tie])) for tie in slack]
+            better = min(map(self._descend, switched), key=lambda tried: tried.root, default=best)
+            if better.root >= best.root * (1 - 1e-6):
+                break
+            best = better
+        return best.counted
+
+    def _descend(self, start: Flags) -> _Tried:
+        """The lowest consistent set that the demands lead to; if they go round in a circle, the lowest on it."""
+        ends = []
+        for way in range(2):
+            route, counted = [self._try(start)], self._try(start).asked[way]
+            while not any(tried.counted.tobytes() == counted.tobytes() for tried in route):
+                route.append(tried := self._try(counted))
+                counted = min(tried.asked, key=lambda asked: np.count_nonzero(asked != tried.counted))
+                if len(self._tried) > _MOST_SETS:
+                    counted = route[-2].counted
+            ends += route[[tried.counted.tobytes() for tried in route].index(counted.tobytes()) :]
+        return min(ends, key=lambda tried: tried.root)
+
+    def _try(self, counted: Flags) -> _Tried:
+        if (key := counted.tobytes()) not in self._tried:
+            spectrum = self.spectrum(counted, _TRACE, 1)
+            stretch = self._stretches(spectrum)[0] if spectrum.roots else np.zeros(len(counted))
+            self._tried[key] = _Tried(
+                counted, spectrum.lowest, [self._asked(counted, way * stretch) for way in (1, -1)]
+            )
+        return self._tried[key]
+
+    def _stretches(self, spectrum: Spectrum) -> list[Floats]:
+        """For each mode: each tie's stretch, scaled so that its square is the tie's share of the energy."""
+        stiffness, (ties, ways) = spectrum.pencil.at_zero.stiffness, spectrum.pencil.structure.ties
+        return [
+            ways * stiffness.stretch(x)[ties] * np.sqrt(self._stiffness / stiffness.work(x))
+            for _, x in spectrum.roots
+        ]
+
+    def _asked(self, counted: Flags, stretch: Floats) -> Flags:
+        """The ties that this stretches; of a slack cross, always one. Those that it hardly moves stay as they are."""
+        partner, lone = self._partner, self._partner == self._own
+        lead = np.where(lone | self.taut[partner], stretch, stretch - stretch[partner])
+        kept = counted | (~counted[partner] & (self._own < partner))
+        asked: Flags = self.taut | (~self.taut[partner] & np.where(lead**2 > _NEGLIGIBLE, lead > 0, kept))
+        return asked
+
+    def completed(self, counted: Flags, wanted: int) -> Flags:
+        """With the ties that the first mode leaves still chosen by the higher modes."""
+        still = ~self.taut
+        for stretch in self._stretches(self.spectrum(counted, _TRACE, wanted)):
+            asked = min(
+                (self._asked(counted, way * stretch * still) for way in (1, -1)),
+                key=lambda each: np.count_nonzero(each != counted),
+            )
+            counted, still = np.where(still, asked, counted), still & (stretch**2 <= _NEGLIGIBLE)
+            still &= still[self._partner]
+        return counted
 
 
 def _partners(structure: Structure) -> Ints:
     """For each tie, the tie that crosses it; its own index if none does."""
-    from scipy.spatial import KDTree
-
-    mesh, (ties, ways) = structure.mesh, tie_springs(structure)
-    start, end = (
-        mesh.shape.nodes[:, nodes[mesh.line[ties - structure.springs.axial.start]]]
-        for nodes in mesh.shape.ends
+    mesh, (ties, ways) = structure.mesh, structure.ties
+    lines = mesh.lines[mesh.elements["line"][ties - structure.axial.start]]
+    start, end, own = (
+        mesh.coordinates[lines["first"]],
+        mesh.coordinates[lines["second"]],
+        np.arange(len(ties)),
     )
-    own = np.arange(start.shape[1])
     if len(own) < 2:
         return own
-    middles = (start + end).T / 2
-    two = KDTree(middles).query(middles, 2)[1]
-    nearest = np.where(two[:, 0] == own, two[:, 1], two[:, 0])
-    one_side, other_side = ((left_of(end - start) * (tip[:, nearest] - start)).sum(0) for tip in (start, end))
+    nearest, along = _nearest((start + end) / 2), end - start
+    one_side, other_side = (
+        along[:, 0] * (tip[nearest] - start)[:, 1] - along[:, 1] * (tip[nearest] - start)[:, 0]
+        for tip in (start, end)
+    )
     straddled = (one_side * other_side < 0) & (ways == ways[nearest])
     return np.where(straddled & straddled[nearest] & (nearest[nearest] == own), nearest, own)
 
 
-def _engaged(spectrum: Spectrum[PencilT], counted: Flags, partner: Ints, way: float, *, first: bool) -> Flags:
-    """The slack ties to add: one of each slack cross, and those others that stop a mode."""
-    structure, own = spectrum.pencil.structure, np.arange(len(counted))
-    ties, ways = tie_springs(structure)
-    lone, slack = partner == own, ~counted & ~counted[partner]
-    stretches = [ways * structure.kinematics.deform(root.vector)[1][ties] for root in spectrum.roots]
-    lead = way * (stretches[0] - stretches[0][partner]) if stretches else np.zeros(len(own))
-    of_crosses = slack & ((lead > 0) | ((lead == 0) & (own < partner)))
-    for root, stretch in zip(spectrum.roots, stretches, strict=True):
-        least = 1e-3 * structure.size(root.vector) * structure.mesh.member_length
-        if not first:
-            # A tie that opposes one which already counts stretches about as much as that one shortens.
-            least = max(least, 3 * largest(stretch[counted & lone]))
-        ahead, behind = (slack & lone & (sign * stretch > least) for sign in (way, -way))
-        if (ahead.any() and behind.any()) or (first and (ahead.any() or behind.any())):
-            return of_crosses | ahead
-    return of_crosses
+def _nearest(points: Floats) -> Ints:
+    """For each point, the nearest other one."""
+    own = np.arange(len(points))
+    # Importing SciPy takes longer than comparing a few hundred points.
+    if len(points) <= 300:
+        distances = ((points[:, None] - points) ** 2).sum(2)
+        distances[own, own] = np.inf
+        nearest: Ints = distances.argmin(1)
+        return nearest
+    from scipy.spatial import KDTree
+
+    two = KDTree(points).query(points, 2)[1]
+    return np.where(two[:, 0] == own, two[:, 1], two[:, 0])

@@ -1,70 +1,77 @@
-"""The frame's mass matrix."""
+"""The consistent mass matrix, without the rotary inertia of sections.
+
+An element's matrix is on the movements (along, across, rotation) of each of its ends in turn.
+"""
 
 import numpy as np
 
 from fem.arrays import Floats, sum_by
-from fem.discrete.loading import Loading
-from fem.discrete.mesh import Mesh, left_of
-from fem.discrete.stiffness import Condensed
+from fem.discrete.pattern import add_diagonal, add_element_matrices
 from fem.discrete.structure import Structure
-from fem.elements.mass import carried_mass, element_mass
+from fem.kernels.assembly import end_movements
+from fem.kernels.records import BLOCK, Blocks, Factors, Loading
 from fem.model.unit_systems import SYSTEMS
 
+_ALONG, _ACROSS, _BENDING = [0, 3], [1, 4], [1, 2, 4, 5]
+# Halfway between the lumped and the consistent matrix, whose leading errors cancel.
+_ROD = np.array([[5, 1], [1, 5]]) / 12
+_RIGID_BAR = np.array([[2, 1], [1, 2]]) / 6
+_CUBIC = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
 
-class Inertia:
-    """Element matrices `blocks` (6, 6, m) on the nodes' movements, with masses at the nodes included.
 
-    Joints follow their nodes as they would statically, which is exact in the limit of short elements.
-    per_length (m,): the mass along each element.
+def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None) -> tuple[Blocks, Floats]:
+    """The matrix on the nodes' movements, and the mass per length of each element.
+
+    Joints follow their nodes as they would statically under `factors`, which is exact in the limit of short
+    elements. The downward forces of the load `carried` count as mass.
     """
+    mesh, elements, m = structure.mesh, structure.mesh.elements, structure.mesh.count
+    length, masses = elements["length"], mesh.tables.loads.masses
+    spread, at_nodes = elements["mass"] * length, sum_by(masses["node"], masses["mass"], structure.nodes)
+    at_tips = np.array(
+        [0.5 * elements["mass"] * np.hypot(elements[f"arm{e}_x"], elements[f"arm{e}_y"]) for e in "01"]
+    )
+    at_nodes += sum_by(np.array([elements["first"], elements["second"]]), at_tips, structure.nodes)
+    local, whole = np.zeros((6, 6, m)), spread
+    if carried:
+        gravity, loads, partial = SYSTEMS[mesh.model.units].gravity, carried.elements, carried.partial
+        uniform, parts, on = -loads["uniform_y"] / gravity, -partial["fy"] / gravity, partial["element"]
+        far = (partial["start"] + partial["end"]) / 2
+        for end, share in enumerate((1 - far, far)):
+            at_end = -(loads[f"span{end}_y"] + loads[f"arm{end}_y"]) / gravity
+            at_tips[end] += (at_end - uniform / 2 - sum_by(on, share * parts, m)).clip(0)
+        at_nodes += (-carried.nodal[1::3] / gravity).clip(0)
+        spread = spread + uniform.clip(0)
+        np.add.at(local.T, on, _carried_mass(parts.clip(0), partial["start"], partial["end"], length[on]).T)
+        whole = spread + sum_by(on, parts.clip(0), m)
 
-    def __init__(self, structure: Structure, condensed: Condensed, carried: Loading | None) -> None:
-        self._mesh = mesh = structure.mesh
-        self._slots = 3 * structure.nodes + 1
-        density = mesh.section_values("mass")
-        spread, at_tips = density * mesh.length, np.zeros((2, mesh.count))
-        at_nodes = sum_by(mesh.model.masses["node"], mesh.model.masses["mass"], structure.nodes)
-        if mesh.arms is not None:
-            halves = 0.5 * density * np.hypot(mesh.arms[:, 0], mesh.arms[:, 1])
-            at_tips, at_nodes = at_tips + halves, at_nodes + sum_by(mesh.nodes, halves, structure.nodes)
-        local = np.zeros((6, 6, mesh.count))
-        self.per_length: Floats = density
-        if carried:
-            gravity, partial = SYSTEMS[mesh.model.units].gravity, carried.partial
-            uniform, parts = -carried.uniform[1] / gravity, (-partial.force[1] / gravity).clip(0)
-            at_ends = carried.span_ends + carried.arm_ends - partial.at_ends(mesh.count)
-            at_tips += (-at_ends[:, 1] / gravity - uniform / 2).clip(0)
-            at_nodes += (-carried.nodal[1::3] / gravity).clip(0)
-            spread += uniform.clip(0)
-            np.add.at(
-                local.T,
-                partial.on,
-                carried_mass(parts, partial.start, partial.end, mesh.length[partial.on]).T,
-            )
-            self.per_length = (spread + sum_by(partial.on, parts, mesh.count)) / mesh.length
-
-        local += element_mass(spread, mesh.length, mesh.bends)
-        for slot in (0, 1, 3, 4):
-            local[slot, slot] += at_tips[slot // 3]
-        T = _to_element_ends(mesh, condensed)
-        self.blocks: Floats = np.einsum("iam,ibm->abm", T, np.einsum("ijm,jbm->ibm", local, T))
-        self.lumped = np.zeros(self._slots)
-        structure.of_nodes(self.lumped)[:, :2] = at_nodes[:, None]
-
-    def apply(self, x: Floats) -> Floats:
-        dofs, forces = self._mesh.dofs, np.zeros_like(x)
-        spread = sum_by(dofs, np.einsum("ijm,jm->im", self.blocks, x[dofs]), self._slots)
-        forces[: self._slots] = spread + self.lumped * x[: self._slots]
-        return forces
+    local += _element_mass(spread, length, elements["bends"] == 1)
+    for slot in (0, 1, 3, 4):
+        local[slot, slot] += at_tips[slot // 3]
+    T, blocks = np.empty((m, 6, 6)), np.zeros(len(factors.blocks), BLOCK)
+    end_movements(structure.frame, factors, T.reshape(-1, 6))
+    add_element_matrices(structure.frame.pattern, T @ local.T @ T.transpose(0, 2, 1), blocks)
+    add_diagonal(structure.frame.pattern, np.append(at_nodes[:, None] * [1, 1, 0], 0.0), blocks)
+    return blocks, whole / length
 
 
-def _to_element_ends(mesh: Mesh, condensed: Condensed) -> Floats:
-    """(6, 6, m): the local movements of an element's own ends, per movement of its nodes."""
-    T: Floats = np.zeros((2, 3, 2, 3, mesh.count))
-    for end in range(2):
-        T[end, 0, end, :2], T[end, 1, end, :2], T[end, 2, end, 2] = mesh.direction, left_of(mesh.direction), 1
-        if mesh.arms is not None:
-            T[end, :2, end, 2] = (T[end, :2, end, :2] * left_of(mesh.arms[end])).sum(1)
-    T = T.reshape(6, 6, -1)
-    T[2::3] -= condensed.relief
-    return T
+def _element_mass(mass: Floats, length: Floats, bends: np.ndarray) -> Floats:
+    """(6, 6, m), for each element's whole mass."""
+    matrix = np.zeros((6, 6, len(mass)))
+    scale = np.stack([np.ones_like(length), length] * 2)
+    matrix[np.ix_(_BENDING, _BENDING)] = _CUBIC[..., None] * scale * scale[:, None] * bends
+    matrix[np.ix_(_ACROSS, _ACROSS)] += _RIGID_BAR[..., None] * ~bends
+    matrix[np.ix_(_ALONG, _ALONG)] = np.where(bends, _ROD[..., None], _RIGID_BAR[..., None])
+    return matrix * mass
+
+
+def _carried_mass(mass: Floats, start: Floats, end: Floats, length: Floats) -> Floats:
+    """(6, 6, n), for masses spread between two shares of an element, or at a point."""
+    places, weights = np.polynomial.legendre.leggauss(4)
+    x = start + (end - start) * (1 + places[:, None]) / 2
+    shapes = np.zeros((2, 6, *x.shape))
+    shapes[0, _ALONG] = 1 - x, x
+    rising = x * x * (3 - 2 * x)
+    shapes[1, _BENDING] = 1 - rising, length * x * (1 - x) ** 2, rising, length * x * x * (x - 1)
+    matrices: Floats = np.einsum("digm,djgm,g,m->ijm", shapes, shapes, weights / 2, mass)
+    return matrices

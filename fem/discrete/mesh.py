@@ -1,156 +1,165 @@
 """Members cut into elements. Most members are one element; the analyses decide which need more."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, Index, Ints, expand
-from fem.discrete.built_shape import BuiltShape
+from fem.arrays import Floats, Index, Ints, expand
 from fem.errors import InputError
+from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
+from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, SECTION, FrameTables, Laws, LoadTables
 from fem.limits import MAX_ELEMENTS
-from fem.model.frame import BEAM, PINNED, RIGID, TENSION, TRUSS
+from fem.model.frame import Model
+from fem.model.joints import Joint
+from fem.model.laws import JointLaw, pack_laws
 
 # Each element of a crooked member is a parabola; eight follow a sine wave within 1e-4.
 _CURVED_PIECES = 8
-# No node is put closer than this share of a member to the next, since a stub costs digits.
-_CLOSEST_STATIONS = 1e-3
+_MOST_PIECES = 64
+_NOTHING = np.empty((0, 0))
+_TIE_AND_STRUT = Joint(stiffness=1.0, only="positive"), Joint(stiffness=1.0, only="negative")
+
+
+class ModeShift(NamedTuple):
+    """A buckling mode as a change of geometry: of the nodes (nodes, 2), and `amplitude` times what it does
+    `along` members at shares of their length (2, n)."""
+
+    nodes: Floats
+    along: Callable[[Ints, Floats], Floats]
+    amplitude: float
+
+
+class Tables(NamedTuple):
+    """A model's numbers as kernels read them. The model itself supplies only names and load combinations."""
+
+    model: Model
+    frame: FrameTables
+    loads: LoadTables
+    laws: Laws
+    axial_links: int
+
+    @classmethod
+    def of(cls, model: Model) -> "Tables":
+        loads, links = model.loads, model.links
+        sections = np.array([section._record for section in model.sections.values()], SECTION)
+        tables = model.nodes.records, model.members.records, sections, model.supports.records, links.records
+        applied = loads.nodal, loads.settlements, loads.line, loads.point, loads.strains, model.masses
+        return cls(
+            model,
+            FrameTables(*tables, float(model.imperfection.lean)),
+            LoadTables(*[table.records for table in applied]),
+            pack_laws(laws_of(model)),
+            int(np.count_nonzero(links["direction"] == AXIAL)) if len(links) else 0,
+        )
+
+
+def laws_of(model: Model) -> list[JointLaw]:
+    """The model's joints, and then the laws of a tie and a strut."""
+    return [*model.joints.values(), *_TIE_AND_STRUT]
 
 
 class Mesh:
-    """Arrays have the element last, and elements run in order along each line of the shape.
+    """`elements` run in order along each of the `lines`, which are the members and then the axial links.
 
-    line, stations (2, m): which line an element lies on, and its ends as shares of that line.
-    nodes (2, m): its nodes. The model's nodes come first, then those inside members.
-    tips (2, 2, m): the points where it starts and ends, which rigid `arms` join to its nodes.
-    joints (2, m): the joint at each end. camber: its initial curvature.
+    points: the model's nodes as built, and then those inside members.
+    pieces: each element's line, and its ends as shares of it; by default one element to a line.
     """
 
-    def __init__(self, shape: BuiltShape, line: Ints, stations: Floats) -> None:
-        self.shape, self.model, self.line, self.stations = shape, shape.model, line, stations
-        self.count = len(line)
-        self.first = np.searchsorted(line, np.arange(len(shape.lengths)))
-        self.last = np.append(self.first[1:], self.count)[: len(self.first)] - 1
-        self._place()
-        self._take_properties()
+    def __init__(
+        self, tables: Tables, mode: ModeShift | None = None, pieces: tuple[Ints, Floats, Floats] | None = None
+    ) -> None:
+        self.tables, self.model, self._mode = tables, tables.model, mode
+        self.lines = np.empty(len(tables.frame.members) + tables.axial_links, LINE)
+        self.count = len(pieces[0]) if pieces else len(self.lines)
+        self.elements = elements = np.empty(self.count, ELEMENT)
+        self.points = np.empty(len(tables.frame.nodes) + self.count - len(self.lines), NODE)
+        if pieces:
+            elements["line"], elements["station0"], elements["station1"] = pieces
+        shift, outputs = mode.nodes if mode else _NOTHING, (self.lines, self.points, elements)
+        self.member_length, self.extent, self.curved = lay_out(
+            tables.frame, shift, _NOTHING, bool(pieces), *outputs
+        )
+        if mode:
+            self.extent = lay_out(tables.frame, shift, self._crooks(mode), bool(pieces), *outputs)[1]
 
-    def _place(self) -> None:
-        shape, members = self.shape, self.model.members
-        self.nodes: Ints = shape.ends.take(self.line, 1)
-        inner = np.flatnonzero(self.line[1:] == self.line[:-1])
-        self.points = shape.nodes
-        if len(inner):
-            self.nodes[1, inner] = self.nodes[0, inner + 1] = len(self.model.nodes) + np.arange(len(inner))
-            self.points = np.hstack([shape.nodes, shape.points(self.line[inner], self.stations[1, inner])])
-        self.tips = np.array([self.points.take(nodes, axis=1) for nodes in self.nodes])
-        self.arms: Floats | None = None
-        if members["start_offset"].any() or members["end_offset"].any():
-            tips = np.array([shape.points(self.line, station) for station in self.stations])
-            self.tips, self.arms = tips, tips - self.tips
-        chord = self.tips[1] - self.tips[0]
-        self.length: Floats = np.sqrt(chord[0] ** 2 + chord[1] ** 2)
-        self.direction: Floats = chord / self.length
-        self.camber = np.zeros(self.count)
-        if shape.curved.any():
-            bulge = shape.points(self.line, self.stations.mean(0)) - self.tips.mean(0)
-            self.camber = (
-                -8 * (bulge * left_of(self.direction)).sum(0) / self.length**2 * shape.curved[self.line]
-            )
-
-    def _take_properties(self) -> None:
-        model, shape, line = self.model, self.shape, self.line
-        E, A, I, G, shear_area = (self.section_values(key) for key in ("E", "A", "I", "G", "shear_area"))
-        self.kind: Ints = shape.per_line(model.members["kind"], TRUSS)[line]
-        self.bends: Flags = (I > 0) & (self.kind != TENSION)
-        self.axial_stiffness: Floats = E * A / self.length
-        # A bar with no I is pinned at both ends, so any EI gives the same answer; this one keeps digits.
-        stand_in = 1e-6 * np.where(A > 0, E * A, 1e-6) * self.length**2
-        self.EI: Floats = np.where(self.bends, E * I, stand_in)
-        self.slenderness: Floats = self.bends * self.length**2 / self.EI
-        self.shear = np.zeros(self.count)
-        if shear_area.any():
-            np.divide(
-                self.EI, G * shear_area * self.length**2, self.shear, where=self.bends & (shear_area > 0)
-            )
-        self.joints: Ints = np.full((2, self.count), RIGID)
-        beam = self.kind[self.first] == BEAM
-        for end, (key, elements) in enumerate((("start", self.first), ("end", self.last))):
-            self.joints[end, elements] = np.where(beam, shape.per_line(model.members[key], PINNED), PINNED)
-
-    def section_values(self, key: str) -> Floats:
-        values: Floats = self.shape.per_line(self.model.section_values(key), 0.0)[self.line]
-        return values
+    def _crooks(self, mode: ModeShift) -> Floats:
+        """(elements, 6): how far the mode moves each one's start, middle and end from the chord of its line."""
+        crooks, bent = np.zeros((self.count, 3, 2)), self.elements["bends"] == 1
+        line, start, end = (self.elements[key][bent] for key in ("line", "station0", "station1"))
+        first, second = (mode.nodes[self.lines[key][line]].T for key in ("first", "second"))
+        for at, station in enumerate((start, (start + end) / 2, end)):
+            crooks[bent, at] = (
+                mode.amplitude * mode.along(line, station) - first * (1 - station) - second * station
+            ).T
+        return crooks.reshape(-1, 6)
 
     @cached_property
-    def dofs(self) -> Ints:
-        """(6, m): ux, uy and rotation of the first node, then of the second."""
-        return (3 * self.nodes[:, None] + np.arange(3)[:, None]).reshape(6, -1)
-
-    @cached_property
-    def member_length(self) -> float:
-        """A typical length, which makes translations comparable with rotations."""
-        return float(self.shape.lengths.sum()) / len(self.shape.lengths) if self.count else 1.0
-
-    @cached_property
-    def extent(self) -> float:
-        return float(np.hypot(*np.ptp(self.points, axis=1))) or 1.0
+    def coordinates(self) -> Floats:
+        """(points, 2)."""
+        return self.points.view(float).reshape(-1, 2)
 
     def line_name(self, line: Index) -> str:
-        members = len(self.model.members)
-        if line < members:
-            return f"member {self.model.member_names[line]!r}"
-        return f"link {self.model.link_names[self.shape.axial_links[int(line) - members]]!r}"
+        model = self.model
+        if line < len(model.members):
+            return f"member {model.member_names[line]!r}"
+        axial = np.flatnonzero(model.links["direction"] == AXIAL)
+        return f"link {model.link_names[axial[int(line) - len(model.members)]]!r}"
 
     def node_name(self, node: Index) -> str:
         if node < len(self.model.nodes):
             return self.model.node_names[node]
-        return f"a point on {self.line_name(self.line[(self.nodes[0] == node).argmax()])}"
+        return (
+            f"a point on {self.line_name(self.elements['line'][(self.elements['first'] == node).argmax()])}"
+        )
 
     def divided(self, pieces: Ints | int) -> "Mesh":
         """Cut each element into that many equal ones. Bars that do not bend stay whole."""
-        counts = np.where(self.bends, pieces, 1)
-        if (counts == 1).all():
+        if isinstance(pieces, int) and pieces == 1:
             return self
-        if counts.sum() > MAX_ELEMENTS:
-            raise InputError(f"this needs {counts.sum():,} elements, and the limit is {MAX_ELEMENTS:,}")
+        elements = self.elements
+        counts = np.where(elements["bends"], pieces, 1)
+        if (total := counts.sum()) == self.count:
+            return self
+        if total > MAX_ELEMENTS:
+            raise InputError(f"this needs {total:,} elements, and the limit is {MAX_ELEMENTS:,}")
         parent, place = expand(counts)
         shares = np.array([place, place + 1]) / counts[parent]
-        start, end = self.stations[:, parent]
-        return Mesh(self.shape, self.line[parent], start * (1 - shares) + end * shares)
+        start, end = elements["station0"][parent] * (1 - shares) + elements["station1"][parent] * shares
+        return Mesh(self.tables, self._mode, (elements["line"][parent], start, end))
+
+    def within_reason(self, pieces: Floats | Ints) -> Ints:
+        """Many short elements cost digits. A member of few may still cut a short stretch finely."""
+        elements, lines = self.elements, self.lines
+        share = elements["station1"] - elements["station0"]
+        few = (lines["last_element"] - lines["first_element"])[elements["line"]] < 4
+        most = np.maximum(_MOST_PIECES * share, few * np.minimum(share / 2e-3, 16))
+        return np.maximum(np.minimum(pieces, np.floor(most + 1e-9)), 1).astype(int)
 
 
-def left_of(direction: Floats) -> Floats:
-    """Turn (2, n) vectors a quarter turn anticlockwise."""
-    return np.array([-direction[1], direction[0]])
-
-
-def coarsest_mesh(shape: BuiltShape) -> Mesh:
+def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
     """One element a member, except along crooked members and at the edges of axial loads."""
-    members = shape.model.members
-    start, end = (shape.per_line(members[key], 0.0) / shape.lengths for key in ("start_offset", "end_offset"))
-    mesh = Mesh(shape, np.arange(len(start)), np.array([start, 1 - end]))
-    mesh = _cut_at_axial_loads(mesh)
-    if shape.curved.any():
-        pieces = np.ceil(_CURVED_PIECES * (mesh.stations[1] - mesh.stations[0]) - 1e-9).astype(int)
-        mesh = mesh.divided(np.where(shape.curved[mesh.line], np.maximum(pieces, 1), 1))
+    mesh, spread, point = Mesh(tables, mode), tables.loads.line, tables.loads.point
+    edges = np.empty((2 * len(spread) + len(point), 2))
+    if count := axial_load_edges(mesh.lines, mesh.elements, spread, point, edges):
+        mesh = Mesh(tables, mode, _cut_at(mesh, edges[:count, 0].astype(int), edges[:count, 1]))
+    if mesh.curved:
+        elements = mesh.elements
+        pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)
+        mesh = mesh.divided(np.where(mesh.lines["curved"][elements["line"]], np.maximum(pieces, 1), 1))
     return mesh
 
 
-def _cut_at_axial_loads(mesh: Mesh) -> Mesh:
-    points, lines = mesh.model.loads.point, mesh.model.loads.line
-    if not (len(points) or lines["start"].any() or np.isfinite(lines["end"]).any()):
-        return mesh
-    member = np.concatenate([points["member"], lines["member"], lines["member"]])
-    force = np.hstack([[points["fx"], points["fy"]], *[[lines["wx"], lines["wy"]]] * 2])
-    station = np.concatenate([points["at"], lines["start"], lines["end"]]) / mesh.shape.lengths[member]
-    axial = np.abs((force * mesh.direction[:, member]).sum(0)) > 1e-9 * np.hypot(*force)
-    start, end = mesh.stations[:, member]
-    cuts = axial & mesh.bends[member] & (np.minimum(station - start, end - station) > _CLOSEST_STATIONS)
-    if not cuts.any():
-        return mesh
-    line, starts = np.append(mesh.line, member[cuts]), np.append(mesh.stations[0], station[cuts])
+def _cut_at(mesh: Mesh, member: Ints, distance: Floats) -> tuple[Ints, Floats, Floats]:
+    line = np.append(mesh.elements["line"], member)
+    starts = np.append(mesh.elements["station0"], distance / mesh.lines["length"][member])
     order = np.lexsort((starts, line))
     line, starts = line[order], starts[order]
-    apart = np.append(True, (np.diff(line) > 0) | (np.diff(starts) > _CLOSEST_STATIONS))
+    apart = np.append(True, (np.diff(line) > 0) | (np.diff(starts) > CLOSEST_STATIONS))
     line, starts = line[apart], starts[apart]
-    ends = np.where(np.diff(line, append=-1) == 0, np.roll(starts, -1), mesh.stations[1, line])
-    return Mesh(mesh.shape, line, np.array([starts, ends]))
+    return (
+        line,
+        starts,
+        np.where(np.diff(line, append=-1) == 0, np.roll(starts, -1), mesh.elements["station1"][line]),
+    )

@@ -1,126 +1,110 @@
-"""A frame's tangent stiffness, and its factorisation with the joints condensed into the elements."""
+"""A frame's tangent stiffness, and its factorisation."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, sum_by
-from fem.discrete.kinematics import ELONGATION, ROTATIONS, Kinematics
-from fem.linalg.equations import Equations, Factors
-from fem.model.frame import RIGID
+from fem.arrays import Floats
+from fem.discrete.structure import Structure
+from fem.kernels import assembly, records
+from fem.kernels.ldl import SINGULAR
+from fem.kernels.newton import regularise
+from fem.kernels.records import Factors, Stiffness, Tangents
 
-# Moving an element's first node is moving its second the other way, so the last four columns of B give the
-# first two, and ten of the 21 entries in its matrix's lower triangle give the rest.
-_COLUMNS = np.array([1, 2, 0, 1, 2, 3])[np.array(np.tril_indices(6))]
-_DISTINCT = _COLUMNS.max(0) * (_COLUMNS.max(0) + 1) // 2 + _COLUMNS.min(0)
-_SIGNS = np.array([-1.0, -1.0, 1.0, 1.0, 1.0, 1.0])[np.array(np.tril_indices(6))].prod(0)[:, None]
+_FIELDS = records.TANGENT.names or ()
 
 
-@dataclass(frozen=True)
-class Stiffness:
-    """BᵀCB over the elements, C being (rows, rows, m), plus the stiffness of each spring."""
+class TangentStiffness(NamedTuple):
+    """The tangent of each element, and the stiffness of each spring."""
 
-    kinematics: Kinematics
-    equations: Equations
-    C: Floats
+    structure: Structure
+    elements: Tangents
     springs: Floats
 
-    def element_forces(self, v: Floats) -> Floats:
-        q: Floats = np.einsum("ijm,jm->im", self.C, v)
-        return q
+    @property
+    def arrays(self) -> Stiffness:
+        return Stiffness(self.elements, self.springs)
 
-    def apply(self, x: Floats) -> Floats:
-        v, stretch = self.kinematics.deform(x)
-        return self.kinematics.collect(self.element_forces(v), self.springs * stretch)
+    def with_springs(self, springs: Floats) -> "TangentStiffness":
+        return TangentStiffness(self.structure, self.elements, springs)
 
-    def work(self, v: Floats, stretch: Floats) -> float:
-        """xᵀKx from the deformations, which loses none of the digits that the assembled matrix would."""
-        return float(np.vdot(v, self.element_forces(v)) + (self.springs * stretch) @ stretch)
+    def with_joints(self, tangents: Floats) -> "TangentStiffness":
+        """With another stiffness for each non-linear spring."""
+        springs = self.springs.copy()
+        springs[self.structure.joint_springs] = tangents
+        return self.with_springs(springs)
 
-    def condensed(self) -> "Condensed":
-        kinematics, springs = self.kinematics, self.kinematics.springs
-        C, axial = self.C.copy(), self.springs[springs.axial]
-        if kinematics.bowing is None:
-            C[ELONGATION, ELONGATION] += axial
-        else:
-            stretch = np.vstack([np.ones_like(axial), kinematics.bowing])
-            C[:3, :3] += axial * stretch * stretch[:, None]
-        turns = kinematics.mesh.joints != RIGID
-        joint = self.springs[springs.ends].reshape(2, -1)
-        a, d = np.where(turns[0], C[1, 1] + joint[0], 1.0), np.where(turns[1], C[2, 2] + joint[1], 1.0)
-        b = C[1, 2] * (turns[0] & turns[1])
-        determinant = a * d - b * b
-        determinant[determinant == 0] = -1e-16
-        flexibility = np.array([[d * turns[0], -b], [-b, a * turns[1]]]) / determinant
-        relief = np.einsum("ijm,jkm->ikm", C[:, ROTATIONS], flexibility)
-        C -= np.einsum("ijm,jkm->ikm", relief, C[ROTATIONS])
-        own_roots = np.count_nonzero(determinant < 0) + 2 * np.count_nonzero((determinant > 0) & (a < 0))
-        return Condensed(
-            self, C, flexibility, np.einsum("ijm,ikm->jkm", relief, kinematics.B), int(own_roots)
-        )
+    def springs_alone(self, springs: Floats) -> "TangentStiffness":
+        """These springs on the same geometry, with elements that have no stiffness of their own."""
+        elements = self.elements.copy()
+        elements.view(float).reshape(-1, len(_FIELDS))[:, _FIELDS.index("k00") :] = 0.0
+        return TangentStiffness(self.structure, elements, springs)
 
-    def factor(self) -> "FrameFactors | None":
-        """Cholesky factors, or None unless the stiffness is positive definite."""
-        condensed = self.condensed()
-        factors = None if condensed.own_roots else self.equations.cholesky(condensed.entries())
-        return FrameFactors(condensed, factors) if factors else None
+    def regularised(self, share: float) -> "TangentStiffness":
+        """With that share of their closed stiffness given to slack joints."""
+        springs = np.empty(len(self.springs))
+        regularise(self.structure.frame, self.springs, share, springs)
+        return self.with_springs(springs)
 
-    def factor_indefinite(self) -> "FrameFactors | None":
-        """Factors that count the negative eigenvalues, or None if the stiffness is singular."""
-        condensed = self.condensed()
-        factors = self.equations.ldl(condensed.entries())
-        return FrameFactors(condensed, factors) if factors else None
+    def times(self, x: Floats) -> Floats:
+        forces = np.empty(len(x))
+        assembly.multiply(self.structure.frame, self.arrays, x, forces)
+        return forces
 
+    def stretch(self, x: Floats) -> Floats:
+        """Of every spring, under a small movement."""
+        stretch = np.empty(len(self.springs))
+        assembly.deform(self.structure.frame, self.arrays, x, stretch)
+        return stretch
 
-@dataclass(frozen=True)
-class Condensed:
-    """The elements with their joint rotations eliminated.
+    def axial_change(self, x: Floats) -> Floats:
+        axial = self.structure.axial
+        return self.springs[axial] * self.stretch(x)[axial]
 
-    flexibility (2, 2, m): joint rotation per unbalanced joint moment, with the nodes held.
-    relief (2, 6, m): the forces on the nodes which that moment causes.
-    own_roots: how many buckling loads the elements have passed between nodes that do not move.
-    """
+    def work(self, x: Floats) -> float:
+        """xᵀKx."""
+        return assembly.deform(self.structure.frame, self.arrays, x, np.empty(len(self.springs)))
 
-    stiffness: Stiffness
-    C: Floats
-    flexibility: Floats
-    relief: Floats
-    own_roots: int
+    def assembled(self) -> tuple[Factors, int]:
+        """The matrix, not yet decomposed, and the number of roots that elements have passed on their own."""
+        factors = room_for_factors(self.structure, self.arrays)
+        return factors, assembly.assemble(self.structure.frame, factors)
 
-    def entries(self) -> Floats:
-        """The lower triangles of all element and spring matrices, in the order of `Equations`."""
-        kinematics = self.stiffness.kinematics
-        m, nodal = kinematics.mesh.count, self.stiffness.springs[kinematics.springs.nodal]
-        B, distinct = kinematics.B[:, 2:], np.empty((10, m))
-        forces = np.einsum("ijm,jkm->kim", self.C, B)
-        for row in range(4):
-            first = row * (row + 1) // 2
-            np.einsum("im,ijm->jm", forces[row], B[:, : row + 1], out=distinct[first : first + row + 1])
-        entries = np.empty(21 * m + 3 * len(nodal))
-        # In its default mode, take would copy through a buffer.
-        triangles = distinct.take(_DISTINCT, 0, out=entries[: 21 * m].reshape(21, m), mode="clip")
-        triangles *= _SIGNS
-        entries[21 * m :] = np.concatenate([nodal, -nodal, nodal])
-        return entries
+    def factorise(self, *, definite: bool = True) -> "Factorisation | None":
+        """None if the stiffness is singular or, where it must be `definite`, has a negative direction."""
+        factors, own_roots = self.assembled()
+        negative = assembly.eliminate(self.structure.frame, factors, own_roots, definite)
+        return None if negative == SINGULAR else Factorisation(self.structure, factors, negative)
 
 
-@dataclass(frozen=True)
-class FrameFactors:
-    condensed: Condensed
-    matrix: Factors
+class Factorisation(NamedTuple):
+    """`negative` is the Wittrick-Williams count: negative pivots, and the elements' own roots."""
+
+    structure: Structure
+    arrays: Factors
+    negative: int = 0
 
     @property
-    def negative(self) -> int:
-        """The Wittrick-Williams count: the matrix's negative pivots, and the elements' own roots."""
-        return self.matrix.negative + self.condensed.own_roots
+    def stiffness(self) -> TangentStiffness:
+        return TangentStiffness(self.structure, *self.arrays.stiffness)
 
     def solve(self, forces: Floats) -> Floats:
         """The movement of nodes and joints. Held directions do not move, and their forces are ignored."""
-        condensed, kinematics = self.condensed, self.condensed.stiffness.kinematics
-        slots, dofs = kinematics.joint_slots, kinematics.mesh.dofs
-        moments = forces[slots].reshape(2, -1)
-        carried = sum_by(dofs, np.einsum("ijm,im->jm", condensed.relief, moments), slots.start)
-        nodes = self.matrix.solve(forces[: slots.start] - carried)
-        joints = np.einsum("ijm,jm->im", condensed.flexibility, moments)
-        joints -= np.einsum("ijm,jm->im", condensed.relief, nodes.take(dofs))
-        return np.concatenate([nodes, joints.ravel()])
+        x = np.empty(len(forces))
+        assembly.solve(self.structure.frame, self.arrays, forces, x)
+        return x
+
+
+def room_for_stiffness(structure: Structure) -> Stiffness:
+    return Stiffness(np.empty(structure.mesh.count, records.TANGENT), np.empty(structure.springs))
+
+
+def room_for_factors(structure: Structure, stiffness: Stiffness | None = None) -> Factors:
+    slots = 3 * structure.nodes
+    return Factors(
+        stiffness or room_for_stiffness(structure),
+        np.empty(structure.mesh.count, records.FLEXIBILITY),
+        np.empty(len(structure.frame.pattern.rows), records.BLOCK),
+        np.empty(slots),
+        np.empty(slots),
+    )

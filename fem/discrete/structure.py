@@ -2,125 +2,204 @@
 
 from collections.abc import Callable
 from copy import copy
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, largest
-from fem.discrete.kinematics import CHORD, ROTATIONS, Kinematics
-from fem.discrete.loading import MeshLoads
-from fem.discrete.mesh import Mesh
-from fem.discrete.springs import Springs
-from fem.discrete.stiffness import Stiffness
-from fem.elements.stability import Bending, cubic_bending, exact_bending
-from fem.linalg.equations import Equations
-from fem.linalg.ordering import narrow_order
-from fem.model.frame import DIRECTIONS, RIGID
-from fem.model.laws import JointLaw
+from fem.arrays import Flags, Floats, Index, Ints, largest
+from fem.discrete.mesh import Mesh, laws_of
+from fem.discrete.pattern import pattern_of
+from fem.discrete.python_laws import PythonLaws
+from fem.errors import MechanismError, listed
+from fem.kernels import records
+from fem.kernels.laws import LawFailed, respond
+from fem.kernels.loading import share_loads
+from fem.kernels.meshing import connect, place_joints
+from fem.kernels.records import AXIAL, CLOSED, FREE, HELD, IDLE, PINNED, Frame, JointStates, Loading, Pattern
+from fem.kernels.vectors import random_forces, size_of
+from fem.model.frame import DIRECTIONS
+from fem.model.joints import Joint
+from fem.model.loads import Factors
+from fem.model.unit_systems import SYSTEMS
 
-ELEMENTS = {"exact": exact_bending, "cubic": cubic_bending}
+ResultT = TypeVar("ResultT")
 
-
-@lru_cache(maxsize=4)
-def _random_numbers(seed: int) -> Floats:
-    """A prime count of them, so that repeating them falls in step with no frame's pattern."""
-    return np.random.default_rng(seed).random(10_007) - 0.5
+FORMULATIONS = {"exact": records.EXACT, "cubic": records.CUBIC}
 
 
 class Structure:
-    """held (nodes, 3): fixed by a support. idle: a rotation that only pins meet, and has no equation."""
+    """`frame` holds the arrays; fem.kernels.records gives the order of the unknowns and of the springs.
 
-    def __init__(self, mesh: Mesh, element: str = "exact") -> None:
+    pattern: that of another mesh with the same elements and supports, which spares finding it again.
+    """
+
+    def __init__(self, mesh: Mesh, element: str = "exact", pattern: Pattern | None = None) -> None:
         self.mesh, self.element = mesh, element
-        self.springs = springs = Springs(mesh)
-        self.loads = MeshLoads(mesh)
-        self.kinematics = Kinematics.at(springs, mesh.direction, mesh.length, mesh.arms)
-        self.nodes = nodes = mesh.points.shape[1]
-        self.unknowns = 3 * nodes + 1 + 2 * mesh.count
-        supports = mesh.model.supports
-        self.held: Flags = np.zeros((nodes, 3), bool)
-        self.held[supports["node"]] = np.array([supports[key] for key in ("x", "y", "rotation")]).T == RIGID
-        self.idle = self._idle_rotations()
-        links = springs.dofs[:, len(springs.support_dofs) :] // 3
-        slots = 3 * narrow_order(np.concatenate([mesh.nodes, links], 1), mesh.points)[:, None] + np.arange(3)
-        free = slots[~(self.held | self.idle).ravel()[slots]]
-        self.equations = Equations(3 * nodes + 1, free, [mesh.dofs, springs.dofs])
+        tables, laws, m = mesh.tables.frame, mesh.tables.laws, mesh.count
+        self.nodes = len(mesh.points)
+        self.unknowns, most = 3 * self.nodes + 1 + 2 * m, 3 * len(tables.supports) + len(tables.links)
+        nodal, joints = np.empty(most, records.NODAL_SPRING), np.empty(3 * m + most, records.JOINT)
+        stiffness, pairs = np.empty(3 * m + most), np.empty(m + len(tables.links), records.PAIR)
+        status = np.empty(3 * self.nodes + 1, np.int64)
+        self._supports, springs, nonlinear, linked, self.history_size = connect(
+            tables, mesh.elements, laws, nodal, joints, stiffness, pairs, status
+        )
+        self.springs, self.nonlinear, self.axial = 3 * m + springs, nonlinear > 0, slice(2 * m, 3 * m)
+        pattern = (
+            Pattern(*pattern[:4], status) if pattern else pattern_of(pairs[:linked], status, mesh.lines, m)
+        )
+        self.frame = Frame(
+            mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws, pattern,
+            mesh.member_length, mesh.extent, FORMULATIONS[element], records.ACTUAL,
+        )  # fmt: skip
+        self._python_laws, self.follows_axial = None, False
+        if nonlinear:
+            place_joints(self.frame, np.zeros((4, len(status) + m)))
+            self._take_laws()
 
-    def _idle_rotations(self) -> Flags:
-        mesh, springs = self.mesh, self.springs
-        resisted = (mesh.joints == RIGID) | (springs.stiffness[springs.ends].reshape(2, -1) > 0)
-        if mesh.arms is not None:
-            resisted |= mesh.arms.any(1)
-        idle = np.zeros(3 * self.nodes + 3, bool)
-        idle[2::3] = True
-        idle[3 * mesh.nodes[resisted] + 2] = False
-        idle[springs.dofs[:, springs.stiffness[springs.nodal] > 0]] = False
-        return idle[:-3].reshape(-1, 3) & ~self.held
+    def _take_laws(self) -> None:
+        laws = dict(enumerate(self.mesh.model.joints.values(), PINNED + 1))
+        # Any law written in Python may depend on the axial force.
+        following = {at: law for at, law in laws.items() if type(law) is not Joint or law.follows_axial}
+        self.follows_axial = bool(following) and not following.keys().isdisjoint(
+            self.frame.joints["law"].tolist()
+        )
+        if self.follows_axial and (
+            own := {at: law for at, law in following.items() if type(law) is not Joint}
+        ):
+            self._python_laws = PythonLaws(own, self.frame.joints, self.history_size, self.spring_name)
+            self.frame = self.frame._replace(laws=self.frame.laws._replace(key=self._python_laws.key))
 
-    def with_laws(self, change: Callable[[JointLaw], JointLaw]) -> "Structure":
-        """The same frame with each non-linear law replaced."""
-        if not self.springs.groups:
-            return self
+    def run(self, kernel: Callable[..., ResultT], *arguments: Any) -> ResultT:
+        """Call a kernel that may call laws written in Python, and raise what they raise."""
+        try:
+            return kernel(*arguments)
+        except LawFailed:
+            assert self._python_laws and self._python_laws.error
+            raise self._python_laws.error from None
+
+    def with_frame(self, **changes: Any) -> "Structure":
         twin = copy(self)
-        twin.springs = copy(self.springs)
-        twin.springs.groups = [group._replace(law=change(group.law)) for group in self.springs.groups]
+        twin.frame = self.frame._replace(**changes)
         return twin
 
-    def bending(self, axial: Floats) -> Bending:
-        return ELEMENTS[self.element](axial * self.mesh.slenderness, self.mesh.shear)
+    def closed(self) -> "Structure":
+        """The same frame without looseness, softening or strength. A one-sided joint keeps its clearance."""
+        return self.with_frame(response=CLOSED) if self.nonlinear else self
 
-    def element_stiffness(
-        self, bending: Bending, axial: Floats, axial_spread: Floats | None = None
-    ) -> Floats:
-        """C for small displacements: bending, P-Δ on the chord and arms, and the first-order effect
-        of an axial force that changes along the element."""
-        mesh, rows = self.mesh, len(self.kinematics.B)
-        C = np.zeros((rows, rows, mesh.count))
-        flexural = mesh.EI / mesh.length
-        C[1, 1] = C[2, 2] = flexural * bending.near
-        C[1, 2] = C[2, 1] = flexural * bending.far
-        C[CHORD, CHORD] = axial * mesh.length
-        if axial_spread is not None and axial_spread[0].any():
-            couple = axial_spread[0] * mesh.length * bending.uniform
-            C[CHORD, ROTATIONS] = C[ROTATIONS, CHORD] = np.array([[-1 / 12], [1 / 12]]) * couple
-            C[1, 1] -= couple * bending.uniform / 30
-            C[2, 2] += couple * bending.uniform / 30
-        if mesh.arms is not None:
-            first, second = (mesh.arms * mesh.direction).sum(1)
-            in_arms = axial + (np.zeros((2, 1)) if axial_spread is None else axial_spread[1:])
-            C[4, 4], C[5, 5] = in_arms[0] * first, -in_arms[1] * second
-        return C
+    def loading(self, factors: Factors | Floats, *, self_weight: bool = True) -> Loading:
+        """The sum of the load cases with these factors."""
+        mesh, tables, loads = self.mesh, self.mesh.tables.loads, self.mesh.model.loads
+        by_case, gravity = factors, 0.0
+        if isinstance(by_case, dict):
+            by_case = np.zeros(len(loads.cases))
+            for case, factor in factors.items():  # type: ignore[union-attr]
+                by_case[case] = factor
+        if self_weight and len(weights := loads.self_weight):
+            gravity = SYSTEMS[mesh.model.units].gravity * float(weights["factor"] @ by_case[weights["case"]])
+        nodal, ground = np.zeros(3 * self.nodes + 1), np.zeros(3 * self.nodes + 1)
+        elements = np.zeros(mesh.count, records.ELEMENT_LOAD)
+        partial = np.empty(2 * len(tables.line) + len(tables.point), records.PARTIAL_LOAD)
+        loading = Loading(nodal, ground, elements, partial)
+        count, moments = share_loads(tables, by_case, gravity, mesh.lines, mesh.elements, loading)
+        if moments and len(slots := np.flatnonzero((self.frame.pattern.status == IDLE) & (nodal != 0))):
+            moves = [(mesh.node_name(slot // 3), "rotation") for slot in slots]
+            raise MechanismError(f"a moment acts where only pins meet: {describe(moves)}", moves)
+        return Loading(nodal, ground, elements, partial[:count])
+
+    def respond(
+        self, states: JointStates, moved: Floats | float, history: Floats, response: int | None = None
+    ) -> tuple[JointStates, Floats]:
+        """The non-linear springs once they have `moved` on from these states, and the history that would leave."""
+        frame, ahead, after = self.frame, states.copy(), history.copy()
+        ahead["deformation"] += moved
+        response = frame.response if response is None else response
+        self.run(respond, frame.laws, frame.joints, response, ahead, history, after)
+        return ahead, after
 
     @cached_property
-    def elastic(self) -> tuple[Bending, Floats]:
-        """The bending functions and C with no axial force, where the cubic element is exact."""
-        none = np.zeros(self.mesh.count)
-        bending = cubic_bending(none, self.mesh.shear)
-        return bending, self.element_stiffness(bending, none)
+    def joint_springs(self) -> Ints:
+        """The springs whose law is not linear."""
+        return self.frame.joints["spring"].copy()
 
-    def stiffness(self, axial: Floats, axial_spread: Floats | None, springs: Floats) -> Stiffness:
-        C = self.element_stiffness(self.bending(axial), axial, axial_spread)
-        return Stiffness(self.kinematics, self.equations, C, springs)
+    @cached_property
+    def one_sided(self) -> Flags:
+        """For each of those, whether it resists in one direction only."""
+        flags: Flags = self.frame.laws.table["one_sided"][self.frame.joints["law"]] == 1
+        return flags
+
+    @cached_property
+    def has_play(self) -> Flags:
+        """For each of those, whether it has no stiffness before it is loaded."""
+        unloaded = np.zeros(len(self.frame.joints), records.JOINT_STATE)
+        flags: Flags = self.respond(unloaded, 0.0, np.zeros(self.history_size))[0]["tangent"] == 0
+        return flags
+
+    @cached_property
+    def ties(self) -> tuple[Ints, Floats]:
+        """Ties, and struts and axial links that act one way with no clearance: their springs, and that way."""
+        if not self.nonlinear:
+            return np.empty(0, np.intp), np.empty(0)
+        acting = [
+            isinstance(law, Joint) and law.one_sided and not law.contact[1] and law.contact[0]
+            for law in laws_of(self.mesh.model)
+        ]
+        springs, way = self.joint_springs, np.array([0.0, 0.0, *acting])[self.frame.joints["law"]]
+        chosen = (way != 0) & (springs >= self.axial.start) & (springs < self.axial.stop)
+        return springs[chosen], way[chosen]
+
+    @property
+    def support_springs(self) -> Ints:
+        return self.axial.stop + np.arange(self._supports)
+
+    @property
+    def link_springs(self) -> Ints:
+        axial = self.mesh.model.links["direction"] == AXIAL
+        springs = np.empty(len(axial), np.intp)
+        springs[axial] = np.arange(self.axial.stop - self.mesh.tables.axial_links, self.axial.stop)
+        springs[~axial] = np.arange(self.axial.stop + self._supports, self.springs)
+        return springs
+
+    def spring_name(self, spring: Index) -> str:
+        mesh, model = self.mesh, self.mesh.model
+        if spring < self.axial.stop:
+            part, element = divmod(spring, mesh.count)
+            return ("the start of ", "the end of ", "")[part] + mesh.line_name(mesh.elements["line"][element])
+        if (index := int(spring) - self.axial.stop) >= self._supports:
+            return f"link {model.link_names[(self.link_springs == spring).argmax()]!r}"
+        node, direction = divmod(self.frame.nodal["second"][index], 3)
+        return f"support {model.node_names[node]!r} in {DIRECTIONS[direction]}"
+
+    @cached_property
+    def held(self) -> Ints:
+        """The slots that supports fix."""
+        return np.flatnonzero(self.frame.pattern.status == HELD)
+
+    @cached_property
+    def free(self) -> Ints:
+        """The slots of nodes that have an equation."""
+        return np.flatnonzero(self.frame.pattern.status == FREE)
 
     @cached_property
     def weights(self) -> Floats:
         """Multipliers that make every unknown an angle."""
         weights = np.ones(self.unknowns)
-        weights[: 3 * self.nodes].reshape(-1, 3)[:, :2] = 1 / self.mesh.member_length
+        self.of_nodes(weights)[:, :2] = 1 / self.mesh.member_length
         return weights
 
     def size(self, x: Floats) -> float:
-        return largest(x * self.weights)
+        """The largest of the unknowns, as an angle."""
+        return size_of(x, self.nodes, self.mesh.member_length)
 
     def of_nodes(self, x: Floats) -> Floats:
         """(nodes, 3): the part of a vector of unknowns, or of their forces, that belongs to nodes."""
         return x[: 3 * self.nodes].reshape(-1, 3)
 
-    def scatter(self, seed: int = 0) -> Floats:
-        """Repeatable random forces that excite every mode, leaning to a push in +x."""
-        forces = np.resize(_random_numbers(seed), self.unknowns)
-        self.of_nodes(forces)[:, 0] += 0.5
-        return forces * self.weights
+    def random_forces(self, seed: int = 0) -> Floats:
+        forces = np.empty(self.unknowns)
+        random_forces(self.frame, seed, forces)
+        return forces
 
     def moves(self, x: Floats) -> list[tuple[str, str]]:
         """The nodes and directions that take a large part in a movement, translations first."""
@@ -132,3 +211,12 @@ class Structure:
         ranked = np.argsort(-np.round(sizes.ravel() / (largest(sizes) or 1), 6), kind="stable")
         moving = ranked[: np.count_nonzero(sizes > 0.05 * largest(sizes))]
         return [(self.mesh.node_name(slot // 3), DIRECTIONS[slot % 3]) for slot in moving]
+
+
+def describe(moves: list[tuple[str, str]]) -> str:
+    """Such as "B, C move in x; D moves in y"."""
+    parts = []
+    for direction in dict.fromkeys(direction for _, direction in moves):
+        nodes = list(dict.fromkeys(node for node, way in moves if way == direction))
+        parts.append(f"{listed(nodes)} {'moves' if len(nodes) == 1 else 'move'} in {direction}")
+    return "; ".join(parts)

@@ -12,10 +12,7 @@ from fem.files.schema import validate
 from fem.files.text import FilePath
 from fem.model.checks import check_model, require_members
 from fem.model.frame import Model
-from fem.model.joints import Joint
 from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS
-from fem.model.values import positive
 
 
 def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Model:
@@ -76,14 +73,8 @@ def _joint(model: Model, frame: FrameFile, given: str, direction: str) -> str:
             f'other programs mean free or fixed by {given}; write "free" or "fixed" ("pinned" or "rigid" at '
             "a member's end), or give a stiffness its unit"
         )
-    dimension, system = units.ROTATIONAL_STIFFNESS if turns else units.FORCE_PER_LENGTH, SYSTEMS[model.units]
-    stiffness = positive("a spring's stiffness", units.convert(given, model.units, dimension)[0])
-    name = f"{stiffness:.12g} " + (f"{system.moment}/rad" if turns else f"{system.force}/{system.length}")
-    if name not in model.joints:
-        model.add_joint(name, Joint(stiffness=stiffness))
-    elif name in frame.joints:
-        raise InputError(f"write {name!r}, which is the name of a joint, or rename that joint")
-    return name
+    dimension = units.ROTATIONAL_STIFFNESS if turns else units.FORCE_PER_LENGTH
+    return model.linear_joint(float(units.convert(given, model.units, dimension)[0]), turns)
 
 
 def _check_imperfection(model: Model) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from fem.errors import InputWarning
-from fem.model.frame import BEAM, PINNED, ROTATION, Model
+from fem.kernels.records import BEAM, PINNED, ROTATION
+from fem.model.frame import Model
 from fem.model.imperfection import Imperfection
 from fem.model.joints import Joint
 from fem.model.junctions import junction_remarks

@@ -6,9 +6,9 @@ The rotations of joints are removed by static condensation, element by element, 
 from fem.kernels.compiling import inline, kernel, subroutine
 from fem.kernels.elements import axial_stretch, tangent_forces
 from fem.kernels.ldl import SINGULAR, add_to_row, constrain, decompose, substitute
-from fem.kernels.records import EPSILON, RIGID, Block, Factors, Flexibility, Floats, Frame, Stiffness, Tangent
+from fem.kernels.records import RIGID, Block, Factors, Flexibility, Floats, Frame, Matrix, Stiffness, Tangent
 from fem.kernels.transformation import Four, add_to_nodes, deformations, end_forces, movement_of
-from fem.kernels.vectors import assign, dot, fill, random_forces
+from fem.kernels.vectors import assign, fill
 
 
 @kernel
@@ -17,12 +17,22 @@ def multiply(frame: Frame, stiffness: Stiffness, x: Floats, forces: Floats) -> N
     m, joints, springs = len(frame.elements), len(frame.pattern.status), stiffness.springs
     fill(forces, 0.0)
     for e in range(m):
-        element, t, joint0, joint1 = frame.elements[e], stiffness.elements[e], x[joints + e], x[joints + m + e]
+        element, t, joint0, joint1 = (
+            frame.elements[e],
+            stiffness.elements[e],
+            x[joints + e],
+            x[joints + m + e],
+        )
         movement = movement_of(element, x)
         q = tangent_forces(t, springs[2 * m + e], deformations(t, movement, joint0, joint1))
-        forces[joints + e], forces[joints + m + e] = q[1] + springs[e] * joint0, q[2] + springs[m + e] * joint1
+        forces[joints + e], forces[joints + m + e] = (
+            q[1] + springs[e] * joint0,
+            q[2] + springs[m + e] * joint1,
+        )
         fx, fy, moment0, moment1 = end_forces(t, q)
-        add_to_nodes(element, (fx, fy, moment0 + t.k_arm0 * movement[2], moment1 + t.k_arm1 * movement[3]), forces)
+        add_to_nodes(
+            element, (fx, fy, moment0 + t.k_arm0 * movement[2], moment1 + t.k_arm1 * movement[3]), forces
+        )
     for k in range(len(frame.nodal)):
         spring = frame.nodal[k]
         force = springs[3 * m + k] * (x[spring.second] - x[spring.first])
@@ -81,13 +91,23 @@ def assemble(frame: Frame, factors: Factors) -> int:
 
     Returns the number of buckling loads that elements have passed between nodes that do not move.
     """
-    pattern, blocks, springs, m = frame.pattern, factors.blocks, factors.stiffness.springs, len(frame.elements)
+    pattern, blocks, springs, m = (
+        frame.pattern,
+        factors.blocks,
+        factors.stiffness.springs,
+        len(frame.elements),
+    )
     for block in blocks:
         for row in (block.x, block.y, block.r):
             row.x = row.y = row.r = 0.0
     own_roots = 0
     for e in range(m):
-        element, t, f, axial = frame.elements[e], factors.stiffness.elements[e], factors.flexibility[e], springs[2 * m + e]
+        element, t, f, axial = (
+            frame.elements[e],
+            factors.stiffness.elements[e],
+            factors.flexibility[e],
+            springs[2 * m + e],
+        )
         turns0, turns1 = element.joint0 != RIGID, element.joint1 != RIGID
         a = t.k00 + axial * t.bowing0**2 + springs[e] if turns0 else 1.0
         d = t.k11 + axial * t.bowing1**2 + springs[m + e] if turns1 else 1.0
@@ -155,24 +175,6 @@ def solve(frame: Frame, factors: Factors, forces: Floats, x: Floats) -> None:
 
 
 @kernel
-def rounding_noise(frame: Frame, factors: Factors, forces: Floats, x: Floats) -> float:
-    """The relative error of one solution: rounding in the matrix, against the stiffness of the soft movement
-    that random forces excite. That movement is left in x."""
-    random_forces(frame, 0, forces)
-    fill(forces[len(frame.pattern.status) :], 0.0)
-    solve(frame, factors, forces, x)
-    rounding = 0.0
-    for slot in range(len(factors.diagonal)):
-        rounding += factors.diagonal[slot] * x[slot] ** 2
-    # Condensing a joint cancels bending terms, whose rounding stays behind.
-    for element in frame.elements:
-        for at in (3 * element.first, 3 * element.second):
-            moved = (x[at] ** 2 + x[at + 1] ** 2) / element.length**2 + x[at + 2] ** 2
-            rounding += element.EI / element.length * moved
-    return EPSILON * rounding / dot(x, forces) if rounding else 0.0
-
-
-@kernel
 def nearly_singular(factors: Factors, initial: Factors, noise: float) -> bool:
     """Whether a pivot is mere rounding: tiny against its diagonal, and against the closed frame's."""
     for slot in range(len(factors.pivots)):
@@ -187,3 +189,19 @@ def copy_stiffness(target: Stiffness, source: Stiffness) -> None:
     for e in range(len(source.elements)):
         target.elements[e] = source.elements[e]
     assign(target.springs, 1.0, source.springs)
+
+
+@kernel
+def end_movements(frame: Frame, factors: Factors, movements: Matrix) -> None:
+    """Row 6e + j: how the ends of element e move along it, across it and in rotation, under a unit movement j of
+    its nodes, with its joints turning to balance."""
+    for row in range(len(movements)):
+        e, j = row // 6, row % 6
+        t, ends = factors.stiffness.elements[e], movements[row]
+        unit = 1.0 * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2), 1.0 * (j == 3), 1.0 * (j == 4), 1.0 * (j == 5)
+        v = deformations(t, (unit[3] - unit[0], unit[4] - unit[1], unit[2], unit[5]), 0.0, 0.0)
+        q = tangent_forces(t, 0.0, v)
+        joint0, joint1 = _joint_rotations(factors.flexibility[e], -q[1], -q[2])
+        x, y = unit[0] - unit[2] * t.arm0_y, unit[1] + unit[2] * t.arm0_x
+        ends[0], ends[1], ends[2] = x * t.cos + y * t.sin, y * t.cos - x * t.sin, unit[2] + joint0
+        ends[3], ends[4], ends[5] = ends[0] + v[0], ends[1] + v[3] * t.length, unit[5] + joint1

@@ -88,7 +88,9 @@ def _safe_compression(element: Element) -> float:
 
 
 @kernel
-def pieces_for_exact(elements: Elements, held: AxialForces, scaled: AxialForces, value: float, pieces: Ints) -> bool:
+def pieces_for_exact(
+    elements: Elements, held: AxialForces, scaled: AxialForces, value: float, pieces: Ints
+) -> bool:
     """Exact elements are cut only when near their own buckling load, or when N varies along them.
 
     `pieces` is negative where the load asks for two at least. Returns whether any element is to be cut.
@@ -115,7 +117,9 @@ def safe_factors(frame: Frame, held: AxialForces, scaled: AxialForces, safe: Flo
             safe[e] = (_safe_compression(element) - 0.5 * abs(held[e].rise) + held[e].mean) / compression
         compression = max(compression, -min(force.arm0, force.arm1))
         if compression > 0:
-            rigidity = frame.stiffness[2 * len(safe) + e] * element.length / (element.station1 - element.station0)
+            rigidity = (
+                frame.stiffness[2 * len(safe) + e] * element.length / (element.station1 - element.station0)
+            )
             least, highest = min(least, safe[e]), min(highest, _GREATEST_STRAIN * rigidity / compression)
     return least, highest if highest < inf else 0.0
 
@@ -151,8 +155,16 @@ def set_softening(frame: Frame, pencil: Pencil, low: float, high: float, search:
     rate = 1 / (high - low)
     for e in range(len(frame.elements)):
         t, softer = search.softening.elements[e], search.tangents[e]
-        t.k00, t.k01, t.k11 = rate * (t.k00 - softer.k00), rate * (t.k01 - softer.k01), rate * (t.k11 - softer.k11)
-        t.k0c, t.k1c, t.kcc = rate * (t.k0c - softer.k0c), rate * (t.k1c - softer.k1c), rate * (t.kcc - softer.kcc)
+        t.k00, t.k01, t.k11 = (
+            rate * (t.k00 - softer.k00),
+            rate * (t.k01 - softer.k01),
+            rate * (t.k11 - softer.k11),
+        )
+        t.k0c, t.k1c, t.kcc = (
+            rate * (t.k0c - softer.k0c),
+            rate * (t.k1c - softer.k1c),
+            rate * (t.kcc - softer.kcc),
+        )
         t.k_arm0, t.k_arm1 = rate * (t.k_arm0 - softer.k_arm0), rate * (t.k_arm1 - softer.k_arm1)
 
 
@@ -221,7 +233,9 @@ def _top_ritz_pair(tridiagonal: Matrix, size: int, above: float) -> float:
 
 
 @kernel
-def lanczos(frame: Frame, pencil: Pencil, factors: Factors, search: Search, tolerance: float, x: Floats) -> float:
+def lanczos(
+    frame: Frame, pencil: Pencil, factors: Factors, search: Search, tolerance: float, x: Floats
+) -> float:
     """The largest θ of (softening + M) x = θ K x, for positive definite factors of K.
 
     x comes in as forces to start from, and leaves as the eigenvector. It stops when the residual is that share

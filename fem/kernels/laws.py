@@ -28,7 +28,11 @@ def _interpolate(side: Side, points: Points, x: float) -> tuple[float, float, fl
             high = points[at]
             if x < high.x:
                 slope, share = (high.y - low.y) / (high.x - low.x), (x - low.x) / (high.x - low.x)
-                return low.y + slope * (x - low.x), slope, low.capacity + share * (high.capacity - low.capacity)
+                return (
+                    low.y + slope * (x - low.x),
+                    slope,
+                    low.capacity + share * (high.capacity - low.capacity),
+                )
             low = high
     return low.y, 0.0, low.capacity
 
@@ -63,9 +67,14 @@ def _resist(
 
 
 @inline
-def _closed(law: Law, points: Points, deformation: float, compression: float, gap: bool) -> tuple[float, float]:
+def _closed(
+    law: Law, points: Points, deformation: float, compression: float, gap: bool
+) -> tuple[float, float]:
     """The law at its first slope; of two resisting directions, the softer. A one-sided law may keep its `gap`."""
-    ahead, behind = _strength(law.ahead, points, compression)[0], _strength(law.behind, points, compression)[0]
+    ahead, behind = (
+        _strength(law.ahead, points, compression)[0],
+        _strength(law.behind, points, compression)[0],
+    )
     stiffness = max(ahead, behind) if law.one_sided else min(ahead, behind)
     if not (law.one_sided and gap):
         return stiffness * deformation, stiffness
@@ -75,26 +84,33 @@ def _closed(law: Law, points: Points, deformation: float, compression: float, ga
 
 
 @kernel
-def respond(laws: Laws, joints: Joints, response: int, states: JointStates, before: Floats, after: Floats) -> None:
+def respond(
+    laws: Laws, joints: Joints, response: int, states: JointStates, before: Floats, after: Floats
+) -> None:
     """Set each joint's force and tangent from its deformation and compression, and its history `after`."""
-    points, in_python = laws.points, False
+    in_python = False
     for k in range(len(joints)):
         joint, state = joints[k], states[k]
         law, at, force, tangent = laws.table[joint.law], joint.memory, 0.0, 0.0
+        points = laws.points[law.first_point :]
         if law.python:
             in_python = True
         elif response == ACTUAL:
             slip_ahead, slip_behind = (before[at], before[at + 1]) if law.history_size else (0.0, 0.0)
             elastic = state.deformation - slip_ahead + slip_behind
             push, push_slope, push_slip = _resist(law.ahead, points, elastic, slip_ahead, state.compression)
-            pull, pull_slope, pull_slip = _resist(law.behind, points, -elastic, slip_behind, state.compression)
+            pull, pull_slope, pull_slip = _resist(
+                law.behind, points, -elastic, slip_behind, state.compression
+            )
             force, tangent = push - pull, push_slope + pull_slope if elastic else max(push_slope, pull_slope)
             if law.history_size:
                 after[at], after[at + 1] = slip_ahead + push_slip, slip_behind + pull_slip
         else:
             force, tangent = _closed(law, points, state.deformation, state.compression, response == CLOSED)
         state.force, state.tangent = joint.scale * force, joint.scale * tangent
-    if in_python and python_laws(laws.key[0], response, states.ctypes.data, before.ctypes.data, after.ctypes.data):
+    if in_python and python_laws(
+        laws.key[0], response, states.ctypes.data, before.ctypes.data, after.ctypes.data
+    ):
         raise LawFailed
 
 

@@ -47,7 +47,11 @@ def _add_at_node(values: Floats, node: int, x: float, y: float, r: float) -> Non
 
 @inline
 def _free(status: Ints, node: int) -> Triple:
-    return 1.0 * (status[3 * node] == FREE), 1.0 * (status[3 * node + 1] == FREE), 1.0 * (status[3 * node + 2] == FREE)
+    return (
+        1.0 * (status[3 * node] == FREE),
+        1.0 * (status[3 * node + 1] == FREE),
+        1.0 * (status[3 * node + 2] == FREE),
+    )
 
 
 @subroutine

@@ -19,7 +19,9 @@ def _clipped(load: SpanLoad, low: float, high: float) -> SpanLoad:
 
 
 @subroutine
-def _add_span_load(elements: Elements, first: int, last: int, load: SpanLoad, loading: Loading, count: int) -> int:
+def _add_span_load(
+    elements: Elements, first: int, last: int, load: SpanLoad, loading: Loading, count: int
+) -> int:
     """Put a load on the elements of one line, and on its arms. Returns the new `count` of partial loads."""
     nodal, loads = loading.nodal, loading.elements
     head, tail = elements[first], elements[last]

@@ -41,7 +41,12 @@ def support_reactions(frame: Frame, trial: Trial, reactions: Floats) -> None:
 @subroutine
 def _end_moments(frame: Frame, trial: Trial, e: int) -> Pair:
     """Anticlockwise on the element. A joint's own law gives its moment without rounding, so a pin's is zero."""
-    element, state, t, m = frame.elements[e], trial.elements[e], trial.stiffness.elements[e], len(frame.elements)
+    element, state, t, m = (
+        frame.elements[e],
+        trial.elements[e],
+        trial.stiffness.elements[e],
+        len(frame.elements),
+    )
     axial = trial.force[2 * m + e]
     return (
         state.moment0 + t.bowing0 * axial if element.joint0 == RIGID else -trial.force[e],
@@ -70,10 +75,16 @@ def member_ends(
         for end in range(2):
             e = line.last_element if end else line.first_element
             t, on, moments = trial.stiffness.elements[e], loading.elements[e], _end_moments(frame, trial, e)
-            axial, shear = trial.force[2 * m + e], (trial.elements[e].chord_moment - moments[0] - moments[1]) / t.length
+            axial, shear = (
+                trial.force[2 * m + e],
+                (trial.elements[e].chord_moment - moments[0] - moments[1]) / t.length,
+            )
             fx, fy = axial * t.cos - shear * t.sin, axial * t.sin + shear * t.cos
             fx, fy = (fx - on.span1_x, fy - on.span1_y) if end else (-fx - on.span0_x, -fy - on.span0_y)
-            ends[member, 3 * end], ends[member, 3 * end + 1] = fx * cos + fy * sin + 0.0, fy * cos - fx * sin + 0.0
+            ends[member, 3 * end], ends[member, 3 * end + 1] = (
+                fx * cos + fy * sin + 0.0,
+                fy * cos - fx * sin + 0.0,
+            )
             ends[member, 3 * end + 2], ends[member, 8 + end] = moments[end] + 0.0, 0.0 - moments[end]
             ends[member, 6 + end] = trial.stretch[end * m + e]
 
@@ -92,7 +103,9 @@ def _partial_response(partial: PartialLoads, first: int, axis: Pair, rho: float,
 
 
 @subroutine
-def _next_stretch(partial: PartialLoads, first: int, axis: Pair, start: float) -> tuple[float, float, float, float]:
+def _next_stretch(
+    partial: PartialLoads, first: int, axis: Pair, start: float
+) -> tuple[float, float, float, float]:
     """From `start` to the next edge of a partial load: where that is, the load's intensity on the way, and the
     departure from the element's mean axial force at both ends."""
     at, end = first, 1.0
@@ -104,7 +117,11 @@ def _next_stretch(partial: PartialLoads, first: int, axis: Pair, start: float) -
     at, middle, intensity, axial0, axial1 = first, 0.5 * (start + end), 0.0, 0.0, 0.0
     while at >= 0:
         load = partial[at]
-        width, centre, along = load.end - load.start, 0.5 * (load.start + load.end), load.fx * axis[0] + load.fy * axis[1]
+        width, centre, along = (
+            load.end - load.start,
+            0.5 * (load.start + load.end),
+            load.fx * axis[0] + load.fy * axis[1],
+        )
         passed0 = passed1 = 1.0 * (middle > centre)
         if width >= POINT_WIDTH:
             intensity += (load.start < middle < load.end) * (load.fy * axis[0] - load.fx * axis[1]) / width
@@ -121,15 +138,27 @@ def _between(start: float, end: float, share: float) -> float:
 
 
 @kernel
-def cut_into_segments(frame: Frame, loading: Loading, theory: int, trial: Trial, members: int, segments: Segments) -> int:
+def cut_into_segments(
+    frame: Frame, loading: Loading, theory: int, trial: Trial, members: int, segments: Segments
+) -> int:
     """Cut the members wherever their load changes. `segments` needs room for each element, for two more at each
     partial load, and for one as scratch. Returns their number."""
     m, x, count, rest = len(frame.elements), trial.x, 0, segments[len(segments) - 1].curve
     for e in range(m):
-        element, state, t, on = frame.elements[e], trial.elements[e], trial.stiffness.elements[e], loading.elements[e]
+        element, state, t, on = (
+            frame.elements[e],
+            trial.elements[e],
+            trial.stiffness.elements[e],
+            loading.elements[e],
+        )
         if element.line >= members:
             break
-        axis, axial, rho, scale = (t.cos, t.sin), trial.force[2 * m + e], state.rho, state.eta * element.length
+        axis, axial, rho, scale = (
+            (t.cos, t.sin),
+            trial.force[2 * m + e],
+            state.rho,
+            state.eta * element.length,
+        )
         uniform = on.uniform_y * t.cos - on.uniform_x * t.sin
         if theory != MODE:
             uniform += trial.assumed[e] * element.camber * element.length
@@ -150,28 +179,56 @@ def cut_into_segments(frame: Frame, loading: Loading, theory: int, trial: Trial,
             moment0, omega0 = _partial_response(loading.partial, on.partial, axis, rho, 0.0)
             moment1, omega1 = _partial_response(loading.partial, on.partial, axis, rho, 1.0)
             omegas = element.shear * moments[0] - scale * omega0, element.shear * moments[1] - scale * omega1
-            fit_curve(rest, rho, scale * uniform, (moments[0] - scale * moment0, moments[1] - scale * moment1), omegas)
+            fit_curve(
+                rest,
+                rho,
+                scale * uniform,
+                (moments[0] - scale * moment0, moments[1] - scale * moment1),
+                omegas,
+            )
 
         start, start_moment, ux, uy, gained = 0.0, moments[0], ux0, uy0, 0.0
         while start < 1:
             end, intensity, axial0, axial1 = _next_stretch(loading.partial, on.partial, axis, start)
-            segment, width, end_moment, bulge, count = segments[count], end - start, moments[1], 0.0, count + 1
+            segment, width, end_moment, bulge, count = (
+                segments[count],
+                end - start,
+                moments[1],
+                0.0,
+                count + 1,
+            )
             if end < 1:
                 moment, omega = _partial_response(loading.partial, on.partial, axis, rho, end)
                 end_moment = curve_at(rest, 2, end) + scale * moment
-                bulge = element.slenderness * (curve_at(rest, 0, end) + scale * omega - element.shear * end_moment)
+                bulge = element.slenderness * (
+                    curve_at(rest, 0, end) + scale * omega - element.shear * end_moment
+                )
             along = on.uniform_x * t.cos + on.uniform_y * t.sin
-            segment.axial0, segment.axial1 = axial + axial0 + along * (0.5 - start), axial + axial1 + along * (0.5 - end)
+            segment.axial0, segment.axial1 = (
+                axial + axial0 + along * (0.5 - start),
+                axial + axial1 + along * (0.5 - end),
+            )
             segment.stretchiness = width / element.axial_stiffness
             gained += segment.stretchiness * (0.5 * (segment.axial0 + segment.axial1) - axial)
             segment.ux0, segment.uy0 = ux, uy
             ux = segment.ux1 = _between(ux0, ux1, end) + gained * t.cos - bulge * t.sin
             uy = segment.uy1 = _between(uy0, uy1, end) + gained * t.sin + bulge * t.cos
-            segment.x0, segment.x1 = _between(element.x0, element.x1, start), _between(element.x0, element.x1, end)
-            segment.y0, segment.y1 = _between(element.y0, element.y1, start), _between(element.y0, element.y1, end)
+            segment.x0, segment.x1 = (
+                _between(element.x0, element.x1, start),
+                _between(element.x0, element.x1, end),
+            )
+            segment.y0, segment.y1 = (
+                _between(element.y0, element.y1, start),
+                _between(element.y0, element.y1, end),
+            )
             segment.station0 = _between(element.station0, element.station1, start)
             segment.station1 = _between(element.station0, element.station1, end)
-            segment.member, segment.cos, segment.sin, segment.length = element.line, t.cos, t.sin, width * element.length
+            segment.member, segment.cos, segment.sin, segment.length = (
+                element.line,
+                t.cos,
+                t.sin,
+                width * element.length,
+            )
             segment.free_moment, segment.compliance = free_moment, element.slenderness * width**2
             shear = segment.shear = element.shear / width**2
             load, ends = scale * (uniform + intensity) * width**2, (start_moment, end_moment)
@@ -202,14 +259,19 @@ def _straight_part(
     cos, sin = _axis(points, first, second, x, large and quantity == SAG)
     start, end = segment.uy0 * cos - segment.ux0 * sin, segment.uy1 * cos - segment.ux1 * sin
     if quantity == SAG:
-        at_first, at_second = x[3 * first + 1] * cos - x[3 * first] * sin, x[3 * second + 1] * cos - x[3 * second] * sin
+        at_first, at_second = (
+            x[3 * first + 1] * cos - x[3 * first] * sin,
+            x[3 * second + 1] * cos - x[3 * second] * sin,
+        )
         start -= _between(at_first, at_second, segment.station0)
         end -= _between(at_first, at_second, segment.station1)
     return start, end, segment.cos * cos + segment.sin * sin
 
 
 @subroutine
-def _value(segment: Segment, quantity: int, straight: tuple[float, float, float], derivative: int, share: float) -> float:
+def _value(
+    segment: Segment, quantity: int, straight: tuple[float, float, float], derivative: int, share: float
+) -> float:
     """A quantity, or its first or second derivative, at a share of a segment."""
     value: float
     if quantity == MOMENT:
@@ -225,7 +287,14 @@ def _value(segment: Segment, quantity: int, straight: tuple[float, float, float]
 
 @kernel
 def sample(
-    segments: Segments, lines: Lines, points: Nodes, x: Floats, large: bool, chosen: Ints, shares: Floats, values: Matrix
+    segments: Segments,
+    lines: Lines,
+    points: Nodes,
+    x: Floats,
+    large: bool,
+    chosen: Ints,
+    shares: Floats,
+    values: Matrix,
 ) -> None:
     """values (10, n), at shares of the chosen segments: the five quantities, the distance along the member, the
     position in x and y, and the displacement."""
@@ -235,7 +304,10 @@ def sample(
             straight = _straight_part(segment, quantity, lines, points, x, large)
             values[quantity, i] = _value(segment, quantity, straight, 0, share)
         values[5, i] = _between(segment.station0, segment.station1, share) * lines[segment.member].length
-        values[6, i], values[7, i] = _between(segment.x0, segment.x1, share), _between(segment.y0, segment.y1, share)
+        values[6, i], values[7, i] = (
+            _between(segment.x0, segment.x1, share),
+            _between(segment.y0, segment.y1, share),
+        )
         bulge = _bulge(segment, 0, share)
         lag = 0.5 * segment.stretchiness * (segment.axial0 - segment.axial1) * share * (1 - share)
         values[8, i] = _between(segment.ux0, segment.ux1, share) + lag * segment.cos - bulge * segment.sin
@@ -244,7 +316,12 @@ def sample(
 
 @subroutine
 def _turning_point(
-    segment: Segment, quantity: int, straight: tuple[float, float, float], low: float, high: float, slopes: Pair
+    segment: Segment,
+    quantity: int,
+    straight: tuple[float, float, float],
+    low: float,
+    high: float,
+    slopes: Pair,
 ) -> float:
     """Where the slope is zero, between two shares at which its signs differ."""
     share = low + (high - low) * slopes[0] / (slopes[0] - slopes[1])

@@ -39,7 +39,9 @@ CLOSEST_STATIONS = 1e-3
 
 
 @subroutine
-def _point_on(tables: FrameTables, lines: Lines, points: Nodes, line: int, station: float) -> tuple[float, float]:
+def _point_on(
+    tables: FrameTables, lines: Lines, points: Nodes, line: int, station: float
+) -> tuple[float, float]:
     """The point at a share of a line, which may have a half-sine bow."""
     first, second = lines[line].first, lines[line].second
     x = points[first].x * (1 - station) + points[second].x * station
@@ -52,7 +54,13 @@ def _point_on(tables: FrameTables, lines: Lines, points: Nodes, line: int, stati
 
 @kernel
 def lay_out(
-    tables: FrameTables, shift: Matrix, crooks: Matrix, divided: bool, lines: Lines, points: Nodes, elements: Elements
+    tables: FrameTables,
+    shift: Matrix,
+    crooks: Matrix,
+    divided: bool,
+    lines: Lines,
+    points: Nodes,
+    elements: Elements,
 ) -> tuple[float, float, bool]:
     """Place the elements on the frame as built: one on each line, unless they come `divided`, with their lines
     and stations. Nodes inside members follow the model's.
@@ -80,12 +88,19 @@ def lay_out(
         element.joint0, element.joint1 = PINNED if starts else RIGID, PINNED if ends else RIGID
         if index < len(members):
             member = members[index]
-            section, offset0, offset1 = tables.sections[member.section], member.start_offset, member.end_offset
+            section, offset0, offset1 = (
+                tables.sections[member.section],
+                member.start_offset,
+                member.end_offset,
+            )
             E, A, I, shear_rigidity, bow = section.E, section.A, section.I, section.shear_rigidity, member.bow
             line.first, line.second, element.kind = member.first, member.second, member.kind
             element.mass, element.expansion = section.mass, section.expansion
             if member.kind == BEAM:
-                element.joint0, element.joint1 = member.start if starts else RIGID, member.end if ends else RIGID
+                element.joint0, element.joint1 = (
+                    member.start if starts else RIGID,
+                    member.end if ends else RIGID,
+                )
         else:
             link += 1
             while tables.links[link].direction != AXIAL:
@@ -132,7 +147,12 @@ def lay_out(
 
     left, right, bottom, top = inf, -inf, inf, -inf
     for point in points:
-        left, right, bottom, top = min(left, point.x), max(right, point.x), min(bottom, point.y), max(top, point.y)
+        left, right, bottom, top = (
+            min(left, point.x),
+            max(right, point.x),
+            min(bottom, point.y),
+            max(top, point.y),
+        )
     extent = hypot(right - left, top - bottom)
     return total / len(lines) if len(lines) else 1.0, extent if extent else 1.0, curved
 
@@ -141,11 +161,15 @@ def lay_out(
 def _cuts(lines: Lines, elements: Elements, member: int, distance: float, fx: float, fy: float) -> bool:
     element, station = elements[member], distance / lines[member].length
     inside = min(station - element.station0, element.station1 - station) > CLOSEST_STATIONS
-    return bool(inside and element.bends and abs(fx * element.cos + fy * element.sin) > 1e-9 * (abs(fx) + abs(fy)))
+    return bool(
+        inside and element.bends and abs(fx * element.cos + fy * element.sin) > 1e-9 * (abs(fx) + abs(fy))
+    )
 
 
 @kernel
-def axial_load_edges(lines: Lines, elements: Elements, spread: LineLoads, point: PointLoads, edges: Matrix) -> int:
+def axial_load_edges(
+    lines: Lines, elements: Elements, spread: LineLoads, point: PointLoads, edges: Matrix
+) -> int:
     """List the member and distance of each place where the axial force jumps or kinks; return their number."""
     count = 0
     for load in point:
@@ -183,7 +207,12 @@ def connect(
             joint = (support.x, support.y, support.rotation)[direction]
             if joint > PINNED:
                 spring, count = nodal[count], count + 1
-                spring.first, spring.second, spring.joint, spring.pair = ground, 3 * support.node + direction, joint, -1
+                spring.first, spring.second, spring.joint, spring.pair = (
+                    ground,
+                    3 * support.node + direction,
+                    joint,
+                    -1,
+                )
             elif joint == RIGID:
                 status[3 * support.node + direction] = HELD
     supports, pair = count, m
@@ -249,7 +278,10 @@ def place_joints(frame: Frame, scratch: Matrix) -> None:
     for joint in frame.joints:
         if joint.spring >= 3 * m:
             spring = frame.nodal[joint.spring - 3 * m]
-            stiffest, end = max(beside[spring.first], beside[spring.second]), int(served[spring.second // 3]) - 1
+            stiffest, end = (
+                max(beside[spring.first], beside[spring.second]),
+                int(served[spring.second // 3]) - 1,
+            )
             joint.element, joint.place = end // 2, end % 2
         else:
             joint.place, joint.element = joint.spring // m, joint.spring % m

@@ -42,6 +42,7 @@ _FLAT_ENOUGH = 0.05
 
 # How the iteration ends. After RUNAWAY, the energy falls without end along `Workspace.step`.
 CONVERGED, UNSTABLE, RUNAWAY, STALLED = range(4)
+ENDINGS = ("converged", "unstable", "ran away", "stalled")
 # Levels of regularisation that mean: no factors could be found; the initial ones serve.
 NO_FACTORS, INITIAL = -1, -2
 
@@ -131,7 +132,10 @@ def _line_search(frame: Frame, before: Floats, trial: Trial, work: Workspace, cu
     while attempt <= 60:
         for k in range(len(frame.joints)):
             state, moved = trial.joints[k], share * work.stretch[frame.joints[k].spring]
-            work.joints[k].deformation, work.joints[k].compression = state.deformation + moved, state.compression
+            work.joints[k].deformation, work.joints[k].compression = (
+                state.deformation + moved,
+                state.compression,
+            )
         respond(frame.laws, frame.joints, frame.response, work.joints, before, work.history)
         slope = start + share * curvature
         for k in range(len(frame.joints)):
@@ -214,7 +218,9 @@ def iterate(
         evaluate(frame, loading, theory, before, trial)
         # Factors are kept for as long as the joints stay as they are and the error shrinks quickly.
         fresh = level == NO_FACTORS or level > 0 or too_slow or theory == LARGE_DISPLACEMENT
-        unstressed = theory == FIRST_ORDER or (theory == SECOND_ORDER and not iteration and not largest(trial.assumed))
+        unstressed = theory == FIRST_ORDER or (
+            theory == SECOND_ORDER and not iteration and not largest(trial.assumed)
+        )
         if unstressed and _alike(springs, initial.stiffness.springs, 0.0):
             level, fresh = INITIAL, theory == FIRST_ORDER
         elif fresh or level == INITIAL or not _alike(springs, factors.stiffness.springs, 1e-3):

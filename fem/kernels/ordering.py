@@ -77,7 +77,12 @@ def find_fill(pattern: Pattern, scratch: Ints) -> int:
     """
     order, columns, rows, pairs = pattern.order, pattern.columns, pattern.rows, pattern.pairs
     n, links = len(order), 2 * len(pairs)
-    head, place, parent, seen = scratch[:n], scratch[n : 2 * n], scratch[2 * n : 3 * n], scratch[3 * n : 4 * n]
+    head, place, parent, seen = (
+        scratch[:n],
+        scratch[n : 2 * n],
+        scratch[2 * n : 3 * n],
+        scratch[3 * n : 4 * n],
+    )
     following, neighbour = scratch[4 * n : 4 * n + links], scratch[4 * n + links :]
     _list_neighbours(pairs, head, following, neighbour)
     for k in range(n):

@@ -57,6 +57,7 @@ LINE_LOAD = record("case member", "wx wy start end")
 POINT_LOAD = record("case member", "fx fy at")
 STRAIN = record("case member", "temperature gradient lack_of_fit")
 Nodes = Annotated[Array, NODE, 1]
+Members = Annotated[Array, MEMBER, 1]
 Links = Annotated[Array, LINK, 1]
 Supports = Annotated[Array, SUPPORT, 1]
 LineLoads = Annotated[Array, LINE_LOAD, 1]
@@ -65,7 +66,7 @@ PointLoads = Annotated[Array, POINT_LOAD, 1]
 
 class FrameTables(NamedTuple):
     nodes: Nodes
-    members: Annotated[Array, MEMBER, 1]
+    members: Members
     sections: Annotated[Array, SECTION, 1]
     supports: Supports
     links: Links
@@ -99,11 +100,13 @@ Elements = Annotated[Array, ELEMENT, 1]
 NODAL_SPRING = record("first second joint pair")
 NodalSprings = Annotated[Array, NODAL_SPRING, 1]
 
-# One direction of a built-in law. Its rows of `Laws.points` are a curve, or else a table by axial force.
+# One direction of a built-in law. Its rows of the law's points are a curve, or else a table by axial force.
 SIDE = record("first_point points curved yields", "stiffness looseness capacity")
 Side = Annotated[Any, SIDE, 0]
 # `python` laws are evaluated by a callback. `lower` and `upper` are the deformations at which it breaks.
-LAW = record("linear python one_sided history_size", "greatest lower upper", ahead=SIDE, behind=SIDE)
+LAW = record(
+    "first_point linear python one_sided history_size", "greatest lower upper", ahead=SIDE, behind=SIDE
+)
 Law = Annotated[Any, LAW, 0]
 POINT = record("", "x y capacity")
 Points = Annotated[Array, POINT, 1]

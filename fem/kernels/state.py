@@ -34,7 +34,12 @@ def _heaviest(loading: Loading) -> float:
 @kernel
 def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial: Trial) -> None:
     """Complete a trial from its `x` and its `assumed` axial forces, and the history `before` it."""
-    elements, loads, tangents, m = frame.elements, loading.elements, trial.stiffness.elements, len(frame.elements)
+    elements, loads, tangents, m = (
+        frame.elements,
+        loading.elements,
+        trial.stiffness.elements,
+        len(frame.elements),
+    )
     x, assumed, stretch, force, residual = trial.x, trial.assumed, trial.stretch, trial.force, trial.residual
     joints, large = len(frame.pattern.status), theory == LARGE_DISPLACEMENT
 
@@ -89,13 +94,20 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
                 axial_forces = mean, on.rise, mean + on.arm_excess0, mean + on.arm_excess1
             bending = bending_of(element, frame.formulation, axial_forces[0])
             set_stiffness(element, t, bending, axial_forces)
-            small_rotation_forces(element, on, loading.partial, bending, 0.0 if theory == MODE else mean, t, state)
+            small_rotation_forces(
+                element, on, loading.partial, bending, 0.0 if theory == MODE else mean, t, state
+            )
             arm0, arm1 = t.k_arm0 * x[3 * element.first + 2], t.k_arm1 * x[3 * element.second + 2]
         axial = force[2 * m + e]
         moment0, moment1 = state.moment0 + t.bowing0 * axial, state.moment1 + t.bowing1 * axial
         residual[joints + e], residual[joints + m + e] = moment0 + force[e], moment1 + force[m + e]
         fx, fy, moment0, moment1 = end_forces(t, (axial, moment0, moment1, state.chord_moment))
-        x0, y0, x1, y1 = on.span0_x + on.arm0_x, on.span0_y + on.arm0_y, on.span1_x + on.arm1_x, on.span1_y + on.arm1_y
+        x0, y0, x1, y1 = (
+            on.span0_x + on.arm0_x,
+            on.span0_y + on.arm0_y,
+            on.span1_x + on.arm1_x,
+            on.span1_y + on.arm1_y,
+        )
         moment0 += arm0 - t.arm0_x * y0 + t.arm0_y * x0
         moment1 += arm1 - t.arm1_x * y1 + t.arm1_y * x1
         add_to_nodes(element, (fx + x0, fy + y0, moment0, moment1), residual)
@@ -131,7 +143,11 @@ def imbalance(frame: Frame, loading: Loading, trial: Trial, scale: float) -> flo
         worst = max(worst, (element.joint1 != RIGID) * abs(residual[len(status) + m + e]) / length)
         elongation, curvature = max(elongation, abs(on.elongation)), max(curvature, abs(on.curvature))
     # Heat and settlement may leave no force, so a small share of what would hold them back counts too.
-    moved = length * size_of(loading.ground, len(frame.pattern.order), length) + elongation + curvature * length**2
+    moved = (
+        length * size_of(loading.ground, len(frame.pattern.order), length)
+        + elongation
+        + curvature * length**2
+    )
     scale = max(scale, 1e-6 * moved * largest(frame.stiffness[2 * m : 3 * m]))
     return worst / scale if scale else worst
 
@@ -142,7 +158,10 @@ def largest_rotations(frame: Frame, trial: Trial) -> tuple[float, float]:
     chord, other = 0.0, 0.0
     for e in range(len(frame.elements)):
         element, state = frame.elements[e], trial.elements[e]
-        chord, other = max(chord, abs(state.chord)), max(other, max(abs(state.rotation0), abs(state.rotation1)))
+        chord, other = (
+            max(chord, abs(state.chord)),
+            max(other, max(abs(state.rotation0), abs(state.rotation1))),
+        )
         if element.arm0_x or element.arm0_y:
             other = max(other, abs(trial.x[3 * element.first + 2]))
         if element.arm1_x or element.arm1_y:

@@ -3,8 +3,9 @@
 `fem` itself offers the classes. Code that builds frames takes their codes, names and checks from here.
 """
 
+from fem.kernels.records import BEAM, PINNED, RIGID, TENSION, TRUSS
 from fem.model.checks import check_model
-from fem.model.frame import BEAM, DIRECTIONS, KINDS, PINNED, RESTRAINTS, RIGID, SUPPORT_FORMS, TENSION, TRUSS
+from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, SUPPORT_FORMS
 from fem.model.junctions import accept_junctions
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name

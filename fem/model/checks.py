@@ -6,8 +6,9 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
+from fem.kernels.records import AXIAL, BEAM, PINNED, RIGID, ROTATION
 from fem.limits import MAX_MEMBERS
-from fem.model.frame import AXIAL, BEAM, PINNED, RIGID, ROTATION, Model
+from fem.model.frame import Model
 from fem.model.tables import Names
 from fem.model.values import SMALLEST
 

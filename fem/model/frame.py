@@ -1,7 +1,6 @@
 """The model: a plane frame described by names and keywords."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -11,21 +10,20 @@ from numpy.typing import ArrayLike
 from fem.arrays import Floats, Ints
 from fem.display import Displayed
 from fem.errors import InputError, located
+from fem.kernels.records import LINK, MASS, MEMBER, NODE, PINNED, RIGID, SUPPORT
 from fem.model.imperfection import Imperfection
+from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 from fem.model.loads import DEFAULT_CASE, Loads
 from fem.model.sections import Section
 from fem.model.tables import Key, Names, Table, broadcast_shape, folded, match_name
 from fem.model.unit_systems import SYSTEMS
-from fem.model.values import finite, not_negative, single
+from fem.model.values import finite, not_negative, positive, single
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RIGID, PINNED = 0, 1
-BEAM, TRUSS, TENSION, COMPRESSION = range(4)
 KINDS = Names("member kind", ["beam", "truss", "tension", "compression"])
-X, Y, ROTATION, AXIAL = range(4)
 DIRECTIONS = Names("direction", ["x", "y", "rotation", "axial"])
 RESTRAINTS = {"fixed": RIGID, "free": PINNED}
 SUPPORT_FORMS = {
@@ -50,14 +48,8 @@ class Model(Displayed):
         self.node_names, self.member_names, self.link_names = Names("node"), Names("member"), Names("link")
         self.sections: dict[str, Section] = {}
         self.joints: dict[str, JointLaw] = {}
-        self.nodes = Table(x=float, y=float)
-        self.members = Table(
-            first=int, second=int, section=int, start=int, end=int, kind=int,
-            start_offset=float, end_offset=float, bow=float,
-        )  # fmt: skip
-        self.supports = Table(node=int, x=int, y=int, rotation=int)
-        self.links = Table(first=int, second=int, joint=int, direction=int)
-        self.masses = Table(node=int, mass=float)
+        self.nodes, self.members, self.supports = Table(NODE), Table(MEMBER), Table(SUPPORT)
+        self.links, self.masses = Table(LINK), Table(MASS)
         self.loads = Loads()
 
     def __repr__(self) -> str:
@@ -110,16 +102,39 @@ class Model(Displayed):
         )  # fmt: skip
 
     def add_support(
-        self, node: Key, form: str | None = None, *, x: Key = "free", y: Key = "free", rotation: Key = "free"
+        self,
+        node: Key,
+        form: str | None = None,
+        *,
+        x: Key | float = "free",
+        y: Key | float = "free",
+        rotation: Key | float = "free",
     ) -> None:
-        """Hold a node: "fixed", "pinned" or "roller", or each direction "fixed", "free" or a joint."""
+        """Hold a node: "fixed", "pinned" or "roller", or each direction "fixed", "free", a joint or a
+        spring's stiffness."""
         if form is not None:
             if not all(isinstance(given, str) and given == "free" for given in (x, y, rotation)):
                 raise InputError("give a support either a short form or x, y and rotation, not both")
             x, y, rotation = SUPPORT_FORMS[match_name("support", form, SUPPORT_FORMS)]
         if any(isinstance(given, str) and folded(given) == "pinned" for given in (x, y)):
             raise InputError('x and y are "fixed" or "free"; for a pin, make the whole support "pinned"')
-        self.supports.append(self.node_names.find(node), *map(self._restraint, (x, y, rotation)))
+        index, given = self.node_names.find(node), zip((x, y, rotation), (False, False, True), strict=True)
+        keys = [
+            self.linear_joint(key, turns) if isinstance(key, int | float) else key for key, turns in given
+        ]
+        self.supports.append(index, *map(self._restraint, keys))
+
+    def linear_joint(self, stiffness: float, turns: bool) -> str:
+        """The name of a linear joint of this stiffness, against rotation if it `turns`. It is added if new."""
+        if not isinstance(stiffness, float) and stiffness in (0, 1):
+            raise InputError(f'other programs mean free or fixed by {stiffness}; write "free" or "fixed"')
+        law, system = Joint(stiffness=positive("a spring's stiffness", stiffness)), SYSTEMS[self.units]
+        name = f"{stiffness:.12g} " + (f"{system.moment}/rad" if turns else f"{system.force}/{system.length}")
+        if name not in self.joints:
+            self.add_joint(name, law)
+        elif self.joints[name] != law:
+            raise InputError(f"write {name!r}, which is the name of a joint, or rename that joint")
+        return name
 
     def add_link(self, name: Key, first: Key, second: Key, joint: Key, *, direction: Key = "axial") -> Ints:
         """Put a spring or gap on the second node's movement less the first's.
@@ -237,8 +252,10 @@ class Model(Displayed):
 
     def copy(self) -> "Model":
         """An independent model. The arrays, which are read-only, are shared."""
-        twin = copy(self)
-        vars(twin).update({key: part.copy() for key, part in vars(self).items() if hasattr(part, "copy")})
+        twin = object.__new__(type(self))
+        twin.__dict__ = {
+            key: part.copy() if hasattr(part, "copy") else part for key, part in vars(self).items()
+        }
         return twin
 
     def plot(self, *, case: str | None = None, between: Sequence[float] | None = None) -> "Figure":

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.model.laws import JointLaw, LawResponse
+from fem.kernels.laws import respond
+from fem.kernels.records import ACTUAL, JOINT, JOINT_STATE, PINNED
+from fem.model.laws import JointLaw, LawResponse, pack_laws
 from fem.model.values import finite, not_negative, positive
 
 
@@ -124,54 +126,45 @@ class Joint(JointLaw):
 
     def respond(self, deformation: Floats, history: Floats, compression: Floats) -> LawResponse:
         """Looseness, spring and slider in series. The history is the slip in each direction."""
-        remembers = self.history_size > 0
-        slips = history.T if remembers else (0.0, 0.0)
-        elastic = deformation - slips[0] + slips[1] if remembers else deformation
-        ahead, behind = self._sides
-        if ahead is behind and not remembers:
-            force, tangent, _ = self._resist(np.abs(elastic), 0.0, compression)
-            return LawResponse(np.sign(elastic) * force, tangent, history)
-        push, push_slope, push_slip = ahead._resist(elastic, slips[0], compression)
-        pull, pull_slope, pull_slip = behind._resist(-elastic, slips[1], compression)
-        tangent = np.where(elastic == 0, np.maximum(push_slope, pull_slope), push_slope + pull_slope)
-        if remembers:
-            history = history + np.column_stack([push_slip, pull_slip])
-        return LawResponse(push - pull, tangent, history)
+        shape, size = np.shape(deformation), self.history_size
+        joints, states = np.zeros(np.size(deformation), JOINT), np.zeros(np.size(deformation), JOINT_STATE)
+        joints["law"], joints["scale"], joints["memory"] = PINNED + 1, 1.0, size * np.arange(len(joints))
+        states["deformation"] = np.ravel(deformation)
+        states["compression"] = np.broadcast_to(compression, shape).ravel()
+        before = np.broadcast_to(history, (*shape, size)).astype(float).ravel() if size else np.empty(0)
+        laws, after = pack_laws([self]), before.copy()
+        laws.table["python"] = False
+        respond(laws, joints, ACTUAL, states, before, after)
+        force, tangent = (states[key].reshape(shape).copy() for key in ("force", "tangent"))
+        return LawResponse(force, tangent, after.reshape(*shape, size) if size else history)
+
+    @cached_property
+    def _packed(self) -> tuple[tuple[Any, ...], list[tuple[float, ...]]]:  # type: ignore[override]
+        sides, points = [], []
+        for side in self._sides:
+            rows = [(0.0, 0.0), *side.curve] if side.curve else side.axial or ()
+            slope = 0.0 if side.axial else side._first_slope(0.0)
+            sides.append(
+                (
+                    len(points),
+                    len(rows),
+                    bool(side.curve),
+                    side._yields,
+                    slope,
+                    side.looseness,
+                    side.capacity or 0.0,
+                )
+            )
+            points += [(*row, 0.0)[:3] for row in rows]
+        # A subclass may have a response of its own.
+        traits = self.linear, type(self) is not Joint, self.one_sided, self.history_size
+        return (*traits, self.greatest_stiffness, *self.limits, *sides), points
 
     def _first_slope(self, compression: Floats | float) -> Floats | float:
         if self.axial:
             table = np.array(self.axial)
             return np.interp(compression, table[:, 0], table[:, 1])
         return self.curve[0][1] / self.curve[0][0] if self.curve else self.stiffness or 0.0
-
-    def _resist(
-        self, movement: Floats, slip: Floats | float, compression: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """Force, tangent and further slip of this side alone, which resists positive movement."""
-        closed = movement >= self.looseness
-        strain = np.maximum(movement - self.looseness, 0.0)
-        slope = self._first_slope(compression)
-        force, tangent = slope * strain, slope * closed.astype(float)
-        if not (self.curve or self._yields):
-            return force, tangent, np.zeros_like(force)
-        bound, bound_slope = self._backbone(strain + slip, compression)
-        if not self._yields:
-            return bound, bound_slope * closed, np.zeros_like(force)
-        # The margin keeps rounding from reading the first slope of a curve as yield.
-        yielding = (force >= bound * (1 + 1e-12)) & (strain > 0)
-        further = np.divide(force - bound, slope, out=np.zeros_like(force), where=yielding & (slope > 0))
-        return np.where(yielding, bound, force), np.where(yielding, bound_slope, tangent), further
-
-    def _backbone(self, strain: Floats, compression: Floats) -> tuple[Floats, Floats]:
-        """The greatest force at this deformation past the looseness, and its slope."""
-        if self.curve:
-            x, y = np.array([(0.0, 0.0), *self.curve]).T
-            slopes = np.append(np.diff(y) / np.diff(x), 0.0)
-            return np.interp(strain, x, y), slopes[np.searchsorted(x, strain, side="right") - 1]
-        if self.axial:
-            table = np.array(self.axial)
-            return np.interp(compression, table[:, 0], table[:, 2]), np.zeros_like(strain)
-        return np.full_like(strain, self.capacity), np.zeros_like(strain)
 
 
 def _rows(key: str, rows: Sequence[Sequence[float]], widths: set[int], layout: str) -> Floats:

@@ -5,13 +5,12 @@ import warnings
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Ints
 from fem.errors import InputWarning, listed
-from fem.model.frame import TENSION, Model
+from fem.kernels.records import TENSION
+from fem.kernels.touching import find_touching, strip_keys
+from fem.model.frame import Model
 from fem.model.unit_systems import SYSTEMS
-
-# As a share of a usual member's length, which is the geometric mean.
-NEAR = 1e-3
 
 
 def warn_of_junctions(model: Model) -> None:
@@ -36,7 +35,7 @@ def junction_remarks(model: Model) -> list[tuple[str, str]]:
     members, names = model.members, model.node_names
     if not len(members):
         return []
-    touching = touching_nodes(model.nodes["x"], model.nodes["y"], members["first"], members["second"])
+    touching = touching_nodes(model)
     if not len(touching):
         return []
     lowest: dict[int, int] = {}
@@ -60,30 +59,15 @@ def junction_remarks(model: Model) -> list[tuple[str, str]]:
     return remarks
 
 
-def touching_nodes(x: Floats, y: Floats, first: Ints, second: Ints) -> Ints:
+def touching_nodes(model: Model) -> Ints:
     """Rows of (node, member, end), for each node that is near a member and is not one of its own.
 
-    `end` is the member's node that it is near, or -1 if it lies between the two. Nodes are sorted by height
-    within upright strips as wide as the mean member is long, so that each member looks at only a few.
+    `end` is the member's node that it is near, or -1 if it lies between the two.
     """
-    lengths = np.hypot(x[second] - x[first], y[second] - y[first])
-    reach, width = NEAR * np.exp(np.log(lengths).mean()), lengths.mean()
-    left, bottom, height = x.min() - reach, y.min() - reach, y.max() - y.min() + 3 * reach
-    keys = np.floor((x - left) / width) * height + (y - bottom)
-    order = np.argsort(keys, kind="mergesort")
-    keys, found = keys[order], [0][:0]  # an empty list whose type a compiler can tell
-    for member in range(len(first)):
-        a, b, length = first[member], second[member], lengths[member]
-        cos, sin = (x[b] - x[a]) / length, (y[b] - y[a]) / length
-        low, high = min(y[a], y[b]) - reach - bottom, max(y[a], y[b]) + reach - bottom
-        strips = (min(x[a], x[b]) - reach - left) / width, (max(x[a], x[b]) + reach - left) / width
-        for strip in range(int(strips[0]), int(strips[1]) + 1):
-            at = np.searchsorted(keys, strip * height + low)
-            while at < len(keys) and keys[at] <= strip * height + high:
-                node, at = order[at], at + 1
-                along = (x[node] - x[a]) * cos + (y[node] - y[a]) * sin
-                across = (y[node] - y[a]) * cos - (x[node] - x[a]) * sin
-                if node != a and node != b and abs(across) <= reach and -reach <= along <= length + reach:
-                    end = -1 if reach < along < length - reach else a if along < length / 2 else b
-                    found.extend((node, member, end))
-    return np.array(found, np.intp).reshape(-1, 3)
+    keys, found = np.empty(len(model.nodes)), np.empty((0, 3), np.int64)
+    grid = strip_keys(model.nodes.records, model.members.records, keys)
+    arguments = model.nodes.records, model.members.records, grid, keys, keys.argsort(kind="stable")
+    if count := find_touching(*arguments, found.ravel()):
+        found = np.empty((count, 3), np.int64)
+        find_touching(*arguments, found.ravel())
+    return found

@@ -1,11 +1,16 @@
 """The interface between a joint and the solvers."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats
+from fem.kernels.records import LAW, POINT, Laws
+
+NO_SIDE = (0, 0, 0, 0, 0.0, 0.0, 0.0)
+_BUILT_IN = (0, 1, 0, 0, 0, 0.0, -np.inf, np.inf, NO_SIDE, NO_SIDE)
 
 
 class LawResponse(NamedTuple):
@@ -49,3 +54,32 @@ class JointLaw(ABC):
     def one_sided(self) -> bool:
         """Whether the joint resists in one direction only."""
         return False
+
+    @property
+    def _packed(self) -> tuple[tuple[Any, ...], list[tuple[float, ...]]]:
+        """Its row of fem.kernels.records.LAW, after `first_point`, and its points."""
+        unloaded = float(np.max(self.closed_stiffness(np.zeros(1))))
+        # A law that has no stiffness until it is pressed is sampled at the least force that gives it some.
+        pressed = np.broadcast_to(self.closed_stiffness(np.logspace(0, 11, 12, dtype=np.float64)), 12)
+        greatest = unloaded or float(pressed[(pressed > 0).argmax()])
+        return (
+            self.linear,
+            True,
+            self.one_sided,
+            self.history_size,
+            greatest,
+            *self.limits,
+            NO_SIDE,
+            NO_SIDE,
+        ), []
+
+
+def pack_laws(laws: Iterable[JointLaw]) -> Laws:
+    """The laws as kernels read them, numbered after the rigid and the pinned joint."""
+    rows: list[tuple[Any, ...]] = [_BUILT_IN, _BUILT_IN]
+    points: list[tuple[float, ...]] = []
+    for law in laws:
+        row, own = law._packed
+        rows.append((len(points), *row))
+        points += own
+    return Laws(np.array(rows, LAW), np.array(points, POINT), np.zeros(1, np.int64))

@@ -1,13 +1,14 @@
 """Load cases, and the combinations and sequences made of them."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 
 from fem.errors import InputError
+from fem.kernels.records import LINE_LOAD, NODE_LOAD, POINT_LOAD, SETTLEMENT, STRAIN, record
 from fem.model.tables import Names, Table, folded, match_name
 from fem.model.values import single
 
 DEFAULT_CASE = "default"
+_SELF_WEIGHT = record("case", "factor")
 
 Factors = dict[int, float]
 """The factor on each load case that takes part, by the case's index."""
@@ -18,18 +19,15 @@ class Loads:
 
     def __init__(self) -> None:
         self.cases = Names("load case")
-        self.nodal = Table(case=int, node=int, fx=float, fy=float, moment=float)
-        self.settlements = Table(case=int, node=int, ux=float, uy=float, rotation=float)
-        self.line = Table(case=int, member=int, wx=float, wy=float, start=float, end=float)
-        self.point = Table(case=int, member=int, fx=float, fy=float, at=float)
-        self.strains = Table(case=int, member=int, temperature=float, gradient=float, lack_of_fit=float)
-        self.self_weight = Table(case=int, factor=float)
+        self.nodal, self.settlements = Table(NODE_LOAD), Table(SETTLEMENT)
+        self.line, self.point, self.strains = Table(LINE_LOAD), Table(POINT_LOAD), Table(STRAIN)
+        self.self_weight = Table(_SELF_WEIGHT)
         self.combinations: dict[str, Factors] = {}
         self.sequences: dict[str, tuple[str, ...]] = {}
 
     def copy(self) -> "Loads":
-        twin = copy(self)
-        vars(twin).update({key: part.copy() for key, part in vars(self).items()})
+        twin = object.__new__(Loads)
+        twin.__dict__ = {key: part.copy() for key, part in vars(self).items()}
         return twin
 
     def case(self, name: str) -> int:

@@ -33,3 +33,9 @@ class Section:
             single("expansion", self.expansion)
         if self.shear_area is not None and self.G is None:
             raise InputError("shear_area needs the shear modulus G as well")
+
+    @property
+    def _record(self) -> tuple[float, ...]:
+        """A row of fem.kernels.records.SECTION."""
+        shear_rigidity = (self.G or 0.0) * (self.shear_area or 0.0)
+        return self.E, self.A, self.I or 0.0, shear_rigidity, self.mass, self.expansion or 0.0

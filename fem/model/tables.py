@@ -16,7 +16,6 @@ Key = str | Sequence[str] | NDArray[Any]
 
 
 _BULK = 100
-_NO_ROWS: dict[type, NDArray[Any]] = {kind: read_only(np.empty(0, kind)) for kind in (int, float)}
 
 
 def folded(name: str) -> str:
@@ -76,12 +75,9 @@ class Names:
         return self._names[index]
 
     def copy(self) -> "Names":
-        twin = Names(self.what)
-        twin._listed, twin._positions, twin._unread = (
-            self._listed.copy(),
-            self._positions.copy(),
-            self._unread.copy(),
-        )
+        twin = object.__new__(Names)
+        twin.what, twin._folded, twin._unread = self.what, {}, self._unread.copy()
+        twin._listed, twin._positions = self._listed.copy(), self._positions.copy()
         return twin
 
     def add(self, names: Key) -> Ints:
@@ -139,12 +135,15 @@ class Names:
 class Table:
     """Rows of numbers, appended singly or as broadcast arrays, and read as read-only columns."""
 
-    def __init__(self, **columns: type) -> None:
-        self._types, self.keys = columns, tuple(columns)
-        self._count = 0
-        self._blocks: tuple[list[NDArray[Any]], ...] = ()
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self._dtype, self._count = dtype, 0
+        self._blocks: tuple[NDArray[Any], ...] = ()
         self._rows: list[tuple[Any, ...]] = []
-        self._columns: dict[str, NDArray[Any]] | None = None
+        self._columns: dict[str, NDArray[Any]] = {}
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return self._dtype.names or ()
 
     def append(self, *values: Any, shape: tuple[int, ...] | None = None) -> None:
         """Add values in the order of the columns. `shape` is theirs once broadcast, if already known."""
@@ -152,13 +151,13 @@ class Table:
             shape = broadcast_shape(*values) if np.ndarray in map(type, values) else ()
         if shape:
             self._close_rows()
-            block: list[NDArray[Any]] = [np.empty(shape, kind) for kind in self._types.values()]
-            for column, value in zip(block, values, strict=True):
-                column[...] = value
-            self._blocks += ([column.ravel() for column in block],)
+            block = np.empty(shape, self._dtype)
+            for key, value in zip(self.keys, values, strict=True):
+                block[key] = value
+            self._blocks += (block.ravel(),)
         else:
             self._rows.append(values)
-        self._count, self._columns = self._count + math.prod(shape), None
+        self._count, self._columns = self._count + math.prod(shape), {}
 
     def copy(self) -> "Table":
         twin = object.__new__(Table)
@@ -167,29 +166,29 @@ class Table:
 
     def _close_rows(self) -> None:
         if self._rows:
-            columns = zip(zip(*self._rows, strict=True), self._types.values(), strict=True)
-            self._blocks += ([np.array(values, kind) for values, kind in columns],)
+            self._blocks += (np.array(self._rows, self._dtype),)
             self._rows = []
 
-    def __getitem__(self, column: str) -> NDArray[Any]:
-        if self._columns is None:
-            if not self._count:
-                return _NO_ROWS[self._types[column]]
+    @property
+    def records(self) -> NDArray[Any]:
+        """All rows, for kernels. Copies of the table share this array, so nothing may write to it."""
+        if self._rows or len(self._blocks) != 1:
             self._close_rows()
-            joined = (
-                self._blocks[0]
-                if len(self._blocks) == 1
-                else map(np.concatenate, zip(*self._blocks, strict=True))
-            )
-            self._columns = dict(zip(self.keys, map(read_only, joined), strict=True))
-            self._blocks = (list(self._columns.values()),)
+            # Joining the bytes is many times quicker than concatenating records.
+            joined = bytearray().join([block.view(np.uint8).data for block in self._blocks])
+            self._blocks = (np.frombuffer(joined, self._dtype) if joined else np.empty(0, self._dtype),)
+        return self._blocks[0]
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        if column not in self._columns:
+            self._columns[column] = read_only(self.records[column])
         return self._columns[column]
 
     def __len__(self) -> int:
         return self._count
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        return zip(*(self[column].tolist() for column in self._types), strict=True)
+        return iter(self.records.tolist())
 
 
 def broadcast_shape(*values: Any) -> tuple[int, ...]:

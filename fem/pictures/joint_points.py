@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.model.frame import DIRECTIONS, PINNED, ROTATION, Model
+from fem.kernels.records import PINNED, ROTATION
+from fem.model.frame import DIRECTIONS, Model
 from fem.model.laws import JointLaw
 from fem.results.response import Response
 
@@ -33,13 +34,13 @@ def joint_uses(model: Model) -> tuple[Ints, np.ndarray]:
 
 def working_points(response: Response) -> list[WorkingPoints]:
     model, state = response.model, response._state
-    springs = state.structure.springs
+    structure, trial = state.structure, state.trial
     # A support's spring is stretched by its node's movement less the ground's, which only the state knows.
-    held = springs.nodal.start + np.arange(len(springs.support_dofs))
+    held = structure.support_springs
     joints, turns = joint_uses(model)
-    deformation = np.concatenate([*response.joint_rotations.T, state.stretch[held], response.links[:, 0]])
-    force = np.concatenate([*response.joint_moments.T, state.force[held], response.links[:, 1]])
-    pressed = springs.compression(state.felt)[held]
+    deformation = np.concatenate([*response.joint_rotations.T, trial.stretch[held], response.links[:, 0]])
+    force = np.concatenate([*response.joint_moments.T, trial.force[held], response.links[:, 1]])
+    pressed = state.compression[held]
     compression = np.concatenate(
         [-response.axial, -response.axial, pressed, np.full(len(model.links), np.nan)]
     )
@@ -47,7 +48,9 @@ def working_points(response: Response) -> list[WorkingPoints]:
     for joint, turning in sorted(set(zip(joints.tolist(), turns.tolist(), strict=True))):
         if joint > PINNED:
             own, name = np.flatnonzero((joints == joint) & (turns == turning)), model.joint_names[joint]
-            worst = _place(model, springs.support_dofs, own[np.abs(deformation[own]).argmax()])
+            worst = _place(
+                model, structure.frame.nodal["second"][: len(held)], own[np.abs(deformation[own]).argmax()]
+            )
             values = deformation[own], force[own], np.nan_to_num(compression[own])
             found.append(WorkingPoints(name, model.joints[name], turning, *values, worst))
     return found

@@ -9,7 +9,8 @@ import pyvista
 from vtkmodules.vtkCommonCore import vtkObject
 
 from fem.arrays import Floats, Ints
-from fem.model.frame import BEAM, PINNED, Model
+from fem.kernels.records import BEAM, PINNED
+from fem.model.frame import Model
 from fem.pictures.figures import BLUE, GREY, INK, ORANGE, PALE, RED
 from fem.pictures.geometry import joined, member_ends, require_members, room
 from fem.pictures.loads import load_marks

@@ -5,7 +5,8 @@ from itertools import cycle
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.model.frame import BEAM, KINDS, PINNED, RIGID, Model
+from fem.kernels.records import BEAM, PINNED, RIGID
+from fem.model.frame import KINDS, Model
 from fem.pictures.figures import BLUE, GREEN, GREY, INK, ORANGE
 from fem.pictures.geometry import directions, joined, left, member_ends
 from fem.pictures.sheet import Sheet

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.display import Displayed
-from fem.errors import unknown
+from fem.errors import SolutionError, unknown
 from fem.files.text import FilePath
 from fem.results.response import Response
 
@@ -15,10 +15,16 @@ if TYPE_CHECKING:
 
 
 class Analysis(Displayed, Mapping[str, Response]):
-    """The response to each load case, combination and sequence, by name."""
+    """The response to each load case, combination and sequence, by name.
 
-    def __init__(self, cases: dict[str, Response]) -> None:
-        self._cases = cases
+    failures: the error of each load that could not be carried, if the analysis was told to keep going.
+    """
+
+    def __init__(
+        self, cases: dict[str, Response], failures: dict[str, SolutionError], units: str, order: str
+    ) -> None:
+        self._cases, self._units, self._order = cases, units, order
+        self.failures: Mapping[str, SolutionError] = failures
 
     def __getitem__(self, name: str) -> Response:
         if name not in self._cases:
@@ -51,9 +57,11 @@ class Analysis(Displayed, Mapping[str, Response]):
         return self._plot(show=show, case=case, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
-        first = next(iter(self.values()))
+        """The JSON output of `rackframe analyse`."""
         cases = {name: response.to_dict() for name, response in self.items()}
-        return {"units": first.model.units, "order": first.order, "cases": cases}
+        failures = {name: str(error) for name, error in self.failures.items()}
+        found = {"units": self._units, "order": self._order, "cases": cases}
+        return found | {"failures": failures} if failures else found
 
     def write_csv(self, path: FilePath) -> list[Path]:
         """Write NAME-nodes.csv and NAME-members.csv, or one .xlsx workbook. Returns the files written."""

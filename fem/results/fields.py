@@ -1,14 +1,14 @@
-"""Each quantity along the members, as a function that can be sampled and differentiated."""
+"""Forces and displacements at the ends of members, and at any point along them."""
 
-from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
-from fem.discrete.mesh import Mesh, left_of
-from fem.results.extremes import Field
-from fem.results.spans import Spans, between
+from fem.arrays import Floats, Ints, read_only
+from fem.discrete.state import State
+from fem.kernels import members as kernels
+from fem.kernels.records import SEGMENT
 
 QUANTITIES = ("axial", "shear", "moment", "deflection", "sag")
 
@@ -32,50 +32,82 @@ class Diagram(NamedTuple):
     sag: Floats
 
 
-def member_axes(mesh: Mesh, displacements: Floats | None = None) -> Floats:
-    """(2, members): unit vectors from first to second node, after these displacements."""
-    points = mesh.shape.nodes if displacements is None else mesh.shape.nodes + displacements[:, :2].T
-    first, second = mesh.shape.ends[:, : len(mesh.model.members)]
-    chords = points.take(second, axis=1) - points.take(first, axis=1)
-    directions: Floats = chords / np.maximum(np.sqrt(chords[0] ** 2 + chords[1] ** 2), 1e-300)
-    return directions
+class Extremes(NamedTuple):
+    """For each member, the least and greatest value and their distances from its first node."""
+
+    low: Floats
+    high: Floats
+    low_at: Floats
+    high_at: Floats
+
+    @property
+    def size(self) -> Floats:
+        """The larger of the two in size."""
+        return np.maximum(np.abs(self.low), np.abs(self.high))
 
 
-@dataclass(frozen=True)
+def reactions_of(state: State) -> Floats:
+    """(nodes, 3)."""
+    reactions = np.empty(3 * len(state.structure.mesh.tables.frame.nodes))
+    kernels.support_reactions(state.structure.frame, state.trial, reactions)
+    return reactions.reshape(-1, 3)
+
+
+def member_ends(state: State) -> Floats:
+    """(members, 10): six end forces, two joint rotations and two joint moments."""
+    mesh = state.structure.mesh
+    ends = np.empty((len(mesh.tables.frame.members), 10))
+    kernels.member_ends(
+        state.structure.frame, state.loading, state.theory, state.trial, mesh.lines, mesh.points, ends
+    )
+    return ends
+
+
 class Fields:
-    """`large`: the members have turned, and their sag is measured from where they now lie."""
+    """The members cut into segments, within each of which the load is uniform and the curve is known."""
 
-    spans: Spans
-    displacements: Floats
-    large: bool
+    def __init__(self, state: State) -> None:
+        self.mesh = mesh = state.structure.mesh
+        self._members = len(mesh.tables.frame.members)
+        segments = np.empty(mesh.count + 2 * len(state.loading.partial) + 1, SEGMENT)
+        count = kernels.cut_into_segments(
+            state.structure.frame, state.loading, state.theory, state.trial, self._members, segments
+        )
+        self._segments = segments[:count]
+        self._curves = self._segments, mesh.lines, mesh.points, state.x, state.order == "large"
 
-    def of(self, quantity: str) -> Field:
-        spans = self.spans
-        if quantity in ("moment", "shear"):
-            return spans.moment if quantity == "moment" else spans.shear_force
-        ends, bulges = spans.axial, np.zeros(len(spans.member))
-        if quantity != "axial":
-            moved = self.displacements if quantity == "sag" and self.large else None
-            across = left_of(member_axes(spans.mesh, moved))[:, spans.member]
-            ends, bulges = (spans.moves * across).sum(1), (spans.normal * across).sum(0)
-            if quantity == "sag":
-                nodes = spans.mesh.shape.ends[:, spans.member]
-                first, second = ((self.displacements[node, :2].T * across).sum(0) for node in nodes)
-                ends = ends - first * (1 - spans.stations) - second * spans.stations
+    @property
+    def lengths(self) -> Floats:
+        """Of the members, as drawn."""
+        return self.mesh.lines["length"][: self._members]
 
-        def field(segment: Ints, x: Floats, derivative: int) -> Floats:
-            rise = (ends[1] - ends[0])[segment]
-            straight = between(ends, segment, x) if derivative == 0 else rise * (derivative == 1)
-            return straight + bulges[segment] * spans.bulge(segment, x, derivative)
+    @property
+    def member(self) -> Ints:
+        """That of each segment."""
+        return self._segments["member"]
 
-        return field
+    @cached_property
+    def stations(self) -> Floats:
+        """(2, segments): their ends, as shares of the member's length."""
+        return np.array([self._segments["station0"], self._segments["station1"]])
 
-    def diagram(self, segment: Ints, x: Floats) -> Diagram:
-        spans = self.spans
-        places = spans.member[segment], spans.distance(segment, x), between(spans.points, segment, x).T
-        values = (self.of(quantity)(segment, x, 0) for quantity in QUANTITIES)
-        return Diagram(*places, spans.displacement(segment, x).T, *values)
+    def locate(self, member: Ints, station: Floats) -> tuple[Ints, Floats]:
+        """The segment and the share of it. A point in a rigid offset goes to the offset's face."""
+        segment = np.searchsorted(2 * self.member + self.stations[0], 2 * member + station, side="right") - 1
+        segment = np.maximum(segment, np.searchsorted(self.member, member))
+        start, end = self.stations[:, segment]
+        return segment, np.clip((station - start) / (end - start), 0, 1)
+
+    def diagram(self, segment: Ints, share: Floats) -> Diagram:
+        values = np.empty((10, len(segment)))
+        kernels.sample(*self._curves, segment, share, values)
+        return Diagram(self.member[segment], values[5], values[6:8].T, values[8:].T, *values[:5])
 
     def displacement_along(self, members: Ints, stations: Floats) -> Floats:
         """(2, n): at shares of the members' lengths."""
-        return self.spans.displacement(*self.spans.locate(members, stations))
+        return self.diagram(*self.locate(members, stations)).displacement.T
+
+    def extremes(self, quantity: str) -> Extremes:
+        extremes = np.empty((4, self._members))
+        kernels.find_extremes(*self._curves, QUANTITIES.index(quantity), extremes)
+        return Extremes(*read_only(extremes))

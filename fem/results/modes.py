@@ -1,22 +1,21 @@
 """Buckling modes and natural modes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fem.arrays import Floats, read_only
-from fem.discrete.forces import SmallRotations
-from fem.discrete.structure import Structure
+from fem.discrete.state import at_rest, mode_state
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath
+from fem.kernels.records import AxialForces
 from fem.model.frame import Model
 from fem.results.response import Response, fields_of
-from fem.solvers.newton import state_at_rest
-from fem.solvers.roots import Root
+from fem.solvers.pencil import combined
+from fem.solvers.roots import Spectrum
 
 if TYPE_CHECKING:
     import pyvista
@@ -25,22 +24,15 @@ if TYPE_CHECKING:
     from fem.results.vtk import Grid
 
 
-class Found(NamedTuple):
-    """What an eigen-analysis finds. `thrusts` holds each mode's axial forces and their spread."""
-
-    structure: Structure
-    roots: list[Root]
-    thrusts: list[tuple[Floats, Floats]]
-    springs: Floats
-
-
 class Modes(Displayed):
     """Shapes scaled so that the largest translation anywhere on the frame is one, and positive."""
 
-    def __init__(self, found: Found, case: str | None, notes: tuple[str, ...]) -> None:
-        self.model: Model = found.structure.mesh.model
+    def __init__(self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...]) -> None:
+        pencil, self._roots = spectrum
+        self.model: Model = pencil.structure.mesh.model
         self.case, self.notes = case, notes
-        self._structure, self._roots, self._thrusts, self._springs = found
+        # Not the pencil itself, whose factors may be large.
+        self._structure, self._pencil = pencil.structure, pencil.arrays
         self._modes: dict[int, Response] = {}
 
     def __len__(self) -> int:
@@ -62,13 +54,10 @@ class Modes(Displayed):
         return self._modes[number]
 
     def _response(self, number: int, x: Floats) -> Response:
-        structure, (axial, axial_spread) = self._structure, self._thrusts[number - 1]
-        loading = replace(structure.loads.at({}), axial_spread=axial_spread)
-        unloaded = SmallRotations(structure, loading, second_order=True)
-        state = unloaded.state(x, axial, structure.springs.new_history())
-        q, force = state.stiffness.element_forces(state.v), self._springs * state.stretch
-        residual = structure.kinematics.collect(q, force)
-        return Response(replace(state, q=q, force=force, residual=residual), "mode")
+        return Response(mode_state(self._structure, x, self._axial(number), self._pencil.springs))
+
+    def _axial(self, number: int) -> AxialForces:
+        return combined(self._pencil.held, self._roots[number - 1].value, self._pencil.scaled)
 
     def _values(self) -> dict[str, Floats]:
         raise NotImplementedError
@@ -95,7 +84,7 @@ class Modes(Displayed):
         key, values = next(iter(self._values().items()))
         modes = [self.mode(number) for number in range(1, len(self) + 1)]
         # With no mode to show, the frame is still drawn.
-        modes = modes or [Response(state_at_rest(self._structure, "first"), "mode")]
+        modes = modes or [Response(at_rest(self._structure, "mode"))]
         return mode_grid(modes, {"factors": "factor", "frequencies": "frequency"}[key], values)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
@@ -106,11 +95,17 @@ class Modes(Displayed):
 
 
 class Buckling(Modes):
-    """`factors`: the lowest positive multiples of the load at which the frame buckles, ascending."""
+    """`factors`: the lowest positive multiples of the load at which the frame buckles, ascending.
 
-    def __init__(self, found: Found, case: str | None, notes: tuple[str, ...]) -> None:
-        super().__init__(found, case, notes)
-        self.factors = read_only(np.array([root.value for root in found.roots]))
+    `hold` names the load that stayed as it is, if any.
+    """
+
+    def __init__(
+        self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...], hold: str | None = None
+    ) -> None:
+        super().__init__(spectrum, case, notes)
+        self.hold = hold
+        self.factors = read_only(np.array([root.value for root in spectrum.roots]))
 
     def __repr__(self) -> str:
         return f"<Buckling of {self.case!r}: factors {self.factors}>"
@@ -121,13 +116,15 @@ class Buckling(Modes):
 
         Infinite for a member that is not compressed or has no I.
         """
-        mesh, members = self._structure.mesh, len(self.model.members)
-        load = np.zeros(len(mesh.first))
+        mesh, elements = self._structure.mesh, self._structure.mesh.elements
+        load = np.zeros(len(mesh.lines))
         if len(self):
-            axial, axial_spread = self._thrusts[0]
-            np.maximum.at(load, mesh.line, (np.abs(axial_spread[0]) / 2 - axial) * mesh.bends / mesh.EI)
+            axial = self._axial(1)
+            compression = np.abs(axial["rise"]) / 2 - axial["mean"]
+            np.maximum.at(load, elements["line"], compression * elements["bends"] / elements["EI"])
         with np.errstate(divide="ignore"):
-            return read_only((np.pi / (np.sqrt(np.abs(load)) * mesh.shape.lengths))[:members])
+            factors = np.pi / (np.sqrt(np.abs(load)) * mesh.lines["length"])
+        return read_only(factors[: len(self.model.members)])
 
     def _values(self) -> dict[str, Floats]:
         return {"factors": self.factors}
@@ -135,15 +132,15 @@ class Buckling(Modes):
     def to_dict(self) -> dict[str, Any]:
         lengths = zip(self.model.member_names, self.effective_length_factors.tolist(), strict=True)
         finite = {name: factor if factor < np.inf else None for name, factor in lengths}
-        return super().to_dict() | {"effective_length_factors": finite}
+        return super().to_dict() | {"hold": self.hold, "effective_length_factors": finite}
 
 
 class Vibration(Modes):
     """`frequencies` are in hertz, ascending."""
 
-    def __init__(self, found: Found, case: str | None, notes: tuple[str, ...]) -> None:
-        super().__init__(found, case, notes)
-        self.angular_frequencies = read_only(np.sqrt([root.value for root in found.roots]))
+    def __init__(self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...]) -> None:
+        super().__init__(spectrum, case, notes)
+        self.angular_frequencies = read_only(np.sqrt([root.value for root in spectrum.roots]))
         self.frequencies = read_only(self.angular_frequencies / (2 * np.pi))
         self.periods = read_only(1 / self.frequencies)
 

@@ -1,13 +1,12 @@
 """A load-displacement path."""
 
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
 from fem.arrays import Floats, read_only
-from fem.discrete.springs import History
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath, write_text
@@ -26,12 +25,12 @@ class Snapshot(NamedTuple):
 
     factor: float
     x: Floats
-    thrust: Floats
-    before: History
+    assumed: Floats
+    before: Floats
 
     @classmethod
     def of(cls, point: Point) -> "Snapshot":
-        return cls(point.factor, point.state.x, point.state.thrust, point.before)
+        return cls(point.factor, point.state.x, point.state.trial.assumed, point.before)
 
 
 class LoadPath(Displayed):
@@ -72,6 +71,11 @@ class LoadPath(Displayed):
         return f"<LoadPath of {self.case!r}: {len(self)} points, limit factor {self.limit_factor}>"
 
     @property
+    def max_factor(self) -> float:
+        """The highest factor anywhere on the path, which may come after a dip."""
+        return float(self.factors.max())
+
+    @property
     def _peak_step(self) -> int:
         return (
             len(self) - 1 if self.limit_factor is None else int((self.factors == self.limit_factor).argmax())
@@ -82,7 +86,7 @@ class LoadPath(Displayed):
         step = self._peak_step if step is None else step
         if not -len(self) <= step < len(self):
             raise InputError(f"there is no step {step}; they count from 0 to {len(self) - 1}")
-        return Response(self._path.state(*self._snapshots[step]), "large")
+        return Response(self._path.state(*self._snapshots[step]))
 
     def plot(self) -> "Figure":
         """The load factor against the displacement, with the limit and the joints' changes."""
@@ -93,7 +97,7 @@ class LoadPath(Displayed):
             "units": self.model.units,
             "case": self.case,
             "limit_factor": self.limit_factor,
-            "max_factor": float(self.factors.max()),
+            "max_factor": self.max_factor,
             "ending": self.ending,
             "node": self.node,
             "direction": self.direction,
@@ -129,6 +133,6 @@ class LoadPath(Displayed):
             name, grid = f"{index.stem}_steps/{step:04d}.vtu", static_grid({"": self.response(step)})
             grid.field_data["factor"] = np.array([factor])
             grid.write(index.parent / name)
-            entries.append(f'<DataSet timestep="{step}" file={quoteattr(name)}/>\n')
+            entries.append(f'<DataSet timestep="{step}" file="{escape(name)}"/>\n')
         header = '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="Collection" version="0.1">\n'
         write_text(index, f"{header}<Collection>\n{''.join(entries)}</Collection>\n</VTKFile>\n")

@@ -9,19 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.arrays import Floats, expand, largest, read_only
-from fem.discrete.forces import END_SIGNS, State
-from fem.discrete.kinematics import CHORD, ROTATIONS
-from fem.discrete.mesh import left_of
+from fem.discrete.state import State
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath
 from fem.limits import require_count
-from fem.model.frame import RIGID, Model
+from fem.model.frame import Model
 from fem.model.tables import match_name
 from fem.model.values import finite
-from fem.results.extremes import Extremes, extremes_of
-from fem.results.fields import QUANTITIES, Diagram, Fields, member_axes
-from fem.results.spans import between, spans_of
+from fem.results.fields import QUANTITIES, Diagram, Extremes, Fields, member_ends, reactions_of
 
 if TYPE_CHECKING:
     import pyvista
@@ -45,46 +41,29 @@ class MemberResult:
 class Response(Displayed):
     """The frame under one load. Arrays are read-only, in the order that nodes and members were added.
 
-    displacements, reactions (nodes, 3): x, y and rotation or moment.
-    end_forces (members, 6): force along and to the left of the member, and moment, acting on its
-    start and then its end.
-    joint_rotations (members, 2): each end's rotation less its node's. joint_moments: what that takes.
-    residual: the largest unbalanced force at any node or joint, as a share of the forces at work.
+    displacements (nodes, 3): x, y and rotation. notes: what the reader should know before trusting it.
     """
 
-    def __init__(self, state: State, order: str, notes: tuple[str, ...] = ()) -> None:
-        structure, kinematics = state.structure, state.stiffness.kinematics
-        mesh, springs = structure.mesh, structure.springs
-        self.order, self.notes, self._mesh = order, notes, mesh
-        self._state = state
-        self.model: Model = mesh.model
-        nodes, members = len(self.model.nodes), len(self.model.members)
-        self._ends = mesh.first[:members], mesh.last[:members]
-
-        self.displacements = read_only(structure.of_nodes(state.x)[:nodes].copy())
-        reactions = structure.of_nodes(state.residual) * structure.held
-        reactions.ravel()[springs.support_dofs] = -state.force[springs.nodal][: len(springs.support_dofs)]
-        self.reactions = read_only(reactions[:nodes] + 0.0)
-
-        moments = state.q[ROTATIONS] + (0 if kinematics.bowing is None else kinematics.bowing * state.axial)
-        # A joint's own law gives its moment without rounding, so a pin's is exactly zero.
-        self._moments = np.where(mesh.joints == RIGID, moments, -state.force[springs.ends].reshape(2, -1))
-        self.joint_moments = read_only(0.0 - self._at_ends(self._moments))
-        self.joint_rotations = read_only(self._at_ends(state.stretch[springs.ends].reshape(2, -1)))
-        self.end_forces = read_only(self._end_forces())
+    def __init__(self, state: State, notes: tuple[str, ...] = ()) -> None:
+        self.order, self.notes, self._state = state.order, notes, state
+        self.model: Model = state.structure.mesh.model
+        self.displacements = read_only(state.x[: 3 * len(self.model.nodes)].reshape(-1, 3).copy())
 
     def __repr__(self) -> str:
         return f"<Response: {self.order} order, largest translation {largest(self.displacements[:, :2]):.6g}>"
 
     def displacement(self, node: str) -> Floats:
+        """One node's x, y and rotation."""
         moved: Floats = self.displacements[self.model.node_names.index(node)]
         return moved
 
     def reaction(self, node: str) -> Floats:
+        """One node's reaction in x and y, and its moment."""
         reaction: Floats = self.reactions[self.model.node_names.index(node)]
         return reaction
 
     def member(self, name: str) -> MemberResult:
+        """One member's forces, rotations and largest values."""
         index = self.model.member_names.index(name)
         sizes = (float(self.extremes(quantity).size[index]) for quantity in ("moment", "shear", "deflection"))
         pairs = (self.end_forces, self.end_rotations, self.joint_rotations, self.joint_moments)
@@ -93,32 +72,46 @@ class Response(Displayed):
 
     @property
     def residual(self) -> float:
+        """The largest unbalanced force at any node or joint, as a share of the forces at work."""
         return self._state.imbalance
+
+    @cached_property
+    def reactions(self) -> Floats:
+        """(nodes, 3): the forces and moment that each support puts on its node."""
+        return read_only(reactions_of(self._state))
+
+    @property
+    def end_forces(self) -> Floats:
+        """(members, 6): along, to the left and moment, acting on each member's start and then its end."""
+        return self._ends[:, :6]
+
+    @property
+    def joint_rotations(self) -> Floats:
+        """(members, 2): each end's rotation less its node's."""
+        return self._ends[:, 6:8]
+
+    @property
+    def joint_moments(self) -> Floats:
+        """(members, 2): the moment that goes with each joint's rotation."""
+        return self._ends[:, 8:]
 
     @cached_property
     def end_rotations(self) -> Floats:
         """(members, 2): the rotation of the member's own ends."""
-        ends = self._mesh.shape.ends[:, : len(self.model.members)]
-        return read_only(self.displacements[ends.T, 2] + self.joint_rotations)
+        ends = np.column_stack([self.model.members["first"], self.model.members["second"]])
+        return read_only(self.displacements[ends, 2] + self.joint_rotations)
 
     @cached_property
     def links(self) -> Floats:
         """(links, 2): each link's deformation and force."""
-        state, springs, shape = self._state, self._state.structure.springs, self._mesh.shape
-        spring = np.empty(len(self.model.links), int)
-        spring[shape.axial_links] = (
-            springs.axial.stop - len(shape.axial_links) + np.arange(len(shape.axial_links))
-        )
-        spring[springs.links] = springs.count - len(springs.links) + np.arange(len(springs.links))
-        return read_only(np.column_stack([state.stretch[spring], state.force[spring]]))
+        trial, springs = self._state.trial, self._state.structure.link_springs
+        return read_only(np.column_stack([trial.stretch[springs], trial.force[springs]]))
 
     @cached_property
     def axial(self) -> Floats:
         """(members,): the axial force at mid-length, positive in tension."""
-        members = np.arange(len(self.model.members))
-        return read_only(
-            between(self._fields.spans.axial, *self._fields.spans.locate(members, np.full(len(members), 0.5)))
-        )
+        members, fields = np.arange(len(self.model.members)), self._fields
+        return read_only(fields.diagram(*fields.locate(members, np.full(len(members), 0.5))).axial)
 
     @property
     def max_moment(self) -> Floats:
@@ -129,25 +122,22 @@ class Response(Displayed):
         """The true extremes of "axial", "shear", "moment", "deflection" or "sag" along each member."""
         quantity = match_name("quantity", quantity, QUANTITIES)
         if quantity not in self._extremes:
-            samples = 9 if quantity in ("deflection", "sag") else 2 if quantity == "axial" else 3
-            self._extremes[quantity] = extremes_of(self._fields.spans, self._fields.of(quantity), samples)
+            self._extremes[quantity] = self._fields.extremes(quantity)
         return self._extremes[quantity]
 
     def along(self, member: str, distances: ArrayLike) -> Diagram:
         """Values at these distances from a member's first node."""
         index = self.model.member_names.index(member)
-        stations = np.atleast_1d(finite("a distance", distances)).ravel() / self._mesh.shape.lengths[index]
+        stations = np.atleast_1d(finite("a distance", distances)).ravel() / self._fields.lengths[index]
         if ((stations < 0) | (stations > 1 + 1e-9)).any():
             raise InputError(f"a distance lies outside member {member!r}")
-        return self._fields.diagram(*self._fields.spans.locate(np.full(len(stations), index), stations))
+        return self._fields.diagram(*self._fields.locate(np.full(len(stations), index), stations))
 
     def diagram(self, points: int = 17) -> Diagram:
         """Values along all members: about that many points each, and both sides of every load's edge."""
         require_count("points", points, 10_000)
-        spans = self._fields.spans
-        counts = (
-            np.ceil((points - 1) * (spans.stations[1] - spans.stations[0]) - 1e-9).clip(1).astype(int) + 1
-        )
+        start, end = self._fields.stations
+        counts = np.ceil((points - 1) * (end - start) - 1e-9).clip(1).astype(int) + 1
         segment, place = expand(counts)
         return self._fields.diagram(segment, place / (counts[segment] - 1))
 
@@ -173,29 +163,16 @@ class Response(Displayed):
         static_grid({"": self}).write(path)
 
     @cached_property
+    def _ends(self) -> Floats:
+        return read_only(member_ends(self._state))
+
+    @cached_property
     def _fields(self) -> Fields:
-        return Fields(
-            spans_of(self._state, self.order, self._moments), self.displacements, self.order == "large"
-        )
+        return Fields(self._state)
 
     @cached_property
     def _extremes(self) -> dict[str, Extremes]:
         return {}
-
-    def _at_ends(self, values: Floats) -> Floats:
-        return np.array([values[0].take(self._ends[0]), values[1].take(self._ends[1])]).T
-
-    def _end_forces(self) -> Floats:
-        state, kinematics = self._state, self._state.stiffness.kinematics
-        shear = (state.q[CHORD] - self._moments.sum(0)) / kinematics.length
-        pull = state.axial * kinematics.direction + shear * left_of(kinematics.direction)
-        forces = END_SIGNS[:, None] * pull - state.loading.span_ends
-        cos, sin = member_axes(self._mesh, self.displacements if self.order == "large" else None)
-        columns = []
-        for end, elements in enumerate(self._ends):
-            fx, fy = forces[end].take(elements, axis=1)
-            columns += [fx * cos + fy * sin, fy * cos - fx * sin, self._moments[end, elements]]
-        return np.array(columns).T + 0.0
 
 
 def fields_of(response: Response) -> Fields:

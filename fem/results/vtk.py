@@ -14,7 +14,6 @@ from fem.errors import InputError
 from fem.files.text import FilePath, replacing
 from fem.results.fields import QUANTITIES
 from fem.results.response import Response, fields_of
-from fem.results.spans import between
 
 if TYPE_CHECKING:
     import pyvista
@@ -91,7 +90,7 @@ class _Stations:
     def __init__(self, responses: Sequence[Response]) -> None:
         model = responses[0].model
         members, lengths = np.arange(len(model.members)), model.lengths
-        spans = [fields_of(response).spans for response in responses]
+        spans = [fields_of(response) for response in responses]
         count = max(_POINTS, 4 * max(int(np.bincount(each.member, minlength=1).max()) for each in spans) + 1)
         count = min(count, 65 if len(members) < 2000 else _POINTS)
         member = [np.repeat(members, count)]
@@ -109,17 +108,17 @@ class _Stations:
 
     def sample(self, response: Response) -> dict[str, Floats]:
         fields = fields_of(response)
-        spans, shape = fields.spans, fields.spans.mesh.shape
-        segment, x = spans.locate(self.member, self.station)
+        mesh = fields.mesh
+        segment, x = fields.locate(self.member, self.station)
         diagram = fields.diagram(segment, x)
         # In a rigid offset, blend from the face of the joint to the node.
-        face = between(spans.stations, segment, x)
+        face = diagram.distance / fields.lengths[self.member]
         ahead = self.station > face
         share = np.abs(self.station - face) / np.maximum(np.where(ahead, 1 - face, face), 1e-12)
         share = np.where(np.abs(self.station - face) > 1e-12, share, 0.0)[:, None]
-        node = shape.ends[ahead.astype(int), self.member]
+        node = np.where(ahead, mesh.lines["second"][self.member], mesh.lines["first"][self.member])
         return {
-            "position": _in_space(diagram.position * (1 - share) + shape.nodes.T[node] * share),
+            "position": _in_space(diagram.position * (1 - share) + mesh.coordinates[node] * share),
             "displacement": _in_space(
                 diagram.displacement * (1 - share) + response.displacements[node, :2] * share
             ),

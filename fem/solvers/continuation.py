@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.arrays import Floats
-from fem.discrete.corotational import LargeRotations
-from fem.discrete.forces import State
-from fem.discrete.springs import History
-from fem.discrete.stiffness import FrameFactors
+from fem.discrete.state import State, on_supports
+from fem.discrete.stiffness import Factorisation
+from fem.kernels.newton import converged, relative_error
+from fem.kernels.records import Loading
 from fem.model.loads import Factors
-from fem.solvers.mechanism import Unloaded
-from fem.solvers.newton import Lost, converged, equilibrate, on_supports, relative_error
+from fem.solvers.events import JointEvent, change_shares, changes_of, joint_status
+from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.newton import NoEquilibrium, equilibrate
+from fem.solvers.stability import fall_from_contact
 from fem.solvers.stepping import blend
-from fem.solvers.tangent import with_loan
-from fem.solvers.touching import way_to_fall
 
 # Keeps a flat stretch of the path solvable. It enters only the tangent, never the forces.
-_LOAN = 1e-8
+_REGULARISATION = 1e-8
 _MOST_ITERATIONS = 20
 
 
@@ -33,8 +33,8 @@ class Point:
 
     factor: float
     state: State
-    before: History
-    factors: FrameFactors
+    before: Floats
+    factors: Factorisation
     rate: Floats
     axial_rate: Floats
     aimed: float = 0.0
@@ -46,80 +46,90 @@ class Point:
 
     @property
     def flat(self) -> bool:
-        deformations = self.state.stiffness.kinematics.deform(self.rate)
-        lent = self.factors.condensed.stiffness.work(*deformations)
-        return abs(self.state.stiffness.work(*deformations)) < 0.5 * abs(lent)
+        return abs(self.state.stiffness.work(self.rate)) < 0.5 * abs(self.factors.stiffness.work(self.rate))
 
 
 class Continuation:
     """The large-displacement path under the load `held`, plus a factor times what `total` adds to it."""
 
-    def __init__(self, base: Unloaded, held: Factors, total: Factors) -> None:
-        self.base, self.structure, self._held, self._total = base, base.structure, held, total
-        start, end = self.structure.loads.at(held), self.structure.loads.at(total)
+    def __init__(self, initial: InitialStiffness, held: Factors, total: Factors) -> None:
+        self.initial, self.structure, self._held, self._total = initial, initial.structure, held, total
+        start, end = self.structure.loading(held), self.structure.loading(total)
         # The residual is linear in the factor, unless that also moves supports or stretches members.
         self._linear = np.array_equal(start.ground, end.ground) and np.array_equal(
-            start.elongation, end.elongation
+            start.elements["elongation"], end.elements["elongation"]
         )
 
-    def theory(self, factor: float) -> LargeRotations:
-        return LargeRotations(self.structure, self.structure.loads.at(blend(self._held, self._total, factor)))
+    def loading(self, factor: float) -> Loading:
+        return self.structure.loading(blend(self._held, self._total, factor))
 
-    def state(self, factor: float, x: Floats, thrust: Floats, history: History) -> State:
-        theory = self.theory(factor)
-        return theory.state(on_supports(self.structure, x, theory.loading), thrust, history)
+    def state(self, factor: float, x: Floats, assumed: Floats, history: Floats) -> State:
+        loading = self.loading(factor)
+        return State(
+            self.structure, loading, "large", on_supports(self.structure, x, loading), assumed
+        ).evaluated(history)
 
-    def point(self, factor: float, state: State, before: History, *, stable: bool = True) -> Point:
-        stiffness = with_loan(state.stiffness, _LOAN)
-        factors = (stable and stiffness.factor()) or stiffness.factor_indefinite()
-        if not factors:
-            raise Lost(stalled=True)
-        follows = self.structure.springs.follows_axial
+    def point(self, factor: float, state: State, before: Floats) -> Point:
+        if not (factors := state.stiffness.regularised(_REGULARISATION).factorise(definite=False)):
+            raise NoEquilibrium(stalled=True)
+        follows, trial = self.structure.follows_axial, state.trial
         nudge = max(abs(factor), 1.0) * (1.0 if self._linear and not follows else 1e-7)
-        ahead = self.state(factor + nudge, state.x, state.thrust, before)
-        rate = factors.solve(state.residual - ahead.residual)
-        axial_rate = ahead.axial - state.axial + _axial_step(state, rate)
+        ahead = self.state(factor + nudge, state.x, trial.assumed, before)
+        rate = factors.solve(trial.residual - ahead.trial.residual)
+        axial_rate = ahead.axial - state.axial + state.stiffness.axial_change(rate)
         if follows:
-            ahead = self.state(factor + nudge, state.x, state.thrust + axial_rate, before)
-            rate = factors.solve(state.residual - ahead.residual)
+            ahead = self.state(factor + nudge, state.x, trial.assumed + axial_rate, before)
+            rate = factors.solve(trial.residual - ahead.trial.residual)
         return Point(factor, state, before, factors, (rate + ahead.x - state.x) / nudge, axial_rate / nudge)
 
     def step(self, start: Point, rise: float, normal: Floats) -> Point:
         """Predict along the tangent by `rise` in the factor, then correct within the plane `normal`."""
-        factor, history = start.factor + rise, start.state.history
-        x, thrust = start.state.x + rise * start.rate, start.state.axial + rise * start.axial_rate
-        previous, stable = np.inf, not start.negative
+        factor, history, previous = start.factor + rise, start.state.trial.history, np.inf
+        x, assumed = start.state.x + rise * start.rate, start.state.axial + rise * start.axial_rate
         for _ in range(_MOST_ITERATIONS):
-            state = self.state(factor, x, thrust, history)
-            here = self.point(factor, state, history, stable=stable)
-            step, along = here.factors.solve(-state.residual), float(normal @ here.rate)
+            state = self.state(factor, x, assumed, history)
+            here = self.point(factor, state, history)
+            step, along = here.factors.solve(-state.trial.residual), float(normal @ here.rate)
             if not along:
                 break
             change = -float(normal @ step) / along
-            predicted = state.axial + _axial_step(state, step) + change * here.axial_rate
+            predicted = state.axial + state.stiffness.axial_change(step) + change * here.axial_rate
             step += change * here.rate
-            error = max(relative_error(state, step, predicted), abs(change) / (abs(factor) + abs(rise)))
+            error = relative_error(self.structure.frame, state.trial, step, predicted, state.force_scale, 0.0)
+            error = max(error, abs(change) / (abs(factor) + abs(rise)))
             if converged(error, previous):
-                balanced = self.structure.springs.groups and not here.negative
-                return replace(here, topples=bool(balanced and way_to_fall(self.base, state) is not None))
-            if not self.structure.size(step) < 10:
+                balanced = self.structure.nonlinear and not here.negative
+                return replace(here, topples=balanced and fall_from_contact(self.initial, state) is not None)
+            if not np.abs(step * self.structure.weights).max() < 10:
                 break
-            x, thrust, factor, previous, stable = (
-                x + step,
-                predicted,
-                factor + change,
-                error,
-                not here.negative,
-            )
-        raise Lost(stalled=True)
+            x, assumed, factor, previous = x + step, predicted, factor + change, error
+        raise NoEquilibrium(stalled=True)
 
     def step_by_load(self, start: Point, rise: float) -> Point:
         """The line search of load control gets past kinks at which plain Newton iteration cycles."""
         factor = start.factor + rise
-        found = equilibrate(self.base, self.theory(factor).loading, "large", start.state)
-        return self.point(factor, found.state, start.state.history)
+        found = equilibrate(self.initial, self.loading(factor), "large", start.state)
+        return self.point(factor, found.state, start.state.trial.history)
 
 
-def _axial_step(state: State, step: Floats) -> Floats:
-    stretch = state.stiffness.kinematics.deform(step)[1]
-    return (state.stiffness.springs * stretch)[state.structure.springs.axial]
+def events_between(start: Point, end: Point, step: int) -> list[JointEvent]:
+    """The changes from one point to the next, in order.
+
+    Those that the first point's tangent foresaw are placed along it, and the rest by interpolation.
+    """
+    state, structure, springs = start.state, start.state.structure, start.state.structure.joint_springs
+    before, after = joint_status(state), joint_status(end.state)
+    if not len(changed := np.flatnonzero(before != after)):
+        return []
+    rise = end.factor - start.factor
+    shares = np.minimum(
+        change_shares(state, (end.state.trial.stretch - state.trial.stretch)[springs], before), 1.0
+    )
+    if end.aimed * rise > 0:
+        foreseen = change_shares(state, state.stiffness.stretch(end.aimed * start.rate)[springs], before)
+        shares = np.where(foreseen < np.inf, np.minimum(foreseen * end.aimed / rise, 1.0), shares)
+    return [
+        JointEvent(step, float(start.factor + shares[at] * rise), structure.spring_name(springs[at]), change)
+        for at in changed[np.argsort(shares[changed], kind="stable")]
+        for change in changes_of(before[at], after[at])
+    ]

@@ -7,10 +7,10 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import SolutionError
+from fem.kernels.laws import first_broken
 from fem.solvers.continuation import Continuation, Point
-from fem.solvers.events import change_shares
-from fem.solvers.joint_status import YIELDED, joint_status, kinked
-from fem.solvers.newton import Lost
+from fem.solvers.events import YIELDED, change_shares, joint_status, kinked
+from fem.solvers.newton import NoEquilibrium
 
 # Steps are angles: the largest rotation, or translation over a typical member's length.
 _LONGEST, _SHORTEST = 0.05, 1e-11
@@ -52,7 +52,7 @@ class Tracer:
 
     def _advance(self) -> Point | None:
         """Try one step. None if it is to be tried again, shorter, or if the path has ended."""
-        here, size, springs = self._here, self._structure.size, self._structure.springs
+        here, size, frame = self._here, self._structure.size, self._structure.frame
         rise = self._sense * self._next_rise()
         length = abs(rise) * size(here.rate)
         precise = abs(rise) <= _PEAK_ACCURACY * abs(here.factor) or length < _SHORTEST
@@ -65,14 +65,14 @@ class Tracer:
 
         moved = (ahead.state.x - here.state.x) * self._structure.weights**2
         sense = float(np.sign(moved @ ahead.rate)) or self._sense
-        broken = springs.broken(ahead.state.stretch)
+        broken = first_broken(frame.laws, frame.joints, ahead.state.trial.joints)
         peaked = self.limit is None and self._past_peak(ahead, sense)
-        if broken is not None:
+        if broken >= 0:
             precise = (precise and length < 1e-6 * size(here.state.x)) or length < _SHORTEST
-        if (peaked or broken is not None) and not precise:
+        if (peaked or broken >= 0) and not precise:
             self._length, self._hold = length / 4, 1
-        elif broken is not None:
-            self._end(f"{springs.name(broken)} reached its deformation limit")
+        elif broken >= 0:
+            self._end(f"{self._structure.spring_name(broken)} reached its deformation limit")
         elif peaked and (higher := self._rise_past(ahead, sense)):
             self._length = max(self._length, 1e-3 * size(higher.state.x))
             return higher
@@ -90,9 +90,9 @@ class Tracer:
         if self.limit is not None or abs(rise) * self._structure.size(here.rate) <= 1e-4 * here.state.size:
             return False
         was, now = (np.abs(joint_status(point.state)) == YIELDED for point in (here, ahead))
-        slip = np.abs(rise * here.state.stiffness.kinematics.deform(here.rate)[1])
+        slip = np.abs(rise * here.state.stiffness.stretch(here.rate)) * self._structure.frame.stiffness
         return bool(
-            (was & ~now & (slip * self._structure.springs.stiffness > 5e-3 * np.abs(here.state.force))).any()
+            (was & ~now & (slip > 5e-3 * np.abs(here.state.trial.force))[self._structure.joint_springs]).any()
         )
 
     def _rise_past(self, ahead: Point, sense: float) -> Point | None:
@@ -102,11 +102,11 @@ class Tracer:
         unload, carries more (Shanley's column). A balanced frame may also just fall through its play.
         """
         here, size = self._here, self._structure.size
-        if not self._structure.springs.groups or ahead.flat:
+        if not self._structure.nonlinear or ahead.flat:
             return None
         try:
             higher = self._path.step_by_load(here, 1e-4 * here.factor)
-        except Lost:
+        except NoEquilibrium:
             return None
         yielded = (np.abs(joint_status(ahead.state)) == YIELDED).any()
         if sense == self._rising_sense and not (yielded or kinked(here.state, higher.state)):
@@ -137,8 +137,8 @@ class Tracer:
         """The size of the predicted change in the factor: stop just past the next change in a joint."""
         here, structure = self._here, self._structure
         rise = min(self._length / structure.size(here.rate), 0.2 * max(abs(here.factor), 0.5 * self._scale))
-        if structure.springs.groups:
-            stretch = here.state.stiffness.kinematics.deform(self._sense * rise * here.rate)[1]
+        if structure.nonlinear:
+            stretch = here.state.stiffness.stretch(self._sense * rise * here.rate)[structure.joint_springs]
             share = change_shares(here.state, stretch, joint_status(here.state), 12).min()
             rise *= min(max(1.002 * share, 0.1), 1.0)
         if self._control and (speed := abs(here.rate[self._control.slot])):
@@ -150,14 +150,14 @@ class Tracer:
         for normal in self._normals():
             try:
                 ahead = path.step(here, rise, normal)
-            except Lost:
+            except NoEquilibrium:
                 continue
             if self._follows(ahead, rise, length, precise):
                 return ahead
-        if self._structure.springs.groups and not here.negative and rise * self._rising_sense > 0:
+        if self._structure.nonlinear and not here.negative and rise * self._rising_sense > 0:
             try:
                 ahead = path.step_by_load(here, rise)
-            except Lost:
+            except NoEquilibrium:
                 return None
             if self._structure.size(ahead.state.x - here.state.x) <= max(4 * length, 1e-6 * precise):
                 return ahead
@@ -171,10 +171,10 @@ class Tracer:
         yield here.rate * weights**2
         # Where a yielding joint turns the path sharply, its own deformation still grows steadily.
         if (yielded := np.abs(joint_status(here.state)) == YIELDED).any():
-            kinematics = here.state.stiffness.kinematics
-            stretch = kinematics.deform(self._sense * here.rate)[1]
-            fastest = int(np.where(yielded, stretch * here.state.force, -np.inf).argmax())
-            yield kinematics.collect(np.zeros_like(here.state.q), np.eye(1, len(stretch), fastest)[0])
+            stiffness, springs = here.state.stiffness, self._structure.joint_springs
+            power = (stiffness.stretch(self._sense * here.rate) * here.state.trial.force)[springs]
+            fastest = springs[np.where(yielded, power, -np.inf).argmax()]
+            yield stiffness.springs_alone(np.eye(1, len(stiffness.springs), fastest)[0]).times(here.rate)
 
     def _follows(self, ahead: Point, rise: float, length: float, precise: bool) -> bool:
         """Whether the corrected point is near enough to the predicted one to be on the same path."""

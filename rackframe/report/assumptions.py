@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import fem
-from fem.model.frame import BEAM, TENSION
+from fem.model import BEAM, TENSION
 from fem.pictures import number, unit_names
 from rackframe.report.solved import has_nonlinear_joints, laws_used
 

@@ -7,7 +7,8 @@ import numpy as np
 from fem import Model
 from fem.arrays import Floats, Ints
 from fem.errors import located
-from fem.model.frame import KINDS, PINNED, TRUSS
+from fem.model import PINNED, TRUSS
+from fem.model.frame import KINDS
 from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.fields import merged

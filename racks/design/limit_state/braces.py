@@ -6,7 +6,7 @@ import numpy as np
 
 from fem import Model
 from fem.arrays import Flags, Floats, Ints
-from fem.model.frame import PINNED, TENSION
+from fem.model import PINNED, TENSION
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.design_schema import BraceData
 from racks.description.rules_schema import FemRules

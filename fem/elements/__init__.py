@@ -1,1 +1,0 @@
-"""The mechanics of one prismatic beam-column, for all elements at once."""

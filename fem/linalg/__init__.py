@@ -1,1 +1,0 @@
-"""Symmetric sparse equations. Knows nothing of frames."""
