@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
+from fem.kernels.compiling import compile_kernels
 from rackframe.cli import main
 
 
@@ -15,6 +16,11 @@ class Run(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def pytest_sessionstart():
+    """Otherwise the first test to solve anything would find the notice of compiling in its output."""
+    compile_kernels()
 
 
 @pytest.fixture

@@ -69,7 +69,7 @@ def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: in
             load
             if held is None
             else first
-            if factors == held
+            if factors is held
             else Load([*first.stages, factors], first.names + load.names[-1:])
         )
         state = solve_on_mesh(on, staged, "second").state
@@ -91,7 +91,7 @@ def _notes_on_load(model: Model, name: str, hold: str | None) -> list[str]:
     )
     if not (len(loads.strains) or len(loads.settlements)):
         return notes
-    cases = [case for case, factor in loads.stages(name)[-1].items() if factor]
+    cases = np.flatnonzero(loads.stages(name)[-1])
     kinds = {
         "pretension or lack of fit": (loads.strains, ("lack_of_fit",)),
         "temperature": (loads.strains, ("temperature", "gradient")),

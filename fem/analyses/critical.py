@@ -30,7 +30,6 @@ def critical_roots(
 
     name: what a message calls the load. solver: by default first order, with the joints closed.
     """
-    held = hold or {}
 
     def first_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
         state = closed_first_order(on, factors, name)
@@ -41,18 +40,15 @@ def critical_roots(
     def spectrum_about(factor: float) -> Spectrum:
         """With the ties and contacts as they are under the held load and that much of the other."""
 
-        def load(times: float) -> Factors:
-            return {case: held.get(case, 0.0) + times * scaled.get(case, 0.0) for case in held | scaled}
-
         def loaded(on: InitialStiffness) -> Loaded:
-            state, springs = solve(on, load(factor))
+            state, springs = solve(on, scaled if hold is None else hold + factor * scaled)
             axial = state.axial_forces()
-            if not hold:
+            if hold is None:
                 return Loaded(springs, lambda stiffness: BucklingPencil(stiffness, axial))
             if factor != 1 and on.structure.follows_axial:
                 two_sided = on.structure.joint_springs[~on.structure.one_sided]
-                springs[two_sided] = solve(on, load(1.0))[1][two_sided]
-            constant = solve(on, held)[0].axial_forces()
+                springs[two_sided] = solve(on, hold + scaled)[1][two_sided]
+            constant = solve(on, hold)[0].axial_forces()
             added = combined(axial, -1.0, constant).view(float)
             added[np.abs(added) <= 1e-9 * state.force_scale] = 0.0
             return Loaded(
@@ -63,14 +59,15 @@ def critical_roots(
         return roots_with_ties(initial, loaded, wanted)
 
     spectrum = spectrum_about(1.0)
-    if hold and not solver and initial.structure.nonlinear and initial.structure.one_sided.any():
+    if hold is not None and not solver and initial.structure.nonlinear and initial.structure.one_sided.any():
         return _consistent(spectrum, spectrum_about)
     return spectrum
 
 
 def _consistent(spectrum: Spectrum, spectrum_about: Callable[[float], Spectrum]) -> Spectrum:
     """Under a held load, ties slacken and contacts open as the factor grows, so they are taken as they are at
-    the critical factor itself. Where one such change is what brings the frame down, that is the first root."""
+    the critical factor itself. Where one such change is what brings the frame down, that is the first
+    root."""
     factor, low, high, fallen = 1.0, 0.0, np.inf, spectrum
     for _ in range(60):
         if spectrum.lowest == np.inf or abs(spectrum.lowest - factor) <= 1e-6 * factor:

@@ -14,6 +14,7 @@ from fem.errors import InputError, SolutionError
 from fem.kernels.records import AXIAL
 from fem.limits import MAX_PATH_STEPS, require_count
 from fem.model.frame import DIRECTIONS, Model
+from fem.model.loads import Factors
 from fem.model.tables import match_name
 from fem.model.values import finite
 from fem.results.path import LoadPath, Snapshot
@@ -66,7 +67,7 @@ def trace_path(
     slot = None if node is None else 3 * model.node_names.index(node) + DIRECTIONS.index(direction)
     request = _Request(sole_load_name(model, case), slot, driven, until, steps)
 
-    initial = problem.unfavourable(request.name)[0]
+    initial = problem.unfavourable(model.loads.stages(request.name)[-1], request.name)[0]
     if driven and slot not in initial.structure.free:
         raise InputError(
             f"node {node!r} cannot be driven in {direction}: it is held, or only pins meet there"
@@ -87,10 +88,15 @@ def trace_path(
     raise SolutionError("the path did not settle as the members were divided")
 
 
+def _held_and_total(model: Model, name: str) -> tuple[Factors, Factors]:
+    *earlier, total = model.loads.stages(name)
+    return earlier[-1] if earlier else 0 * total, total
+
+
 def _factor_scale(initial: InitialStiffness, name: str) -> float:
     """The factor that buckles the closed frame, or turns it by a tenth of a radian, whichever is less."""
     structure = initial.structure
-    *_, held, total = {}, *structure.mesh.model.loads.stages(name)
+    held, total = _held_and_total(structure.mesh.model, name)
     path, rest = Continuation(initial, held, total), at_rest(structure, "large")
     start, end = (
         path.state(factor, rest.x, rest.trial.assumed, rest.trial.history) for factor in (0.0, 1e-6)
@@ -109,7 +115,7 @@ def _factor_scale(initial: InitialStiffness, name: str) -> float:
             f"load {name!r} moves nothing, so it has no path; add an imperfection, or use buckle"
         )
     try:
-        roots = [] if held else critical_roots(initial, total, name, 1).roots
+        roots = [] if held.any() else critical_roots(initial, total, name, 1).roots
     except SolutionError:
         roots = []
     return min([0.1 / moved, *(root.value for root in roots)])
@@ -125,7 +131,7 @@ def _start(path: Continuation, name: str, scale: float) -> list[Point]:
     points = [path.point(0.0, state, state.trial.history)]
     if structure.nonlinear and (points[0].flat or not held):
         small = 1e-4 * scale
-        stage = blend(held[-1] if held else {}, total, small)
+        stage = blend(held[-1] if held else 0 * total, total, small)
         names[-1] = f"a trace of {names[-1]}"
         points.append(
             path.point(
@@ -138,7 +144,7 @@ def _start(path: Continuation, name: str, scale: float) -> list[Point]:
 def _trace(initial: InitialStiffness, request: _Request, scale: float) -> tuple[LoadPath, Ints]:
     """The path on one mesh, and how much finer that mesh should have been."""
     mesh = initial.structure.mesh
-    *_, held, total = {}, *mesh.model.loads.stages(request.name)
+    held, total = _held_and_total(mesh.model, request.name)
     path = Continuation(initial, held, total)
     previous, *settled = _start(path, request.name, scale)
     start = settled[0] if settled else previous

@@ -12,17 +12,19 @@ from fem.limits import MAX_DIVISIONS, require_count
 from fem.model.checks import check_model
 from fem.model.frame import Model
 from fem.model.junctions import warn_of_junctions
-from fem.model.loads import DEFAULT_CASE
+from fem.model.loads import DEFAULT_CASE, Factors
 from fem.model.tables import match_name
 from fem.results.modes import Buckling
 from fem.results.response import Response, fields_of
 from fem.solvers.mechanism import InitialStiffness
 
 CUBIC_DIVISIONS = 4
+_REVERSED = "The mode-shaped imperfection is reversed, since that is its unfavourable side under this load."
 
 
 class Problem:
-    """A private copy of a model, so that later changes cannot reach the results, and its `initial` stiffness."""
+    """A private copy of a model, so that later changes cannot reach the results, and its `initial`
+    stiffness."""
 
     def __init__(self, model: Model, element: str = "exact", divisions: int | None = None) -> None:
         if not isinstance(model, Model):
@@ -65,22 +67,17 @@ class Problem:
     def _reversed(self) -> InitialStiffness:
         return self._built(-1.0)
 
-    def unfavourable(self, load: str) -> tuple[InitialStiffness, tuple[str, ...]]:
+    def unfavourable(self, load: Factors, name: str) -> tuple[InitialStiffness, tuple[str, ...]]:
         """The frame with any mode-shaped imperfection on the side where this load does more work, and a note
         if that is not the side given."""
         if self._mode:
             try:
-                states = (
-                    closed_first_order(side, self.model.loads.stages(load)[-1], load)
-                    for side in (self.initial, self._reversed)
-                )
+                states = (closed_first_order(side, load, name) for side in (self.initial, self._reversed))
                 given, opposite = (state.stiffness.work(state.x) for state in states)
             except SolutionError:
                 return self.initial, ()
             if opposite > given * (1 + 1e-7):
-                return self._reversed, (
-                    "The mode-shaped imperfection is reversed, since that is its unfavourable side under this load.",
-                )
+                return self._reversed, (_REVERSED,)
         return self.initial, ()
 
 

@@ -50,8 +50,9 @@ def analyse(
     responses, failures = {}, {}
     for name in [load_name(model, name) for name in names]:
         try:
-            initial, notes = problem.unfavourable(name)
-            found = solve_load(initial, Load.named(model, name), order)
+            load = Load.named(model, name)
+            initial, notes = problem.unfavourable(load.stages[-1], name)
+            found = solve_load(initial, load, order)
         except SolutionError as error:
             if not keep_going:
                 raise one_of_several(error, len(names)) from None

@@ -1,8 +1,9 @@
 """Which slack ties count in a mode.
 
-Under gravity both ties of a cross are slack, yet a sway stretches one of them at once. So a taut tie counts in
-full, and a slack one counts if the mode stretches it. A set of ties is consistent if its first mode, taken one way
-or the other, stretches those that count and no others. The consistent set with the lowest root governs.
+Under gravity both ties of a cross are slack, yet a sway stretches one of them at once. So a taut tie counts
+in full, and a slack one counts if the mode stretches it. A set of ties is consistent if its first mode, taken
+one way or the other, stretches those that count and no others. The consistent set with the lowest root
+governs.
 """
 
 from collections.abc import Callable
@@ -24,7 +25,8 @@ _MOST_SETS, _MOST_SWITCHED = 200, 8
 
 
 class Loaded(NamedTuple):
-    """One mesh under its load: each spring's stiffness, with slack ties at zero, and what makes its pencil."""
+    """One mesh under its load: each spring's stiffness, with slack ties at zero, and what makes its
+    pencil."""
 
     springs: Floats
     pencil: Callable[[InitialStiffness], BucklingPencil]
@@ -87,7 +89,8 @@ class _TieSearch:
         return best.counted
 
     def _descend(self, start: Flags) -> _Tried:
-        """The lowest consistent set that the demands lead to; if they go round in a circle, the lowest on it."""
+        """The lowest consistent set that the demands lead to; if they go round in a circle, the lowest on
+        it."""
         ends = []
         for way in range(2):
             route, counted = [self._try(start)], self._try(start).asked[way]
@@ -117,7 +120,8 @@ class _TieSearch:
         ]
 
     def _asked(self, counted: Flags, stretch: Floats) -> Flags:
-        """The ties that this stretches; of a slack cross, always one. Those that it hardly moves stay as they are."""
+        """The ties that this stretches; of a slack cross, always one. Those that it hardly moves stay as they
+        are."""
         partner, lone = self._partner, self._partner == self._own
         lead = np.where(lone | self.taut[partner], stretch, stretch - stretch[partner])
         kept = counted | (~counted[partner] & (self._own < partner))

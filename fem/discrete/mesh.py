@@ -85,7 +85,8 @@ class Mesh:
             self.extent = lay_out(tables.frame, shift, self._crooks(mode), bool(pieces), *outputs)[1]
 
     def _crooks(self, mode: ModeShift) -> Floats:
-        """(elements, 6): how far the mode moves each one's start, middle and end from the chord of its line."""
+        """(elements, 6): how far the mode moves each one's start, middle and end from the chord of its
+        line."""
         crooks, bent = np.zeros((self.count, 3, 2)), self.elements["bends"] == 1
         line, start, end = (self.elements[key][bent] for key in ("line", "station0", "station1"))
         first, second = (mode.nodes[self.lines[key][line]].T for key in ("first", "second"))

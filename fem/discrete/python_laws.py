@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Ints
 from fem.errors import InputError
 from fem.kernels.laws import PYTHON_LAWS
-from fem.kernels.records import ACTUAL, CLOSED, JOINT_STATE, Joints
+from fem.kernels.records import ACTUAL, CLOSED, JOINT_STATE, Array, Joints
 from fem.model.laws import JointLaw
 
 _KEYS = count(1)
@@ -72,7 +72,7 @@ class PythonLaws:
         return 0
 
 
-def _array_at(address: int, size: int, dtype: np.dtype[Any]) -> Floats:
+def _array_at(address: int, size: int, dtype: np.dtype[Any]) -> Array:
     if not size:
         return np.empty(0, dtype)
-    return np.frombuffer((ctypes.c_byte * (size * dtype.itemsize)).from_address(address), dtype)
+    return np.ctypeslib.as_array((ctypes.c_byte * (size * dtype.itemsize)).from_address(address)).view(dtype)

@@ -24,7 +24,8 @@ class State:
     """`trial` holds its arrays, which are complete once it has been evaluated. It need not be an equilibrium.
 
     assumed: the axial forces to use in the stiffness and the joint laws.
-    least: floors for `size` and `force_scale`, so that a frame that is unloaded again keeps a scale for errors.
+    least: floors for `size` and `force_scale`, so that a frame that is unloaded again keeps a scale for
+    errors.
     status: of its joints, kept here by fem.solvers.events.
     """
 
@@ -53,7 +54,8 @@ class State:
         return self
 
     def under(self, loading: Loading, order: str | None = None) -> "State":
-        """The same displacements under another load or theory, but with the supports where that load puts them."""
+        """The same displacements under another load or theory, but with the supports where that load puts
+        them."""
         x = on_supports(self.structure, self.x, loading)
         return State(self.structure, loading, order or self.order, x, self.trial.assumed).evaluated(
             self.trial.history
@@ -128,7 +130,7 @@ def on_supports(structure: Structure, x: Floats, loading: Loading) -> Floats:
 
 def at_rest(structure: Structure, order: str) -> State:
     x, assumed = np.zeros(structure.unknowns), np.zeros(structure.mesh.count)
-    return State(structure, structure.loading({}), order, x, assumed).evaluated(
+    return State(structure, structure.loading(), order, x, assumed).evaluated(
         np.zeros(structure.history_size)
     )
 
@@ -137,7 +139,7 @@ def mode_state(structure: Structure, x: Floats, axial: AxialForces, springs: Flo
     """A mode as a displaced frame, with these axial forces and linear springs."""
     linear, loading = (
         structure.with_frame(stiffness=springs, joints=structure.frame.joints[:0]),
-        structure.loading({}),
+        structure.loading(),
     )
     loads, mean = loading.elements, axial["mean"].copy()
     loads["rise"], loads["arm_excess0"], loads["arm_excess1"] = (

@@ -53,7 +53,8 @@ class Structure:
             mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws, pattern,
             mesh.member_length, mesh.extent, FORMULATIONS[element], records.ACTUAL,
         )  # fmt: skip
-        self._python_laws, self.follows_axial = None, False
+        self._python_laws: PythonLaws | None = None
+        self.follows_axial = False
         if nonlinear:
             place_joints(self.frame, np.zeros((4, len(status) + m)))
             self._take_laws()
@@ -88,14 +89,10 @@ class Structure:
         """The same frame without looseness, softening or strength. A one-sided joint keeps its clearance."""
         return self.with_frame(response=CLOSED) if self.nonlinear else self
 
-    def loading(self, factors: Factors | Floats, *, self_weight: bool = True) -> Loading:
-        """The sum of the load cases with these factors."""
+    def loading(self, factors: Factors | None = None, *, self_weight: bool = True) -> Loading:
+        """The sum of the load cases with these factors; by default no load."""
         mesh, tables, loads = self.mesh, self.mesh.tables.loads, self.mesh.model.loads
-        by_case, gravity = factors, 0.0
-        if isinstance(by_case, dict):
-            by_case = np.zeros(len(loads.cases))
-            for case, factor in factors.items():  # type: ignore[union-attr]
-                by_case[case] = factor
+        by_case, gravity = np.zeros(len(loads.cases)) if factors is None else factors, 0.0
         if self_weight and len(weights := loads.self_weight):
             gravity = SYSTEMS[mesh.model.units].gravity * float(weights["factor"] @ by_case[weights["case"]])
         nodal, ground = np.zeros(3 * self.nodes + 1), np.zeros(3 * self.nodes + 1)
@@ -111,7 +108,8 @@ class Structure:
     def respond(
         self, states: JointStates, moved: Floats | float, history: Floats, response: int | None = None
     ) -> tuple[JointStates, Floats]:
-        """The non-linear springs once they have `moved` on from these states, and the history that would leave."""
+        """The non-linear springs once they have `moved` on from these states, and the history that would
+        leave."""
         frame, ahead, after = self.frame, states.copy(), history.copy()
         ahead["deformation"] += moved
         response = frame.response if response is None else response
@@ -138,7 +136,8 @@ class Structure:
 
     @cached_property
     def ties(self) -> tuple[Ints, Floats]:
-        """Ties, and struts and axial links that act one way with no clearance: their springs, and that way."""
+        """Ties, and struts and axial links that act one way with no clearance: their springs, and that
+        way."""
         if not self.nonlinear:
             return np.empty(0, np.intp), np.empty(0)
         acting = [

@@ -193,8 +193,8 @@ def copy_stiffness(target: Stiffness, source: Stiffness) -> None:
 
 @kernel
 def end_movements(frame: Frame, factors: Factors, movements: Matrix) -> None:
-    """Row 6e + j: how the ends of element e move along it, across it and in rotation, under a unit movement j of
-    its nodes, with its joints turning to balance."""
+    """Row 6e + j: how the ends of element e move along it, across it and in rotation, under a unit movement j
+    of its nodes, with its joints turning to balance."""
     for row in range(len(movements)):
         e, j = row // 6, row % 6
         t, ends = factors.stiffness.elements[e], movements[row]

@@ -166,7 +166,8 @@ class _MachineCode:
 
 @cache
 def compile_kernels() -> None:
-    """Compile every kernel, unless that has been done. Of several processes, one compiles and the rest wait."""
+    """Compile every kernel, unless that has been done. Of several processes, one compiles and the rest
+    wait."""
     if _INTERPRETED:
         return
     modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)])]

@@ -238,8 +238,8 @@ def lanczos(
 ) -> float:
     """The largest θ of (softening + M) x = θ K x, for positive definite factors of K.
 
-    x comes in as forces to start from, and leaves as the eigenvector. It stops when the residual is that share
-    of θ, or the basis is full. Keeping K times the last two vectors spares every product with K.
+    x comes in as forces to start from, and leaves as the eigenvector. It stops when the residual is that
+    share of θ, or the basis is full. Keeping K times the last two vectors spares every product with K.
     """
     basis, tridiagonal, value, size, reach = search.basis, search.tridiagonal, 0.0, 0, 0.0
     for step in range(len(basis)):
@@ -273,7 +273,8 @@ def lanczos(
 def first_root(
     frame: Frame, pencil: Pencil, at_zero: Factors, factors: Factors, search: Search, x: Floats
 ) -> tuple[float, bool]:
-    """An upper bound on the first root, with its shape in x, and whether a count has proved it to be that root.
+    """An upper bound on the first root, with its shape in x, and whether a count has proved it to be that
+    root.
 
     The linearised pencil gives a shape, and inverse iteration on the exact one improves it.
     """

@@ -70,7 +70,8 @@ def _resist(
 def _closed(
     law: Law, points: Points, deformation: float, compression: float, gap: bool
 ) -> tuple[float, float]:
-    """The law at its first slope; of two resisting directions, the softer. A one-sided law may keep its `gap`."""
+    """The law at its first slope; of two resisting directions, the softer. A one-sided law may keep its
+    `gap`."""
     ahead, behind = (
         _strength(law.ahead, points, compression)[0],
         _strength(law.behind, points, compression)[0],

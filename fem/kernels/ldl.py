@@ -107,7 +107,8 @@ def _eliminate(target: Row, row: Row, wx: Triple, wy: Triple, wr: Triple) -> Non
 def decompose(pattern: Pattern, blocks: Blocks, pivots: Floats, definite: bool) -> int:
     """Overwrite the matrix with L, and with 1/D on its diagonal.
 
-    Returns the number of negative pivots; SINGULAR at a zero one or, if it must be `definite`, a negative one.
+    Returns the number of negative pivots; SINGULAR at a zero one or, if it must be `definite`, a negative
+    one.
     """
     columns, rows, negative = pattern.columns, pattern.rows, 0
     for node in pattern.order:

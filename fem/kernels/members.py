@@ -40,7 +40,8 @@ def support_reactions(frame: Frame, trial: Trial, reactions: Floats) -> None:
 
 @subroutine
 def _end_moments(frame: Frame, trial: Trial, e: int) -> Pair:
-    """Anticlockwise on the element. A joint's own law gives its moment without rounding, so a pin's is zero."""
+    """Anticlockwise on the element. A joint's own law gives its moment without rounding, so a pin's is
+    zero."""
     element, state, t, m = (
         frame.elements[e],
         trial.elements[e],
@@ -67,7 +68,8 @@ def _axis(points: Nodes, first: int, second: int, x: Floats, moved: bool) -> Pai
 def member_ends(
     frame: Frame, loading: Loading, theory: int, trial: Trial, lines: Lines, points: Nodes, ends: Matrix
 ) -> None:
-    """ends (members, 10): the end forces (along, across, moment; twice), joint rotations and joint moments."""
+    """ends (members, 10): the end forces (along, across, moment; twice), joint rotations and joint
+    moments."""
     m = len(frame.elements)
     for member in range(len(ends)):
         line = lines[member]
@@ -106,8 +108,8 @@ def _partial_response(partial: PartialLoads, first: int, axis: Pair, rho: float,
 def _next_stretch(
     partial: PartialLoads, first: int, axis: Pair, start: float
 ) -> tuple[float, float, float, float]:
-    """From `start` to the next edge of a partial load: where that is, the load's intensity on the way, and the
-    departure from the element's mean axial force at both ends."""
+    """From `start` to the next edge of a partial load: where that is, the load's intensity on the way, and
+    the departure from the element's mean axial force at both ends."""
     at, end = first, 1.0
     while at >= 0:
         for edge in (partial[at].start, partial[at].end):
@@ -141,8 +143,8 @@ def _between(start: float, end: float, share: float) -> float:
 def cut_into_segments(
     frame: Frame, loading: Loading, theory: int, trial: Trial, members: int, segments: Segments
 ) -> int:
-    """Cut the members wherever their load changes. `segments` needs room for each element, for two more at each
-    partial load, and for one as scratch. Returns their number."""
+    """Cut the members wherever their load changes. `segments` needs room for each element, for two more at
+    each partial load, and for one as scratch. Returns their number."""
     m, x, count, rest = len(frame.elements), trial.x, 0, segments[len(segments) - 1].curve
     for e in range(m):
         element, state, t, on = (
@@ -296,8 +298,8 @@ def sample(
     shares: Floats,
     values: Matrix,
 ) -> None:
-    """values (10, n), at shares of the chosen segments: the five quantities, the distance along the member, the
-    position in x and y, and the displacement."""
+    """values (10, n), at shares of the chosen segments: the five quantities, the distance along the member,
+    the position in x and y, and the displacement."""
     for i in range(len(chosen)):
         segment, share = segments[chosen[i]], shares[i]
         for quantity in range(5):

@@ -62,11 +62,11 @@ def lay_out(
     points: Nodes,
     elements: Elements,
 ) -> tuple[float, float, bool]:
-    """Place the elements on the frame as built: one on each line, unless they come `divided`, with their lines
-    and stations. Nodes inside members follow the model's.
+    """Place the elements on the frame as built: one on each line, unless they come `divided`, with their
+    lines and stations. Nodes inside members follow the model's.
 
-    shift (nodes, 2), crooks (elements, 6): an imperfection's movement of the nodes, and of each element's start,
-    middle and end from the chord of its line. Both may be empty.
+    shift (nodes, 2), crooks (elements, 6): an imperfection's movement of the nodes, and of each element's
+    start, middle and end from the chord of its line. Both may be empty.
     Returns a typical member's length, the frame's extent, and whether any line is curved.
     """
     nodes, members, floor = tables.nodes, tables.members, inf
@@ -170,7 +170,8 @@ def _cuts(lines: Lines, elements: Elements, member: int, distance: float, fx: fl
 def axial_load_edges(
     lines: Lines, elements: Elements, spread: LineLoads, point: PointLoads, edges: Matrix
 ) -> int:
-    """List the member and distance of each place where the axial force jumps or kinks; return their number."""
+    """List the member and distance of each place where the axial force jumps or kinks; return their
+    number."""
     count = 0
     for load in point:
         if _cuts(lines, elements, load.member, load.at, load.fx, load.fy):

@@ -1,7 +1,7 @@
 """Newton iteration under one load, with a line search on the energy.
 
-Axial forces lag one iteration behind, which keeps the tangent symmetric. Where loose or yielded joints leave it
-singular or indefinite, it is regularised: those joints get a little artificial stiffness, which steers the
+Axial forces lag one iteration behind, which keeps the tangent symmetric. Where loose or yielded joints leave
+it singular or indefinite, it is regularised: those joints get a little artificial stiffness, which steers the
 search but never enters the forces.
 """
 
@@ -163,8 +163,8 @@ def _line_search(frame: Frame, before: Floats, trial: Trial, work: Workspace, cu
 def _anderson(mixing: Matrix, count: int, predicted: Floats, assumed: Floats) -> None:
     """Anderson acceleration of the axial forces, which settle slowly near a limit load.
 
-    After `count` calls in a row, `mixing` holds the last error and prediction, and then pairs of their changes,
-    combined so that the errors' are orthonormal.
+    After `count` calls in a row, `mixing` holds the last error and prediction, and then pairs of their
+    changes, combined so that the errors' are orthonormal.
     """
     error, output, newest = mixing[0], mixing[1], (count - 1) % MIXED_ITERATIONS
     error_change, output_change = mixing[2 + 2 * newest], mixing[3 + 2 * newest]

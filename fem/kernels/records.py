@@ -155,7 +155,8 @@ class Frame(NamedTuple):
     """All that does not change with the load.
 
     stiffness: of each linear spring, and the greatest of any other.
-    length, extent: a typical member's length, which makes translations comparable with rotations; the frame's.
+    length, extent: a typical member's length, which makes translations comparable with rotations; the
+    frame's.
     response: ACTUAL or CLOSED.
     """
 

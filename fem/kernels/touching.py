@@ -1,7 +1,7 @@
 """The search for nodes that lie on a member.
 
-Nodes are sorted by height within upright strips as wide as the mean member is long, so that each member looks at
-only a few.
+Nodes are sorted by height within upright strips as wide as the mean member is long, so that each member looks
+at only a few.
 """
 
 from math import exp, hypot, inf, log
@@ -36,7 +36,8 @@ def strip_keys(nodes: Nodes, members: Members, keys: Floats) -> Strips:
 def find_touching(
     nodes: Nodes, members: Members, strips: Strips, keys: Floats, order: Ints, found: Ints
 ) -> int:
-    """Count the nodes near members that are not their own, and list (node, member, end) while there is room."""
+    """Count the nodes near members that are not their own, and list (node, member, end) while there is
+    room."""
     (reach, width, height, left, bottom), count = strips, 0
     for index in range(len(members)):
         a, b = members[index].first, members[index].second

@@ -125,7 +125,8 @@ class Model(Displayed):
         self.supports.append(index, *map(self._restraint, keys))
 
     def linear_joint(self, stiffness: float, turns: bool) -> str:
-        """The name of a linear joint of this stiffness, against rotation if it `turns`. It is added if new."""
+        """The name of a linear joint of this stiffness, against rotation if it `turns`. It is added if
+        new."""
         if not isinstance(stiffness, float) and stiffness in (0, 1):
             raise InputError(f'other programs mean free or fixed by {stiffness}; write "free" or "fixed"')
         law, system = Joint(stiffness=positive("a spring's stiffness", stiffness)), SYSTEMS[self.units]

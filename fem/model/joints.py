@@ -139,8 +139,9 @@ class Joint(JointLaw):
         return LawResponse(force, tangent, after.reshape(*shape, size) if size else history)
 
     @cached_property
-    def _packed(self) -> tuple[tuple[Any, ...], list[tuple[float, ...]]]:  # type: ignore[override]
-        sides, points = [], []
+    def _packed(self) -> tuple[tuple[Any, ...], list[tuple[float, ...]]]:
+        sides = []
+        points: list[tuple[float, ...]] = []
         for side in self._sides:
             rows = [(0.0, 0.0), *side.curve] if side.curve else side.axial or ()
             slope = 0.0 if side.axial else side._first_slope(0.0)

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from fem.arrays import Floats
 from fem.errors import InputError
 from fem.kernels.records import LINE_LOAD, NODE_LOAD, POINT_LOAD, SETTLEMENT, STRAIN, record
 from fem.model.tables import Names, Table, folded, match_name
@@ -10,8 +13,8 @@ from fem.model.values import single
 DEFAULT_CASE = "default"
 _SELF_WEIGHT = record("case", "factor")
 
-Factors = dict[int, float]
-"""The factor on each load case that takes part, by the case's index."""
+Factors = Floats
+"""The factor on each load case."""
 
 
 class Loads:
@@ -22,7 +25,7 @@ class Loads:
         self.nodal, self.settlements = Table(NODE_LOAD), Table(SETTLEMENT)
         self.line, self.point, self.strains = Table(LINE_LOAD), Table(POINT_LOAD), Table(STRAIN)
         self.self_weight = Table(_SELF_WEIGHT)
-        self.combinations: dict[str, Factors] = {}
+        self.combinations: dict[str, dict[int, float]] = {}
         self.sequences: dict[str, tuple[str, ...]] = {}
 
     def copy(self) -> "Loads":
@@ -63,14 +66,13 @@ class Loads:
     def stages(self, name: str) -> list[Factors]:
         """The total load at the end of each stage; a case or a combination has one stage."""
         if name in self.sequences:
-            totals: list[Factors] = [{}]
-            for stage in self.sequences[name]:
-                before, added = totals[-1], self.stages(stage)[0]
-                totals.append({c: before.get(c, 0.0) + added.get(c, 0.0) for c in before | added})
-            return totals[1:]
+            return list(np.cumsum([self.stages(stage)[0] for stage in self.sequences[name]], 0))
+        factors = np.zeros(len(self.cases))
         if name in self.combinations:
-            return [self.combinations[name]]
-        return [{self.cases.index(name): 1.0} if len(self.cases) else {}]
+            factors[list(self.combinations[name])] = list(self.combinations[name].values())
+        elif len(factors):
+            factors[self.cases.index(name)] = 1.0
+        return [factors]
 
     def _require_unused(self, name: str) -> None:
         if not isinstance(name, str) or not name.strip():

@@ -50,10 +50,7 @@ def self_weight_factor(model: Model, name: str) -> float:
 
 
 def _factors(model: Model, name: str, table: Table) -> Floats:
-    total = model.loads.stages(name)[-1]
-    factors: Floats = np.array([total.get(case, 0.0) for case in range(len(model.loads.cases))])[
-        table["case"]
-    ]
+    factors: Floats = model.loads.stages(name)[-1][table["case"]]
     return factors
 
 

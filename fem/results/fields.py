@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints, read_only
+from fem.arrays import Floats, Ints
 from fem.discrete.state import State
 from fem.kernels import members as kernels
 from fem.kernels.records import SEGMENT
@@ -107,7 +107,8 @@ class Fields:
         """(2, n): at shares of the members' lengths."""
         return self.diagram(*self.locate(members, stations)).displacement.T
 
-    def extremes(self, quantity: str) -> Extremes:
+    def extreme_values(self, quantity: str) -> Floats:
+        """(4, members): the fields of `Extremes`."""
         extremes = np.empty((4, self._members))
         kernels.find_extremes(*self._curves, QUANTITIES.index(quantity), extremes)
-        return Extremes(*read_only(extremes))
+        return extremes

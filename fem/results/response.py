@@ -122,7 +122,7 @@ class Response(Displayed):
         """The true extremes of "axial", "shear", "moment", "deflection" or "sag" along each member."""
         quantity = match_name("quantity", quantity, QUANTITIES)
         if quantity not in self._extremes:
-            self._extremes[quantity] = self._fields.extremes(quantity)
+            self._extremes[quantity] = Extremes(*read_only(self._fields.extreme_values(quantity)))
         return self._extremes[quantity]
 
     def along(self, member: str, distances: ArrayLike) -> Diagram:

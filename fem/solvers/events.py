@@ -1,4 +1,5 @@
-"""Which part of its law each joint is on, and when along a path it closes, opens, softens, yields or unloads."""
+"""Which part of its law each joint is on, and when along a path it closes, opens, softens, yields or
+unloads."""
 
 from typing import NamedTuple
 
@@ -48,7 +49,8 @@ def kinked(one: State, other: State) -> bool:
 
 
 def change_shares(start: State, stretch: Floats, status: Ints, halvings: int = 20) -> Floats:
-    """For each non-linear spring, the share of `stretch` after which it has left that status; inf if it has not."""
+    """For each non-linear spring, the share of `stretch` after which it has left that status; inf if it has
+    not."""
     changes = joint_status(start, stretch) != status
     low, high = np.zeros(len(stretch)), np.ones(len(stretch))
     for _ in range(halvings if changes.any() else 0):

@@ -10,7 +10,7 @@ from fem.discrete.state import State, on_supports
 from fem.discrete.stiffness import Factorisation, room_for_factors
 from fem.discrete.structure import Structure
 from fem.kernels import newton
-from fem.kernels.records import JOINT_STATE, Loading
+from fem.kernels.records import Loading
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.stability import unstable_direction
 
@@ -83,8 +83,9 @@ def _equilibrate(
         assumed[:] = state.axial - initial.factors.stiffness.axial_change(step)
     arrays = room_for_factors(structure)
     work = newton.Workspace(
-        np.empty(unknowns), np.empty(structure.springs), np.empty(m), np.empty(len(structure.frame.joints), JOINT_STATE),
-        np.empty(len(history)), np.zeros((2 + 2 * newton.MIXED_ITERATIONS, m)), np.empty(newton.MOST_ITERATIONS),
+        np.empty(unknowns), np.empty(structure.springs), np.empty(m), np.empty_like(state.trial.joints),
+        np.empty(len(history)), np.zeros((2 + 2 * newton.MIXED_ITERATIONS, m)),
+        np.empty(newton.MOST_ITERATIONS),
     )  # fmt: skip
     for perturbations in range(_MOST_PERTURBATIONS):
         ending, level, iterations, touching = structure.run(

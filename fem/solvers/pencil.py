@@ -68,7 +68,8 @@ class BucklingPencil:
         return None if count == SINGULAR else Factorisation(self.structure, arrays, count)
 
     def softening(self, low: float, high: float) -> Callable[[Floats], Floats]:
-        """The product with what the matrix loses per unit of λ between two values. Only the latest is valid."""
+        """The product with what the matrix loses per unit of λ between two values. Only the latest is
+        valid."""
         frame = self.structure.frame
         eigen.set_softening(frame, self.arrays, low, high, self._search)
 
@@ -94,7 +95,8 @@ class BucklingPencil:
         return value, x, proved
 
     def improved(self, x: Floats, factors: Factorisation, shift: float, value: float) -> Floats:
-        """A better shape for the root near `value`, by Lanczos iteration with the factors at a `shift` below it."""
+        """A better shape for the root near `value`, by Lanczos iteration with the factors at a `shift` below
+        it."""
         x, search = (
             self.softening(shift, value)(x),
             self._search._replace(basis=np.empty((_MOST_STEPS, len(x)))),

@@ -33,10 +33,11 @@ class Spectrum(NamedTuple):
 def lowest_modes(
     initial: InitialStiffness, pencil_on: Callable[[InitialStiffness], BucklingPencil], wanted: int
 ) -> tuple[Spectrum, InitialStiffness]:
-    """The lowest roots, on a mesh that is refined until it can hold them; and that mesh's initial stiffness."""
+    """The lowest roots, on a mesh that is refined until it can hold them; and that mesh's initial
+    stiffness."""
     while True:
         pencil = pencil_on(initial)
-        finer, roots = initial.refined(pencil.pieces_to_be_exact(0.0)) if pencil.holds else initial, []
+        finer = initial.refined(pencil.pieces_to_be_exact(0.0)) if pencil.holds else initial
         if finer is initial:
             roots, pieces = _search(pencil, initial, wanted)
             finer = initial.refined(pieces)

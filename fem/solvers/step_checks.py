@@ -85,6 +85,10 @@ def propped_by_sway(state: State) -> bool:
     theory has moved load from one column to another."""
     if state.rotations[0] <= SMALL_ROTATION:
         return False
+    joints = state.trial.joints
+    if state.rotations[0] > 1 and ((joints["tangent"] <= 0) & (joints["force"] != 0)).any():
+        # A plastic mechanism that turns by whole radians has fallen, whatever holds it there.
+        return True
     # One first-order step with the present joints gives the axial forces without that sway.
     first = state.under(state.loading, "first")
     stiffness = first.stiffness.with_springs(state.stiffness.springs)

@@ -31,9 +31,7 @@ class TooCoarse(Exception):
 
 
 def blend(before: Factors, after: Factors, share: float) -> Factors:
-    return {
-        case: (1 - share) * before.get(case, 0.0) + share * after.get(case, 0.0) for case in before | after
-    }
+    return (1 - share) * before + share * after
 
 
 def apply_stages(
@@ -43,9 +41,10 @@ def apply_stages(
     names: list[str],
     resolution: float = RESOLUTION,
 ) -> Equilibrium:
-    """Load the frame from rest through each stage in turn. A load that it cannot carry is found to `resolution`."""
+    """Load the frame from rest through each stage in turn. A load that it cannot carry is found to
+    `resolution`."""
     reached: Equilibrium | None = None
-    for before, after, name in zip([{}, *stages], stages, names, strict=False):
+    for before, after, name in zip([0 * stages[0], *stages], stages, names, strict=False):
         reached = _Stage(initial, order, before, after, name).climb(reached, resolution)
     assert reached
     return reached

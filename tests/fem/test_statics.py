@@ -236,7 +236,7 @@ def test_large_rotations_in_a_small_rotation_theory_are_noted():
     assert "use order 'large'" in solve(model).notes[0]
 
 
-def test_a_wide_frame_goes_to_the_sparse_solver_and_balances():
+def test_a_hub_with_many_spokes_is_solved():
     spokes = 400
     model, angles = new_model(), np.linspace(0, 2 * np.pi, spokes, endpoint=False)
     model.add_node("hub", 0, 0)
@@ -247,7 +247,6 @@ def test_a_wide_frame_goes_to_the_sparse_solver_and_balances():
     model.add_support(feet, "pinned")
     model.add_node_load("hub", moment=1)
     response = solve(model)
-    assert not response._state.structure.equations.banded
     assert response.displacement("hub")[2] == approx(4 / (3 * EI * spokes))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fem
-from fem.model.junctions import NEAR, touching_nodes, warn_of_junctions
+from fem.model.junctions import touching_nodes, warn_of_junctions
 
 
 def propped_beam(kind="beam"):
@@ -47,7 +47,11 @@ def test_the_search_finds_what_trying_every_pair_finds(seed):
     chord, to_node = points[second] - points[first], points[:, None] - points[first]
     distance = abs(to_node - np.clip((to_node / chord).real, 0, 1) * chord)
     distance[first, range(40)] = distance[second, range(40)] = np.inf
-    expected = np.argwhere(distance <= NEAR * np.exp(np.log(abs(chord)).mean())).tolist()
-    found = touching_nodes(points.real.copy(), points.imag.copy(), first, second)
+    expected = np.argwhere(distance <= 1e-3 * np.exp(np.log(abs(chord)).mean())).tolist()
+    model = fem.Model()
+    model.add_section("s", fem.Section(E=1, A=1, I=1))
+    model.add_node([f"N{node}" for node in range(30)], points.real, points.imag)
+    model.add_member([f"M{member}" for member in range(40)], first, second, "s")
+    found = touching_nodes(model)
     assert expected
     assert sorted(found[:, :2].tolist()) == expected

@@ -37,7 +37,7 @@ def test_names_added_in_bulk_keep_their_order_and_are_checked_when_read():
 
 
 def test_a_table_keeps_rows_and_blocks_in_order_and_owns_its_values():
-    table, given = Table(node=int, size=float), np.array([1.0, 2.0])
+    table, given = Table(np.dtype([("node", int), ("size", float)])), np.array([1.0, 2.0])
     table.append(0, 0.5)
     table.append(7, given)
     twin = table.copy()
@@ -61,7 +61,7 @@ def test_a_sequence_adds_each_stage_to_those_before(post):
     post.add_node_load("B", fy=1, case="live")
     post.add_combination("more", {"default": 0.5, "LIVE": 2})
     post.add_sequence("staged", ["default", "more"])
-    assert post.loads.stages("staged") == [{0: 1.0}, {0: 1.5, 1: 2.0}]
+    assert np.array_equal(post.loads.stages("staged"), [[1.0, 0.0], [1.5, 2.0]])
 
 
 REFUSED = {

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from racks.studies.batch.frames import frame_factors
 
 import fem
 from racks.reader import rack_from
 from racks.studies import Study, sweep_rows
 from racks.studies.accuracy.population import draw_rack
-from racks.studies.batch.frames import frame_factors
 from racks.studies.batch.racks import RackBatch, fits_a_batch
 from racks.studies.outputs import NAMED_OUTPUTS
 
