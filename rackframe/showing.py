@@ -1,14 +1,19 @@
-"""How a command shows its result: in brief unless --all is given, and beside any load that failed."""
+"""How a command shows its progress and its result: in brief or with --all, beside any load that failed."""
 
 import argparse
 import sys
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rackframe.output import NO_SOLUTION, Outcome
 
 if TYPE_CHECKING:
     from fem.pictures import Block
+
+# A path shows its progress after this long; and this often in a log, where no line can be redrawn.
+QUIET_SECONDS = 3.0
 
 
 def add_all(parser: argparse.ArgumentParser, what: str) -> None:
@@ -33,3 +38,21 @@ def with_failures(args: argparse.Namespace, outcome: Outcome, failures: Iterable
     details = {key: getattr(failures[0], key) for key in ("factor", "moves") if hasattr(failures[0], key)}
     error = {"error": f"{args.file}: {failures[0]}", **details}
     return Outcome(lambda: outcome.data() | error, outcome.text, NO_SOLUTION)
+
+
+@contextmanager
+def path_progress() -> Iterator[Callable[[int, float, float], None]]:
+    """The `progress` of a load path, shown on the error stream if the path takes long."""
+    redrawn, due, drawn = bool(sys.stderr and sys.stderr.isatty()), time.monotonic() + QUIET_SECONDS, False
+
+    def show(step: int, factor: float, displacement: float) -> None:
+        nonlocal due, drawn
+        if time.monotonic() >= due:
+            due, drawn = time.monotonic() + (0.1 if redrawn else QUIET_SECONDS), redrawn
+            line = f"step {step:,}: factor {factor:.5g}, displacement {displacement:.4g}"
+            print(f"\r{line}\x1b[K" if redrawn else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print("\r\x1b[K" * drawn, end="", file=sys.stderr)

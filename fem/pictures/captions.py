@@ -43,6 +43,11 @@ def deformed_caption(response: Response, case: str, peak: float) -> Caption:
     return Caption(f"Deformed shape{under(case)}", subtitle)
 
 
+def scaled_load(modes: Buckling) -> str:
+    """The load that the critical factors multiply, and any that is held."""
+    return f"load {quoted(modes.case or '')}" + (f" with {quoted(modes.hold)} held" if modes.hold else "")
+
+
 def mode_caption(modes: Modes, mode: int) -> tuple[Caption, bool]:
     """The caption, and whether it tells of a load above the critical."""
     if isinstance(modes, Vibration):
@@ -52,7 +57,7 @@ def mode_caption(modes: Modes, mode: int) -> tuple[Caption, bool]:
     assert isinstance(modes, Buckling)
     title = f"Buckling mode {mode}: critical factor {factor_text(modes.factors[mode - 1])}"
     subtitle, alarming = (
-        f"On load {quoted(modes.case or '')}. A mode has a shape but no size.",
+        f"On {scaled_load(modes)}. A mode has a shape but no size.",
         modes.factors[0] <= 1,
     )
     return Caption(title, f"THE LOAD IS ABOVE THE CRITICAL LOAD. {subtitle}" if alarming else subtitle), bool(

@@ -52,8 +52,10 @@ def figure(
     if isinstance(subject, LoadPath):
         return graphs.path_figure(subject)
     if isinstance(subject, Analysis):
-        first = DEFAULT_CASE if DEFAULT_CASE in subject else next(iter(subject))
-        case = first if case is None else match_name("load case", case, subject)
+        names = [*subject, *subject.failures]
+        case = match_name("load case", case or (DEFAULT_CASE if DEFAULT_CASE in subject else names[0]), names)
+        if case in subject.failures:
+            raise subject.failures[case]
         subject = subject[case]
     return response_figure(subject, show, case or "", scale=scale, view=view)
 

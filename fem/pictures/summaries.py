@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Floats, largest
+from fem.pictures.captions import scaled_load
 from fem.pictures.joint_points import working_points
 from fem.pictures.tables import Alarm, Block, Heading, Table, first_rows, largest_rows
 from fem.pictures.wording import ORDERS, factor_text, number, quoted, unit_names
@@ -22,8 +23,12 @@ _BRIEF_LOADS, _BRIEF_ROWS = 3, 6
 
 def analysis_summary(analysis: Analysis, *, brief: bool = False, most: int | None = None) -> Iterator[Block]:
     """Each load in turn; or, in brief and of many loads, one row for each."""
+    for name, error in analysis.failures.items():
+        yield Alarm(f"NO STABLE SOLUTION for load {quoted(name)}: {error}")
     if brief and len(analysis) > _BRIEF_LOADS:
-        yield loads_table(analysis, next(iter(analysis.values())).order)
+        yield loads_table(
+            {**analysis, **dict.fromkeys(analysis.failures)}, next(iter(analysis.values())).order
+        )
         yield [f"Under load {quoted(name)}: {note}" for name, each in analysis.items() for note in each.notes]
         return
     for name, response in analysis.items():
@@ -186,11 +191,11 @@ def modes_summary(modes: Modes, *, brief: bool = False, most: int | None = None)
         return
     assert isinstance(modes, Buckling)
     if not len(modes):
-        yield f"No multiple of load {case} buckles the frame."
+        yield f"No multiple of {scaled_load(modes)} buckles the frame."
     elif modes.factors[0] <= 1:
         yield Alarm(f"Load {case} is above the critical load. The frame buckles under less.")
     yield Table(
-        f"Critical factors on load {case}",
+        f"Critical factors on {scaled_load(modes)}",
         ["Mode", "Factor"],
         list(zip(numbers, modes.factors, strict=True)),
         formats={1: factor_text},

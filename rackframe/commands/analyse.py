@@ -4,7 +4,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, shown
+from rackframe.showing import add_all, shown, with_failures
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,8 +32,14 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.csv:
         require_table_path(args.csv)
     model = inputs.load_model(args)
-    result = fem.analyse(model, args.order, cases=args.case, element=args.element, divisions=args.divisions)
+    options = {"cases": args.case, "element": args.element, "divisions": args.divisions}
+    result = fem.analyse(model, args.order, keep_going=True, **options)
+    if not result:
+        raise next(iter(result.failures.values()))
     if args.vtk:
         result.write_vtu(args.vtk)
     wrote = f"Wrote {', '.join(map(str, result.write_csv(args.csv)))}" if args.csv else ""
-    return Outcome(result.to_dict, lambda: shown(args, analysis_summary(result, brief=not args.all), wrote))
+    outcome = Outcome(
+        result.to_dict, lambda: shown(args, analysis_summary(result, brief=not args.all), wrote)
+    )
+    return with_failures(args, outcome, result.failures.values())

@@ -12,6 +12,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--modes", type=int, default=1, metavar="N", help="how many to find (default: 1)")
     inputs.add_case(parser, "the default case, or else the one with the lowest factor")
     parser.add_argument(
+        "--hold", metavar="CASE", help="a load that stays as it is; the factors multiply --case alone"
+    )
+    parser.add_argument(
         "--loaded",
         action="store_true",
         help="use the joints' tangent stiffnesses and the forces under the load",
@@ -25,7 +28,7 @@ def run(args: argparse.Namespace) -> Outcome:
     import fem
     from fem.pictures import modes_summary
 
-    options = {key: getattr(args, key) for key in ("case", "loaded", "element", "divisions")}
+    options = {key: getattr(args, key) for key in ("case", "hold", "loaded", "element", "divisions")}
     result = fem.buckle(inputs.load_model(args), args.modes, **options)
     if args.vtk:
         result.write_vtu(args.vtk)
