@@ -161,7 +161,7 @@ def main(each_kind: int = 10, places: int = 9) -> None:
             (value, name, seed) for seed, rack in enumerate(found) for name, value in rack.items()
         )
         print(
-            f"{kind}: {len(short)} checks, {(short < 1e-6).sum()} exact, {(short > 0.01).sum()} over 1% short; "
+            f"{kind}: {len(short)} checks, {(short < 1e-6).sum()} exact, {(short > 0.01).sum()} 1% short; "
             f"the most is {most:.2%} ({name}, seed {seed})"
         )
 

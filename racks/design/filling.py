@@ -16,12 +16,15 @@ class Filling(NamedTuple):
     """The pallets in a partly filled rack. A plane that is not given is full.
 
     `levels` holds the file's number for each level. Read the places through `down_aisle` and `cross_aisle`.
+    Down the aisle an empty place still holds `percent` of its load, since loose connectors sway most under
+    a light one.
     """
 
     levels: tuple[int, ...]
     bays: int = 0
     in_bays: bytes = b""
     in_rows: bytes = b""
+    percent: int = 0
 
     @property
     def down_aisle(self) -> Ints | None:
@@ -48,12 +51,13 @@ class Filling(NamedTuple):
         return {
             "description": str(self),
             "down_aisle": None if down is None else _texts(down),
+            "percent_in_empty_places": self.percent,
             "cross_aisle": None if cross is None else _texts(cross[..., None].astype(np.intp)),
         }
 
     def __str__(self) -> str:
         down, cross = self.down_aisle, self.cross_aisle
-        words = [] if down is None else [_described(down, self.levels, "bay")]
+        words = [] if down is None else [_described(down, self.levels, "bay", self.percent)]
         if cross is not None:
             across = _described(cross[..., None].astype(np.intp), self.levels, "row")
             words.append(f"across the aisle {across}" if words else across)
@@ -75,14 +79,15 @@ def _texts(places: Ints) -> list[str]:
     ]
 
 
-def _described(places: Ints, levels: Sequence[int], what: str) -> str:
+def _described(places: Ints, levels: Sequence[int], what: str, percent: int = 0) -> str:
     """In a few words. What is too mixed for that gets a code, so that no two fillings share a name."""
     loaded, empty = (places == LOADED).any(2), (places == EMPTY).any(2)
+    bare, rest = (f"at {percent}% load", f" and the rest at {percent}%") if percent else ("empty", "")
     if not loaded.any():
-        return "empty rack"
+        return f"every beam {bare}" if percent else "empty rack"
     if not (loaded & empty).any():
         options = []
-        for chosen, others, words in ((empty, loaded, "{} empty"), (loaded, empty, "only {} loaded")):
+        for chosen, others, words in ((empty, loaded, "{} " + bare), (loaded, empty, "only {} loaded" + rest)):
             for axis, name, numbers in ((0, "level", levels), (1, what, range(1, len(places) + 1))):
                 if not ((whole := chosen.any(axis)) & others.any(axis)).any():
                     named = [str(numbers[at]) for at in np.flatnonzero(whole).tolist()]
@@ -97,9 +102,9 @@ def _described(places: Ints, levels: Sequence[int], what: str) -> str:
             return text
     if len(beams := np.unique(places[loaded | empty], axis=0)) == 1:
         named = [str(at + 1) for at in np.flatnonzero(beams[0] == LOADED).tolist()]
-        return f"only pallet{'s' * (len(named) > 1)} {_and(named)} of each beam"
+        return f"only pallet{'s' * (len(named) > 1)} {_and(named)} of each beam{rest}"
     code = zlib.crc32(places.astype(np.int8).tobytes()) % 16**6
-    return f"{(places == EMPTY).sum()} of {(places != NO_PLACE).sum()} places empty (#{code:06x})"
+    return f"{(places == EMPTY).sum()} of {(places != NO_PLACE).sum()} places {bare} (#{code:06x})"
 
 
 def _and(names: Sequence[str]) -> str:

@@ -110,6 +110,13 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
             "sway": found.displacements[:, self.swaying, 0],
         }
 
+    def closing_share(self, each: Combination) -> float:
+        layout, play = self.layout, self.looseness.play[1].reshape(2, -1).max(0)
+        load = each.kind.variable * self._scale * self._loads[layout.bay, layout.level]
+        turn = load * layout.span**2 / (24 * layout.rack.parts.rigidities()[layout.beam_data.parts])
+        loose = (play > 0) & (turn > 0) & each.loose
+        return min(float(np.mean(play[loose] / turn[loose])), 1.0) if loose.any() else 0.0
+
     def _lean(self, each: Combination) -> float:
         return each.way * self.leans[each.loose]
 

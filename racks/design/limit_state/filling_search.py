@@ -64,6 +64,14 @@ class FillingSearch(Generic[ActionsT]):
         self._analyse(
             [(each, starts) for each in unstruck + struck] + [(each, singles) for each in references.values()]
         )
+        self._analyse(
+            [
+                (light, places.upper_levels())
+                for each in unstruck
+                if each.way and each.kind.side_load == "none"
+                for light in self._lighter(each)
+            ]
+        )
         for key, reference in references.items():
             self._influences[key] = self._influence(reference, singles)
 
@@ -96,7 +104,14 @@ class FillingSearch(Generic[ActionsT]):
 
     def _filled(self, like: Combination, loaded: Flags) -> list[Combination]:
         others: Any = like[:-1]
-        return [Combination(*others, filling) for filling in self.places.fillings(loaded)]  # type: ignore[call-arg]
+        return [Combination(*others, filling) for filling in self.places.fillings(loaded, like.filling.percent if like.filling else 0)]  # type: ignore[call-arg]
+
+    def _lighter(self, each: Combination) -> list[Combination]:
+        """With other loads left in the empty places. Until a connector closes, more load gives it more play."""
+        now, closing = each.filling.percent if each.filling else 0, 100 * self.frame.closing_share(each)
+        steps = [now + step * closing for step in (-0.2, -0.07, 0.07, 0.2)] if now else [0.3 * closing, 0.7 * closing]
+        wanted = {min(max(round(percent), 0), 99) for percent in steps} - {now}
+        return [each._replace(filling=Filling((), percent=percent)) for percent in sorted(wanted)]
 
     def _analyse(self, proposals: Sequence[Proposal]) -> bool:
         """Whether any of these combinations, each with some fillings, was new."""
@@ -256,6 +271,7 @@ class FillingSearch(Generic[ActionsT]):
             likeliest = np.argsort(-slopes, kind="stable")[:NEIGHBOURS]
             self._tried[name] = row, np.eye(len(slopes), dtype=bool)[likeliest]
             yield combinations[row], self.loaded[row] ^ self._tried[name][1]
+            yield from ((each, self.loaded[row][None]) for each in self._lighter(combinations[row]))
             if self.frame.has_weight and combinations[row].kind.permanent > 1:
                 yield combinations[row]._replace(light=not combinations[row].light), self.loaded[row][None]
 

@@ -60,14 +60,14 @@ class PalletPlaces:
             np.ones(present.shape, np.intp),
         )
 
-    def fillings(self, loaded: Flags) -> list[Filling | None]:
+    def fillings(self, loaded: Flags, percent: int = 0) -> list[Filling | None]:
         """From (fillings, places). None stands for the full rack."""
         levels, bays, *_ = self._blank
         table = np.full((len(loaded), self.count + 1), NO_PLACE if bays else 0, np.int8)
         table[:, :-1] = loaded
         data = [row.tobytes() for row in table[:, self.number.ravel()]]
         return [
-            None if full else Filling(levels, bays, each) if bays else Filling(levels, in_rows=each)
+            None if full else Filling(levels, bays, each, percent=percent) if bays else Filling(levels, in_rows=each)
             for each, full in zip(data, loaded.sum(1) == self.count, strict=True)
         ]
 
@@ -83,9 +83,13 @@ class PalletPlaces:
         odd: Flags = (self.bay + self.level) % 2 == 1
         return np.stack([odd, ~odd])
 
+    def upper_levels(self) -> Flags:
+        """(levels, places): loaded only above each level in turn, which leaves the last empty."""
+        loaded: Flags = self.level > np.unique(self.level)[:, None]
+        return loaded
+
     def starts(self) -> Flags:
         """(fillings, places) too far from the full rack for its influence lines to foresee."""
-        bay, level, third = self.bay, self.level, self.third
-        above = [level >= each for each in np.unique(level)[1:]]
+        bay, third = self.bay, self.third
         sides = [third == 0, third == 2] if (third != 1).any() else []
-        return np.array([level < 0, *above, bay % 2 == 0, bay % 2 == 1, *sides])
+        return np.array([*self.upper_levels(), bay % 2 == 0, bay % 2 == 1, *sides])

@@ -104,6 +104,10 @@ class DesignFrame(ABC, Generic[ActionsT]):
             "sway under factored loads": factored * np.abs(effects["sway"]).max(1, keepdims=True),
         }
 
+    def closing_share(self, each: Combination) -> float:
+        """About the share of its load at which a beam's connectors close, or 0 if they are tight."""
+        return 0.0
+
     def _variant(self, loose: bool, turning: bool) -> fem.Model:
         """A copy of the loaded model, with the joints that a combination calls for."""
         return self._model.copy()
@@ -181,7 +185,8 @@ class DesignFrame(ABC, Generic[ActionsT]):
         variable = self._scale * np.array([each.kind.variable for each in combinations])
         factors[:, self._column(ALL_PALLETS)] = variable
         if filled:
-            loaded = self.places.loaded([combinations[at].filling for at in filled])
+            fillings = [each.filling for each in combinations if each.filling]
+            loaded = np.maximum(self.places.loaded(fillings), [[each.percent / 100] for each in fillings])
             factors[np.ix_(filled, pallets)] = variable[filled, None] * loaded
             factors[filled, self._column(ALL_PALLETS)] = 0.0
         if DEFAULT_CASE in cases:
