@@ -41,6 +41,7 @@ class Combination(NamedTuple):
     case: str = ""
     loose: bool = False
     light: bool = False
+    level_numbers: tuple[int, ...] = ()
     empty: Pattern = ()
     filling: Filling | None = None
 
@@ -60,13 +61,16 @@ class Combination(NamedTuple):
     def full(self) -> bool:
         return not (self.empty or self.filling)
 
+    def _numbered(self, level: int) -> int:
+        return self.level_numbers[level] if self.level_numbers else level + 1
+
     def __str__(self) -> str:
         name = self.kind.name if self.full else self.kind.pattern_name
         words = [f"{name} {'service' if self.state == SERVICE else 'pallets'}"]
         if self.way:
             words.append(f"sway {'+' if self.way > 0 else '-'}x")
         if self.placed is not None:
-            where = {SPREAD: "", MID_GATE: " mid-gate"}.get(self.placed, f" at level {self.placed + 1}")
+            where = {SPREAD: "", MID_GATE: " mid-gate"}.get(self.placed, f" at level {self._numbered(self.placed)}")
             words.append(f"placement{where}")
         if self.struck is not None:
             words.append(f"impact on upright {self.struck + 1}")
@@ -75,7 +79,7 @@ class Combination(NamedTuple):
         if self.light:
             words.append("weight unfactored")
         if self.empty:
-            names = [f"B{bay + 1}L{level + 1}" for bay, level in self.empty[:3]]
+            names = [f"B{bay + 1}L{self._numbered(level)}" for bay, level in self.empty[:3]]
             words.append(f"{' and '.join(names)} empty" if len(names) < 3 else f"chequered from {names[0]}")
         if self.filling:
             words.append(str(self.filling))
@@ -113,7 +117,8 @@ def down_aisle_combinations(
     for kind in rules.load_combinations:
         if kind.plane == DOWN_AISLE:
             for keys in side_loads.get(kind.side_load, [{}]):
-                yield from (Combination(kind, way, **keys) for way in (ways if kind.imperfection else [0]))
+                for way in ways if kind.imperfection else [0]:
+                    yield Combination(kind, way, level_numbers=tuple(rack.level_numbers.tolist()), **keys)
 
 
 def cross_aisle_combinations(rack: Rack, rules: FemRules) -> Iterator[Combination]:
@@ -128,7 +133,8 @@ def cross_aisle_combinations(rack: Rack, rules: FemRules) -> Iterator[Combinatio
             impact and (rules.protected or not rules.accidental_cross_aisle)
         ):
             for way in (1, -1) if kind.imperfection else (0,):
-                yield Combination(kind, way, placed.get(kind.side_load), struck[way] if impact else None)
+                loads = placed.get(kind.side_load), struck[way] if impact else None
+                yield Combination(kind, way, *loads, level_numbers=tuple(rack.level_numbers.tolist()))
 
 
 def is_symmetric(rack: Rack) -> bool:
