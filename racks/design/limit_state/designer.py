@@ -1,6 +1,7 @@
 """A rack checked to the limit-state rules: which combinations are solved, and by which method."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
 from functools import partial
 from typing import cast
 
@@ -32,12 +33,15 @@ from racks.design.limit_state.down_aisle_frame import DownAisleFrame
 from racks.design.limit_state.filling_search import FillingSearch
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
+from racks.design.limit_state.trials import Trials
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NotChecked, Ratios
 from racks.design.regularity import choose_method
 from racks.methods.single_column import beam_weights
 
 MOST_STRUCK = 16
 """In a longer rack the impact strikes the uprights at its ends and the most heavily loaded."""
+SCOUTS_FOCUS = 0.85
+"""On the way to a capacity, only the checks with this share of the greatest ratio are searched."""
 
 
 class LimitStateDesigner(Designer):
@@ -45,6 +49,7 @@ class LimitStateDesigner(Designer):
 
     key = "fem"
     formulae: type[Checks] = Checks
+    focus = 0.0
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
@@ -72,7 +77,11 @@ class LimitStateDesigner(Designer):
         self.eased = ["base uplift", *(["base moment", "base rotation"] * self.checks.bases.by_axial_load)]
 
     def scout(self) -> Designer | None:
-        if self.occupancy == "any" or self.method == "column" or not self.regular:
+        if self.occupancy == "any":
+            scout = copy(self)
+            scout.focus, scout.stability = SCOUTS_FOCUS, self.stability
+            return scout
+        if self.method == "column" or not self.regular:
             return None
         try:
             return type(self)(self.rack, "column", self.occupancy)
@@ -236,14 +245,14 @@ class LimitStateDesigner(Designer):
             full = cross.solve(on_frame, self.cross_combinations)
             if along.collapses or full.collapses:
                 return down.actions_of(along), cross.actions_of(full)
-            frames = FillingSearch(cross, on_frame, full, partial(self.ratios_of, down.actions_of(along)))
-            frames.run()
-            across = cross.actions_of(frames.worst())
-            for_uprights = cross.actions_of(frames.worst(frames.checks_at(self.layout.pieces)))
+            frames = Trials(cross, on_frame, full, partial(self.ratios_of, down.actions_of(along)))
+            if not self.focus:
+                FillingSearch(frames).run()
+            across, for_uprights = (cross.actions_of(frames.worst(at)) for at in (None, self.layout.pieces))
         if not along.collapses:
-            search = FillingSearch(down, loads, along, partial(self.ratios_of, cross=for_uprights))
-            search.run()
-            along = search.worst(at_each_place=True)
+            trials = Trials(down, loads, along, partial(self.ratios_of, cross=for_uprights))
+            FillingSearch(trials, self.focus).run()
+            along = trials.worst(at_each_place=True)
         return down.actions_of(along), across
 
 

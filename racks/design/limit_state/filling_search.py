@@ -1,287 +1,209 @@
 """The worst filling for each check, foreseen by influence lines and confirmed by full analysis.
 
-The checks are a black box, so the search serves any rule set. It keeps only what it has analysed.
+The checks are a black box, so the search serves any rule set. A forecast only chooses what to analyse.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Generic
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, Ints
+from fem.arrays import Flags, Floats
 from racks.design.filling import Filling
 from racks.design.limit_state.combinations import ULTIMATE, Combination
-from racks.design.limit_state.solving import ActionsT, DesignFrame, Solved, joined
-from racks.design.ratios import STABILITY, NotChecked, Places, Ratios, Row
-
-Scores = dict[str, Floats]
-"""For each check, its ratios as (rows, places); NaN where it is not made."""
-Proposal = tuple[Combination, Flags]
-"""A combination to analyse under some fillings, as (fillings, places)."""
+from racks.design.limit_state.solving import Solved
+from racks.design.limit_state.trials import Trials
 
 ROUNDS = 8
-LEADERS = 2
-"""The worst rows of each check, from which a round looks for worse."""
-PROPOSALS = 3
+PROPOSALS = 2
+"""The forecasts that a round analyses for each check."""
 NEIGHBOURS = 6
-"""The places that a round tries one at a time, in the worst row of each check."""
+"""The places that a round changes one at a time, in the worst filling of a check."""
 DOUBT = 0.03
-"""How far short of the worst ratio a forecast may fall, and still be analysed."""
-_STEP, _GAIN = 1e-6, 1e-4
+"""A forecast this far short of the worst ratio is still analysed."""
+SETTLED = 2e-3
+"""A check that gains no more than this share is left alone."""
+_STEP, _NOTHING = 1e-6, 1e-5
 _MOST_VALUES = 2_000_000
 
 
-class FillingSearch(Generic[ActionsT]):
-    """One plane of a rack under one load. `found` holds every row analysed, the full rack's first."""
+class FillingSearch:
+    """Adds to the `trials` until no check gets worse. It neglects those below a `focus` share of the worst.
 
-    def __init__(
-        self,
-        frame: DesignFrame[ActionsT],
-        loads: Floats,
-        full: Solved,
-        check: Callable[[ActionsT], Iterable[Ratios | NotChecked]],
-    ) -> None:
-        self.frame, self.places, self.loads, self.check = frame, frame.places, loads, check
-        self.found, self.full = full, full.combinations
-        self.loaded: Flags = np.ones((len(self.full), self.places.count), bool)
-        self._checked: dict[str, Places] = {}
-        self.scores = self._score(full)
-        self._rows: dict[Combination, int] = {each: at for at, each in enumerate(self.full)}
-        self._collapsed: set[Combination] = set()
-        self._transferred: set[Filling | None] = {None}
+    A *line* is the influence line of one ratio: what it gains as each place is emptied.
+    """
+
+    def __init__(self, trials: Trials[Any], focus: float = 0.0) -> None:
+        self.trials, self.frame, self.places, self.focus = trials, trials.frame, trials.frame.places, focus
         self._influences: dict[tuple[int, bool], Floats] = {}
-        self._slopes: dict[int, Scores] = {}
-        self._tried: dict[str, tuple[int, Flags]] = {}
+        self._lines: dict[tuple[str, Combination], Floats] = {}
+        self._linearised: set[Combination] = set()
+        self._transferred: set[Filling | None] = {None}
+        self._polished: dict[str, float] = {}
+        self._changed: dict[str, tuple[Combination, Flags]] = {}
 
     def run(self) -> None:
-        """Climb from the starting fillings until no check is made worse."""
-        places, unstruck = self.places, [each for each in self.full if each.struck is None]
-        struck = [self.full[at] for at in self._leaders(1, lambda each: each.struck is not None)]
-        references = {
-            (each.way, each.loose): each for each in reversed(unstruck) if each.way and each.state == ULTIMATE
-        }
-        starts, singles = np.vstack([places.chequers(), places.starts()]), ~np.eye(places.count, dtype=bool)
-        self._analyse(
-            [(each, starts) for each in unstruck + struck] + [(each, singles) for each in references.values()]
-        )
-        self._analyse(
-            [
-                (light, places.upper_levels())
-                for each in unstruck
-                if each.way and each.kind.side_load == "none"
-                for light in self._lighter(each)
-            ]
-        )
-        for key, reference in references.items():
-            self._influences[key] = self._influence(reference, singles)
-
-        bases = {self._rows[each] for each in unstruck + struck}
-        for each in references.values():
-            bases.update(self._rows.get(one, 0) for one in self._filled(each, places.chequers()))
+        """Climb from the starting fillings."""
+        trials, bases = self.trials, self._start()
         for _ in range(ROUNDS):
-            bases.update(self._leaders(LEADERS))
-            proposals = list(self._forecast(sorted(row for row in bases if row not in self._slopes)))
-            if not self._analyse(
-                proposals
-                + list(self._transfers())
-                + [each for name in self.scores for each in self._neighbours(name)]
-            ):
+            leaders = self._leaders()
+            bases += [each for name, each in leaders.items() if (name, each) not in self._lines]
+            wanted = [*self._forecasts(bases, leaders), *self._transfers(leaders)]
+            for name, each in leaders.items():
+                wanted += self._neighbours(name, each)
+            if not trials.analyse(wanted):
                 break
 
-    def worst(self, names: Iterable[str] | None = None, *, at_each_place: bool = False) -> Solved:
-        """The full rack, and the rows that are worst for some check: overall, or also at some place."""
-        keep = set(range(len(self.full)))
-        for name in self.scores if names is None else names:
-            ratios = np.fmax(self.scores[name], -np.inf)
-            made = np.isfinite(ratios.max(0))
-            keep.update(ratios.argmax(0)[made].tolist() if at_each_place else [int(ratios.max(1).argmax())])
-        collapses = sorted(self.found.collapses, key=lambda block: -block.peak)[:1]
-        return self.found.only(sorted(keep))._replace(collapses=collapses)
+    def _start(self) -> list[Combination]:
+        """Analyse the fillings that influence lines cannot foresee. Returns those to take forecasts from."""
+        trials, places = self.trials, self.places
+        chosen = [each for each in trials.full if each.struck is None]
+        struck = np.array([each.struck is not None for each in trials.full])
+        if struck.any() and not self.focus:
+            worst = {int(np.where(struck, peaks, -np.inf).argmax()) for peaks in trials.peaks.values()}
+            chosen += [trials.full[at] for at in sorted(worst) if struck[at]]
+        starts = np.vstack([places.chequers(), places.starts()])
+        wanted = [one for each in chosen for one in self._filled(each, starts)]
+        plain = [each for each in chosen if each.way and each.kind.side_load == "none"]
+        for each in (lighter for each in plain for lighter in self._lighter(each)):
+            wanted += self._filled(each, places.upper_levels())
+        if self.focus:
+            trials.analyse(wanted)
+            return []
+        references = list(dict.fromkeys(map(self._reference, plain)))
+        trials.analyse(wanted + [one for each in references for one in self._each_emptied(each)])
+        chequers = [one for each in references for one in self._filled(each, places.chequers())]
+        return chosen + [each for each in chequers if each in trials.rows]
 
-    def checks_at(self, places: Places) -> list[str]:
-        """The names of the checks that are made there."""
-        return [name for name in self.scores if self._checked.get(name) is places]
+    def _leaders(self) -> dict[str, Combination]:
+        """The worst so far for each check that is pursued."""
+        trials = self.trials
+        worst = {name: peaks.max() for name, peaks in trials.peaks.items()}
+        if self.focus:
+            worst = {name: ratio for name, ratio in worst.items() if name in trials.places}
+            worst = {name: ratio for name, ratio in worst.items() if ratio >= self.focus * max(worst.values())}
+        combinations = trials.found.combinations
+        return {name: combinations[trials.peaks[name].argmax()] for name in worst if np.isfinite(worst[name])}
 
-    def _filled(self, like: Combination, loaded: Flags) -> list[Combination]:
-        others: Any = like[:-1]
-        return [Combination(*others, filling) for filling in self.places.fillings(loaded, like.filling.percent if like.filling else 0)]  # type: ignore[call-arg]
+    def _forecasts(self, bases: Sequence[Combination], leaders: dict[str, Combination]) -> Iterator[Combination]:
+        """From each of these that is new, the fillings that the lines expect to be worst for each check."""
+        trials, bases = self.trials, [each for each in dict.fromkeys(bases) if each not in self._linearised]
+        self._linearised.update(bases)
+        batch = max(1, _MOST_VALUES // (self.places.count * trials.found.effects.shape[1]))
+        for some in (bases[start : start + batch] for start in range(0, len(bases), batch)):
+            rows, loaded = [trials.rows[each] for each in some], self._loaded(some)
+            signs = np.where(loaded, 1.0, -1.0)[..., None]
+            for name, lines in self._lines_of(some, leaders):
+                ratios, worst = trials.scores[name][rows], trials.peaks[name].max()
+                for each, line in zip(some, lines[np.arange(len(some)), :, ratios.argmax(1)], strict=True):
+                    self._lines[name, each] = line
+                gains = lines * signs
+                gain = gains.clip(0).sum(1)
+                forecast = np.where(gain > _NOTHING * abs(worst), ratios + gain, -np.inf)
+                for base, place in _promising(forecast, worst):
+                    changed = gains[base, :, place] > 0.1 * _NOTHING * abs(worst)
+                    yield from self._heirs(name, some[base], (loaded[base] ^ changed)[None], lines[base, :, place])
+
+    def _lines_of(self, bases: Sequence[Combination], names: dict[str, Any]) -> Iterator[tuple[str, Floats]]:
+        """For each check (bases, places, ratios), by a small step along the influence lines of the effects."""
+        trials, count = self.trials, self.places.count
+        # A ratio has a corner where a moment is zero. This moves each base off any such, to one side.
+        offset = 1e3 * _STEP * np.cos(np.arange(count))
+        steps, effects = [], []
+        for each in bases:
+            influence = self._influence(each)
+            start = trials.found.effects[trials.rows[each]] + offset @ influence
+            effects += [start[None], start + _STEP * influence]
+            steps += [Combination._make(each) for _ in range(count + 1)]
+        for name, ratios in trials.score(Solved(steps, np.vstack(effects), [])).items():
+            if name in names:
+                ratios = ratios.reshape(len(bases), count + 1, -1)
+                with np.errstate(invalid="ignore"):
+                    lines = (ratios[:, 1:] - ratios[:, :1]) / _STEP
+                lines[~np.isfinite(lines)] = 0.0
+                yield name, lines
+
+    def _transfers(self, leaders: dict[str, Combination]) -> Iterator[Combination]:
+        """The leading fillings, under the other combinations for which they may be worse."""
+        trials, new = self.trials, [each for each in leaders.values() if each.filling not in self._transferred]
+        self._transferred.update(each.filling for each in new)
+        if not new or self.focus:
+            return
+        loaded = self._loaded(list({each.filling: each for each in new}.values()))
+        effects = [trials.found.effects[at] + ~loaded @ self._influence(each) for at, each in enumerate(trials.full)]
+        foreseen = [one for each in trials.full for one in self._filled(each, loaded)]
+        untried = np.array([[each not in trials.rows] for each in foreseen])
+        for name, ratios in trials.score(Solved(foreseen, np.vstack(effects), [])).items():
+            if name in leaders:
+                forecast = np.where(untried, ratios.max(1, keepdims=True), -np.inf)
+                yield from (foreseen[row] for row, _ in _promising(forecast, trials.peaks[name].max()))
+
+    def _neighbours(self, name: str, leader: Combination) -> Iterator[Combination]:
+        """Lines miss what loose, slack and turning parts do, so the likeliest single changes are analysed.
+
+        In the next round all those that gained are tried together.
+        """
+        rows, peaks = self.trials.rows, self.trials.peaks[name]
+        if name in self._changed:
+            each, changes = self._changed.pop(name)
+            loaded, row = self._loaded([each]), rows[each]
+            gained = peaks[[rows.get(one, row) for one in self._filled(each, loaded ^ changes)]] > peaks[row]
+            yield from self._heirs(name, each, loaded ^ changes[gained].any(0), self._lines[name, each])
+        worst = peaks[rows[leader]]
+        if (name, leader) in self._lines and worst - SETTLED * abs(worst) > self._polished.get(name, -np.inf):
+            self._polished[name], line, loaded = worst, self._lines[name, leader], self._loaded([leader])
+            likeliest = np.argsort(np.where(loaded[0], -line, line), kind="stable")[:NEIGHBOURS]
+            self._changed[name] = leader, np.arange(len(line)) == likeliest[:, None]
+            yield from self._heirs(name, leader, loaded ^ self._changed[name][1], line)
+            for each in self._lighter(leader):
+                yield from self._heirs(name, each, loaded, line)
+            if self.frame.has_weight and leader.kind.permanent > 1:
+                yield from self._heirs(name, leader._replace(light=not leader.light), loaded, line)
+
+    def _heirs(self, name: str, like: Combination, loaded: Flags, line: Floats) -> list[Combination]:
+        """Fillings that come of following a line, and so need no other."""
+        heirs = self._filled(like, loaded)
+        for each in heirs:
+            self._lines.setdefault((name, each), line)
+        return heirs
 
     def _lighter(self, each: Combination) -> list[Combination]:
-        """With other loads left in the empty places. Until a connector closes, more load gives it more play."""
+        """With other loads left in the empty places: one that nearly closes a connector gives it most play."""
         now, closing = each.filling.percent if each.filling else 0, 100 * self.frame.closing_share(each)
-        steps = [now + step * closing for step in (-0.2, -0.07, 0.07, 0.2)] if now else [0.3 * closing, 0.7 * closing]
-        wanted = {min(max(round(percent), 0), 99) for percent in steps} - {now}
+        steps = (-0.2, -0.07, 0.07, 0.2) if now else (0.3, 0.7)
+        wanted = {min(max(round(now + step * closing), 0), 99) for step in steps} - {now}
         return [each._replace(filling=Filling((), percent=percent)) for percent in sorted(wanted)]
 
-    def _analyse(self, proposals: Sequence[Proposal]) -> bool:
-        """Whether any of these combinations, each with some fillings, was new."""
-        wanted = (each for like, loaded in proposals for each in self._filled(like, loaded))
-        new = [
-            each for each in dict.fromkeys(wanted) if each not in self._rows and each not in self._collapsed
-        ]
-        if new:
-            solved, before = self.frame.solve(self.loads, new), len(self.found.combinations)
-            self._collapsed |= set(new) - set(solved.combinations)
-            self._rows |= {each: at for at, each in enumerate(solved.combinations, before)}
-            self.found = joined([self.found, solved])
-            if solved.combinations:
-                loaded = self.places.loaded([each.filling for each in solved.combinations])
-                self.loaded, scores = np.vstack([self.loaded, loaded]), self._score(solved)
-                for name in list(dict.fromkeys([*self.scores, *scores])):
-                    width = (scores if name in scores else self.scores)[name].shape[1]
-                    parts = (self.scores, before), (scores, len(loaded))
-                    self.scores[name] = np.vstack(
-                        [
-                            part[name] if name in part else np.full((count, width), np.nan)
-                            for part, count in parts
-                        ]
-                    )
-        return bool(new)
+    def _influence(self, each: Combination) -> Floats:
+        """(places, effects): what emptying each place of the full rack does."""
+        if (key := (each.way or 1, each.loose)) not in self._influences:
+            trials, reference = self.trials, self._reference(each)
+            trials.analyse(emptied := self._each_emptied(reference))
+            full, effects = trials.rows[reference], trials.found.effects
+            change = effects[[trials.rows.get(one, full) for one in emptied]] - effects[full]
+            self._influences[key] = change / reference.kind.variable
+        return each.kind.variable * self._influences[key]
 
-    def _influence(self, reference: Combination, singles: Flags) -> Floats:
-        """(places, effects): what emptying each place of the full rack does, per unit of load factor."""
-        full = self._rows[reference]
-        rows = [self._rows.get(each, full) for each in self._filled(reference, singles)]
-        change: Floats = (self.found.effects[rows] - self.found.effects[full]) / reference.kind.variable
-        return change
+    def _reference(self, each: Combination) -> Combination:
+        """The full rack under its factored load, leaning the same way. Its lines serve for this one too."""
+        wanted = each.way or 1, each.loose, ULTIMATE, "none"
+        return next(
+            one for one in self.trials.full if (one.way, one.loose, one.state, one.kind.side_load) == wanted
+        )
 
-    def _score(self, solved: Solved) -> Scores:
-        number = {id(each): at for at, each in enumerate(solved.combinations)}
-        actions = self.frame.actions_of(solved._replace(collapses=[]))
-        scores: Scores = self.frame.guides(solved)
-        owners: dict[int, tuple[Sequence[Row], Ints, Ints, Ints]] = {}
-        with np.errstate(divide="ignore", invalid="ignore"):
-            for block in self.check(actions):
-                if isinstance(block, NotChecked) or block.name == STABILITY:
-                    continue
-                if id(block.rows) not in owners:
-                    owners[id(block.rows)] = block.rows, *_owners(block.rows, number)
-                _, order, starts, rows = owners[id(block.rows)]
-                if len(rows):
-                    self._checked[block.name], ratios = block.places, block.ratio[order]
-                    if len(starts) < len(order):
-                        ratios = np.fmax.reduceat(ratios, starts)
-                    table = scores.setdefault(block.name, np.full((len(number), ratios.shape[1]), np.nan))
-                    table[rows] = np.fmax(table[rows], np.minimum(ratios, 1e9))
-        return scores
+    def _each_emptied(self, full: Combination) -> list[Combination]:
+        return self._filled(full, ~np.eye(self.places.count, dtype=bool))
 
-    def _peaks(self, name: str) -> Floats:
-        peaks: Floats = np.fmax.reduce(self.scores[name], axis=1, initial=-np.inf)
-        return peaks
+    def _filled(self, like: Combination, loaded: Flags) -> list[Combination]:
+        others, percent = like[:-1], like.filling.percent if like.filling else 0
+        return [Combination._make((*others, filling)) for filling in self.places.fillings(loaded, percent)]
 
-    def _leaders(self, count: int, among: Callable[[Combination], bool] | None = None) -> list[int]:
-        """The rows with the greatest ratios of each check."""
-        rows = np.arange(len(self.loaded))
-        if among:
-            rows = rows[[among(each) for each in self.found.combinations]]
-        leaders: list[int] = []
-        for name in self.scores:
-            peaks = self._peaks(name)[rows]
-            leaders += [
-                int(rows[at]) for at in np.argsort(-peaks, kind="stable")[:count] if peaks[at] > -np.inf
-            ]
-        return list(dict.fromkeys(leaders))
-
-    def _forecast(self, rows: Sequence[int]) -> Iterator[Proposal]:
-        """From these rows, the fillings that the influence lines expect to be worst for each check."""
-        forecasts: dict[str, list[tuple[float, int, Flags]]] = {}
-        worst = {name: self._peaks(name).max() for name in self.scores}
-        batch = max(1, _MOST_VALUES // (self.places.count * self.found.effects.shape[1]))
-        for some in (rows[start : start + batch] for start in range(0, len(rows), batch)):
-            self._slopes |= {row: {} for row in some}
-            for name, gains in self._gains(some):
-                if not np.isfinite(worst.get(name, np.nan)):
-                    continue
-                size = abs(worst[name])
-                ratios = np.fmax(self.scores[name][some], -np.inf)
-                for row, slopes in zip(some, gains[np.arange(len(some)), :, ratios.argmax(1)], strict=True):
-                    self._slopes[row][name] = slopes
-                gain = gains.clip(0).sum(1)
-                forecast = np.where(gain > _GAIN * size, ratios + gain, -np.inf)
-                for at in np.argsort(-forecast, axis=None, kind="stable")[:PROPOSALS].tolist():
-                    index, place = divmod(at, forecast.shape[1])
-                    if forecast[index, place] > worst[name] - DOUBT * size:
-                        changed = gains[index, :, place] > 1e-2 * _GAIN * size
-                        forecasts.setdefault(name, []).append((forecast[index, place], some[index], changed))
-        for each in forecasts.values():
-            for _, row, changed in sorted(each, key=lambda item: -item[0])[:PROPOSALS]:
-                yield self.found.combinations[row], (self.loaded[row] ^ changed)[None]
-
-    def _gains(self, rows: Sequence[int]) -> Iterator[tuple[str, Floats]]:
-        """For each check (rows, places, ratios): what each ratio would gain, were one place changed."""
-        count, combinations, effects = self.places.count, [], []
-        # A ratio has a corner where a moment is zero. This moves each row off any such, to one side.
-        offset = 1e3 * _STEP * np.cos(np.arange(count))
-        for row in rows:
-            each = self.found.combinations[row]
-            influence = self._influence_under(each)
-            start = self.found.effects[row] + offset @ influence
-            effects += [start[None], start + _STEP * influence]
-            combinations += [Combination._make(each) for _ in range(count + 1)]
-        signs = np.where(self.loaded[rows], 1 / _STEP, -1 / _STEP)[..., None]
-        for name, ratios in self._score(Solved(combinations, np.vstack(effects), [])).items():
-            ratios = ratios.reshape(len(rows), count + 1, -1)
-            gains = (ratios[:, 1:] - ratios[:, :1]) * signs
-            gains[np.isnan(gains)] = 0.0
-            yield name, gains
-
-    def _transfers(self) -> Iterator[Proposal]:
-        """The fillings that lead each check, under the other combinations that they may be worse for."""
-        rows = [
-            row
-            for row in self._leaders(LEADERS)
-            if self.found.combinations[row].filling not in self._transferred
-        ]
-        self._transferred.update(self.found.combinations[row].filling for row in rows)
-        if not rows:
-            return
-        loaded = np.unique(self.loaded[rows], axis=0)
-        effects = [
-            self.found.effects[at] + ~loaded @ self._influence_under(each)
-            for at, each in enumerate(self.full)
-        ]
-        combinations = [one for each in self.full for one in self._filled(each, loaded)]
-        new = np.array([each not in self._rows for each in combinations])
-        for name, ratios in self._score(Solved(combinations, np.vstack(effects), [])).items():
-            forecast = np.where(new, np.fmax.reduce(ratios, axis=1, initial=-np.inf), -np.inf)
-            worst = self._peaks(name).max() if name in self.scores else 0.0
-            for at in np.argsort(-forecast, kind="stable")[:PROPOSALS].tolist():
-                if forecast[at] > worst - DOUBT * abs(worst):
-                    yield combinations[at], loaded[at % len(loaded)][None]
-
-    def _influence_under(self, each: Combination) -> Floats:
-        return each.kind.variable * self._influences[each.way or 1, each.loose]
-
-    def _neighbours(self, name: str) -> Iterator[Proposal]:
-        """Influence lines miss what loose, slack and turning parts do, so the likeliest changes are analysed.
-
-        Each is tried alone on the worst row of a check, and in the next round all that gained, together.
-        """
-        peaks, combinations = self._peaks(name), self.found.combinations
-        if name in self._tried:
-            row, changes = self._tried.pop(name)
-            rows = [
-                self._rows.get(each, row)
-                for each in self._filled(combinations[row], self.loaded[row] ^ changes)
-            ]
-            gained = [peaks[at] - peaks[row] > _GAIN * abs(peaks[row]) for at in rows]
-            yield combinations[row], (self.loaded[row] ^ changes[gained].any(0))[None]
-        row = int(peaks.argmax())
-        if (slopes := self._slopes.get(row, {}).pop(name, None)) is not None:
-            likeliest = np.argsort(-slopes, kind="stable")[:NEIGHBOURS]
-            self._tried[name] = row, np.eye(len(slopes), dtype=bool)[likeliest]
-            yield combinations[row], self.loaded[row] ^ self._tried[name][1]
-            yield from ((each, self.loaded[row][None]) for each in self._lighter(combinations[row]))
-            if self.frame.has_weight and combinations[row].kind.permanent > 1:
-                yield combinations[row]._replace(light=not combinations[row].light), self.loaded[row][None]
+    def _loaded(self, combinations: Sequence[Combination]) -> Flags:
+        return self.places.loaded([each.filling for each in combinations])
 
 
-def _owners(rows: Sequence[Row], number: dict[int, int]) -> tuple[Ints, Ints, Ints]:
-    """A check's rows in the order of the combinations searched, where each run starts, and whose it is.
-
-    `number` goes by identity, since the steps along an influence line are equal combinations.
-    """
-    owner = np.array([number.get(id(row[0]), number.get(id(row[-1]), -1)) for row in rows], np.intp)
-    order = np.argsort(owner, kind="stable")[(owner < 0).sum() :]
-    starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
-    return order, starts, owner[order[starts]]
+def _promising(forecast: Floats, worst: float) -> Iterator[tuple[int, int]]:
+    """The row and column of the highest few, of those that come near the worst ratio so far."""
+    near = np.flatnonzero(forecast > worst - DOUBT * abs(worst))
+    for at in near[np.argsort(-forecast.ravel()[near], kind="stable")[:PROPOSALS]].tolist():
+        yield divmod(at, forecast.shape[1])

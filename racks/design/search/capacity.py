@@ -23,8 +23,8 @@ def find_capacity(designer: Designer, fixed: Floats, shape: Floats) -> tuple[flo
     """The largest x for which the beam loads fixed + x·shape pass, or zero; its limit; and every check."""
     first, active = _first_trial(designer.rack, shape), designer.core
     if scout := designer.scout():
-        scouting = _Search(scout, fixed, shape, None)
-        if load := scouting.run(first)[0]:
+        scouting = _Search(scout, fixed, shape, scout.core)
+        if load := scouting.bracket(first)[0]:
             first, active = load, _hardest(scouting.proof(load), NEAR) or active
     search = _Search(designer, fixed, shape, active)
     low, high = search.run(first)
@@ -57,7 +57,7 @@ class _Search:
     def run(self, first: float) -> tuple[float, float]:
         """The greatest load that passed, or zero, and the least above it that failed."""
         while True:
-            low, high = self._bracket(first)
+            low, high = self.bracket(first)
             if not low or self.active is None or self.proof(low).passes:
                 return low, high
             if more := [each for each in _hardest(self.proof(low), 1.0) if each not in self.active]:
@@ -82,7 +82,7 @@ class _Search:
             name: peak for name, peak in peaks if name not in without and (peak > 1 or name not in STEADY)
         }
 
-    def _bracket(self, first: float) -> tuple[float, float]:
+    def bracket(self, first: float) -> tuple[float, float]:
         """Checks that a heavier load may ease are left to the end, and approached from above."""
         ceiling, high = largest_load(lambda load: self._peaks(load, self.designer.eased), first)
         if not ceiling or self.trial(ceiling).passes:
