@@ -54,8 +54,6 @@ class LimitStateDesigner(Designer):
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
         looseness = looseness_of(rack)
-        if "occupancy" not in getattr(rack.contents.design, "model_fields_set", ()):
-            occupancy = "rules"  # the search waits for the compiled engine to be the default
         in_joints = looseness.loose if rules.looseness_in == "joint" else None
         if method == "auto" and occupancy == "any":
             method = "frame"
