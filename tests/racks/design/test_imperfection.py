@@ -10,7 +10,8 @@ from racks.design.bracing import braced_drift
 from validation.fillings import random_rack
 
 UNBRACED = math.sqrt((1 / 2 + 1 / 7) * (1 / 5 + 1 / 4)) * (2 / 750 + 0.00528)
-ROD = {"sections.rod": {"E": 210000, "A": 78}, "design.fem.protected": True, "cross_aisle": None}
+PLAIN = {"design.fem.protected": True, "cross_aisle": None}
+ROD = PLAIN | {"sections.rod": {"E": 210000, "A": 78}}
 
 
 def ratios(found):
@@ -62,8 +63,9 @@ def test_bracing_earns_its_imperfection_by_its_stiffness_both_ways(crosbie, brac
 def test_ties_that_are_slack_one_way_leave_the_rack_as_weak_as_without_them(crosbie):
     """The reference is the same rack with no ties, swayed the way in which they are slack."""
     tied = check(crosbie(ROD | {"rack.braces": [{"bay": 1, "section": "rod", "pattern": "rising"}]}))
+    bare = ratios(check(crosbie(PLAIN)))
     for name in ("base moment", "upright buckling"):
-        assert 1 < ratios(tied)[name] == approx(ratios(check(crosbie(ROD)))[name], rel=0.01)
+        assert 1 < ratios(tied)[name] == approx(bare[name], rel=0.01)
 
 
 def test_the_drift_of_one_storey_is_that_of_two_springs_side_by_side(small):
