@@ -170,7 +170,7 @@ class FillingSearch:
     def _lighter(self, each: Combination) -> list[Combination]:
         """With other loads left in the empty places: one that nearly closes a connector gives it most play."""
         now, closing = each.filling.percent if each.filling else 0, 100 * self.frame.closing_share(each)
-        steps = (-0.2, -0.07, 0.07, 0.2) if now else (0.3, 0.7)
+        steps = (-0.2, -0.08, -0.03, 0.03, 0.08, 0.2) if now else (0.3, 0.7)
         wanted = {min(max(round(now + step * closing), 0), 99) for step in steps} - {now}
         return [each._replace(filling=Filling((), percent=percent)) for percent in sorted(wanted)]
 
