@@ -98,6 +98,7 @@ class Layout:
         return self.section_values("mass", data) * gravity
 
     def section_values(self, key: str, data: PartData) -> Floats:
+        """One property of the section at each place."""
         return self.rack.parts.section_values(key)[data.parts]
 
     def carried(self, on_pieces: Floats) -> Floats:

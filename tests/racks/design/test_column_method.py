@@ -1,15 +1,18 @@
 """The single column against the full frame, and against the cross-check's own superposition."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from fem import InputError
-from racks.design import check
+from racks import design
 from racks.methods.column import respond
 from racks.methods.single_column import column_of
 from racks.methods.superposition import superposed_moments
 
+check = partial(design.check, occupancy="rules")
 SPLICE = {"rack.splices": [{"height": 2000, "joint": "plate"}], "design.splices.plate.moment": 1e6}
 WEIGHT = {"rack.self_weight": True, "sections.SD25.mass": "40 kg/m", "sections.box95.mass": "50 kg/m"}
 

@@ -47,7 +47,8 @@ def test_strict_passes_nothing_with_a_check_unmade(examples, partial):
     found, most = check(partial, strict=True), capacity(partial, strict=True)
     assert (found.passed, found.failed) == (False, False) and found.verdict.startswith("NOT PASSED")
     assert most.beam_load is None and most.bound == capacity(partial).beam_load and "strict" in repr(most)
-    assert check(racks.load(examples / "crosbie_fem.toml", SMALL), strict=True).passed
+    anchored = SMALL | {"design.bases.plate.uplift": 8000}
+    assert check(racks.load(examples / "crosbie_fem.toml", anchored), strict=True).passed
 
 
 @pytest.mark.parametrize("find", [check, capacity])
