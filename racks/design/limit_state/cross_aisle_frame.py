@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fem.arrays import Floats
+from fem.series import Responses
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.description.rules_schema import FemRules
@@ -14,7 +15,7 @@ from racks.design.limit_state.actions import CrossAisleActions
 from racks.design.limit_state.braces import Braces, braces_of
 from racks.design.limit_state.combinations import MID_GATE, ULTIMATE, Combination, placement_load
 from racks.design.limit_state.pallet_places import PalletPlaces
-from racks.design.limit_state.solving import DesignFrame, Responses, Solved
+from racks.design.limit_state.solving import DesignFrame, Solved
 from racks.design.ratios import CROSS_AISLE
 from racks.frames.building import add_file_loads
 

@@ -8,6 +8,7 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats
+from fem.series import Responses
 from racks.description.rules_schema import FemRules
 from racks.design.layout import Layout
 from racks.design.limit_state import solving
@@ -15,7 +16,7 @@ from racks.design.limit_state.actions import DownAisleActions
 from racks.design.limit_state.combinations import Combination, placement_loads
 from racks.design.limit_state.looseness import Looseness
 from racks.design.limit_state.pallet_places import PalletPlaces
-from racks.design.limit_state.solving import DesignFrame, Responses, Solved
+from racks.design.limit_state.solving import DesignFrame, Solved
 from racks.design.limit_state.turning_bases import TurningBases
 from racks.frames.building import add_file_loads
 from racks.frames.uprights import ABSENT
@@ -28,6 +29,8 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
 
     `leans` holds the sway imperfection with tight connectors and with loose.
     """
+
+    sags = True
 
     def __init__(
         self, layout: Layout, rules: FemRules, looseness: Looseness, leans: dict[bool, float]

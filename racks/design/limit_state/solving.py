@@ -9,6 +9,7 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats, Ints
+from fem.series import Combinations, Responses
 from fem.model import DEFAULT_CASE
 from racks.design.limit_state.actions import Actions
 from racks.design.limit_state.combinations import SERVICE, Combination
@@ -20,19 +21,6 @@ ActionsT = TypeVar("ActionsT", bound=Actions)
 ALL_PALLETS = ("pallets", None)
 _MOST_VALUES = 1_000_000
 """Members times combinations in one analysis, which bounds the memory."""
-
-
-class Responses(NamedTuple):
-    """The arrays of `fem.Response`, with a row for each load. `high` and `low` bound each member's moment."""
-
-    displacements: Floats
-    reactions: Floats
-    end_forces: Floats
-    joint_moments: Floats
-    joint_rotations: Floats
-    high: Floats
-    low: Floats
-    sag: Floats
 
 
 class Solved(NamedTuple):
@@ -65,9 +53,12 @@ class DesignFrame(ABC, Generic[ActionsT]):
     and so have influence lines. Its *actions* are the sizes and extremes that the checks make of them.
     """
 
+    sags = False
+
     def __init__(self, model: fem.Model, places: PalletPlaces) -> None:
         self.unloaded, self.places = model, places
         self._loads, self._scale = np.empty(0), 1.0
+        self._solvers: dict[Hashable, Combinations] = {}
         self._parts: dict[str, slice] = {}
 
     @abstractmethod
@@ -126,24 +117,32 @@ class DesignFrame(ABC, Generic[ActionsT]):
         carried: list[Combination] = []
         effects, collapses = [], []
         batch = max(1, _MOST_VALUES // len(self._model.members))
-        for (loose, way), group in groups.items():
-            model = self._variant(loose, turning)
-            own = model.imperfection
-            model.imperfection = replace(
-                own,
-                lean=own.lean + self._lean(combinations[group[0]]),
-                amplitude=own.amplitude * (way or 1),
-                case=self._case_name(ALL_PALLETS) if own.mode else None,
-            )
+        for group in groups.values():
+            solver = self._solver(combinations[group[0]], turning)
             for rows in (group[start : start + batch] for start in range(0, len(group), batch)):
-                found, failures = _analyse(model, factors[rows])
-                for at, (share, reason) in failures.items():
-                    collapses.append(collapse(combinations[rows[at]], share, reason, combinations[0].plane))
-                if found:
-                    stood = [combinations[row] for at, row in enumerate(rows) if at not in failures]
+                found = solver.solve(factors[rows], sag=self.sags)
+                for at, error in found.failures.items():
+                    each = combinations[rows[at]]
+                    collapses.append(collapse(each, getattr(error, "factor", 0.0), str(error), each.plane))
+                if len(found.failures) < len(rows):
+                    stood = [combinations[row] for at, row in enumerate(rows) if at not in found.failures]
                     carried += stood
                     effects.append(self._packed(self._effects(found, stood)))
         return Solved(carried, np.vstack(effects) if effects else np.empty((0, 0)), collapses)
+
+    def _solver(self, each: Combination, turning: bool) -> Combinations:
+        """The imperfection is a lean, added to the model's own."""
+        if (key := (each.loose, each.way, turning)) not in self._solvers:
+            model = self._variant(each.loose, turning)
+            own = model.imperfection
+            model.imperfection = replace(
+                own,
+                lean=own.lean + self._lean(each),
+                amplitude=own.amplitude * (each.way or 1),
+                case=self._case_name(ALL_PALLETS) if own.mode else None,
+            )
+            self._solvers[key] = Combinations(model)
+        return self._solvers[key]
 
     def unpacked(self, effects: Floats) -> dict[str, Floats]:
         """The columns of `effects`, by name."""
@@ -164,15 +163,15 @@ class DesignFrame(ABC, Generic[ActionsT]):
             self._columns: dict[Hashable, int] = {}
             self._column(ALL_PALLETS)
 
-    @staticmethod
-    def _case_name(key: tuple[str, Hashable]) -> str:
-        return f"design load {hash(key):x}"
+    def _case_name(self, key: tuple[str, Hashable]) -> str:
+        return "design: all pallets" if key == ALL_PALLETS else f"design: {len(self._columns)}"
 
     def _column(self, key: tuple[str, Hashable]) -> int:
         """The number of a unit load case, which is made when it is first needed."""
         if key not in self._columns:
             self._columns[key] = len(self._model.loads.cases)
             self._add_case(key, self._case_name(key))
+            self._solvers.clear()
         return self._columns[key]
 
     def _factors(self, combinations: Sequence[Combination]) -> Floats:
@@ -195,27 +194,6 @@ class DesignFrame(ABC, Generic[ActionsT]):
             for column, factor in more.items():
                 row[column] = factor
         return factors
-
-
-def _analyse(model: fem.Model, factors: Floats) -> tuple[Responses | None, dict[int, tuple[float, str]]]:
-    """The responses to the rows of factors that are carried; for each other, the share carried and why."""
-    cases, found, failures = list(model.loads.cases), [], {}
-    for at, row in enumerate(factors):
-        loaded = model.copy()
-        loaded.add_combination("design", {cases[c]: row[c] for c in np.flatnonzero(row)} or {cases[0]: 0.0})
-        try:
-            found.append(fem.analyse(loaded, cases="design")["design"])
-        except fem.SolutionError as error:
-            failures[at] = getattr(error, "factor", 0.0), str(error).replace("load 'design'", "the load")
-    if not found:
-        return None, failures
-    arrays = [[getattr(each, name) for each in found] for name in Responses._fields[:5]]
-    arrays += [
-        [each.extremes("moment").high for each in found],
-        [each.extremes("moment").low for each in found],
-    ]
-    arrays.append([each.extremes("sag").size for each in found])
-    return Responses(*map(np.array, arrays)), failures
 
 
 def strike(
