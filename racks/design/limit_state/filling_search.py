@@ -48,7 +48,7 @@ class FillingSearch:
         for _ in range(ROUNDS):
             leaders = self._leaders()
             bases += [each for name, each in leaders.items() if (name, each) not in self._lines]
-            wanted = [*self._forecasts(bases, leaders), *self._transfers(leaders)]
+            wanted = [*self._forecasts(bases, leaders), *self._transfers(leaders), *self._unfactored(leaders)]
             for name, each in leaders.items():
                 wanted += self._neighbours(name, each)
             if not trials.analyse(wanted):
@@ -61,7 +61,7 @@ class FillingSearch:
         struck = np.array([each.struck is not None for each in trials.full])
         if struck.any() and not self.focus:
             worst = {int(np.where(struck, peaks, -np.inf).argmax()) for peaks in trials.peaks.values()}
-            chosen += [trials.full[at] for at in sorted(worst) if struck[at]]
+            chosen += [trials.full[at] for at in np.flatnonzero(struck) if at in worst or struck.sum() <= 2]
         starts = np.vstack([places.chequers(), places.starts()])
         wanted = [one for each in chosen for one in self._filled(each, starts)]
         plain = [each for each in chosen if each.way and each.kind.side_load == "none"]
@@ -157,8 +157,16 @@ class FillingSearch:
             yield from self._heirs(name, leader, loaded ^ self._changed[name][1], line)
             for each in self._lighter(leader):
                 yield from self._heirs(name, each, loaded, line)
-            if self.frame.has_weight and leader.kind.permanent > 1:
-                yield from self._heirs(name, leader._replace(light=not leader.light), loaded, line)
+
+    def _unfactored(self, leaders: dict[str, Combination]) -> Iterator[Combination]:
+        """For each check, the worst row that factors its permanent loads up, with them as they are."""
+        combinations = self.trials.found.combinations
+        factored = np.array([each.kind.permanent > 1 for each in combinations])
+        for name in leaders if self.frame.has_weight and factored.any() else ():
+            each = combinations[np.where(factored, self.trials.peaks[name], -np.inf).argmax()]
+            yield (other := each._replace(light=not each.light))
+            if (name, each) in self._lines:
+                self._lines.setdefault((name, other), self._lines[name, each])
 
     def _heirs(self, name: str, like: Combination, loaded: Flags, line: Floats) -> list[Combination]:
         """Fillings that come of following a line, and so need no other."""

@@ -43,10 +43,13 @@ class Trials(Generic[ActionsT]):
     def worst(self, at: Places | None = None, *, at_each_place: bool = False) -> Solved:
         """The full rack, the worst collapse, and the worst row of each check, or of those made `at` some places."""
         keep = set(range(len(self.full)))
+        plumb = np.array([not each.way for each in self.found.combinations])
         for name in self.scores:
             if at is None or self.places.get(name) is at:
                 ratios = self.scores[name] if at_each_place else self.peaks[name][:, None]
                 keep.update(ratios.argmax(0).tolist())
+                # Only a plumb frame is paired with the other plane's side loads, so its worst counts too.
+                keep.add(int(np.where(plumb, self.peaks[name], -np.inf).argmax()))
         collapses = sorted(self.found.collapses, key=lambda block: -block.peak)[:1]
         return self.found.only(sorted(keep))._replace(collapses=collapses)
 
