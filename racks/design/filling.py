@@ -87,7 +87,10 @@ def _described(places: Ints, levels: Sequence[int], what: str, percent: int = 0)
         return f"every beam {bare}" if percent else "empty rack"
     if not (loaded & empty).any():
         options = []
-        for chosen, others, words in ((empty, loaded, "{} " + bare), (loaded, empty, "only {} loaded" + rest)):
+        for chosen, others, words in (
+            (empty, loaded, "{} " + bare),
+            (loaded, empty, "only {} loaded" + rest),
+        ):
             for axis, name, numbers in ((0, "level", levels), (1, what, range(1, len(places) + 1))):
                 if not ((whole := chosen.any(axis)) & others.any(axis)).any():
                     named = [str(numbers[at]) for at in np.flatnonzero(whole).tolist()]

@@ -127,7 +127,9 @@ class Layout:
         if storey >= len(levels):
             return where + "above the top level"
         whole = segments.top[at] == levels[storey] and segments.bottom[at] == np.append(0, levels)[storey]
-        return f"{where}storey {self.rack.level_numbers[storey]}" + ("" if whole else f", from {segments.bottom[at]:g}")
+        return f"{where}storey {self.rack.level_numbers[storey]}" + (
+            "" if whole else f", from {segments.bottom[at]:g}"
+        )
 
     def _beam(self, at: int) -> str:
         return f"bay {self.bay[at] + 1}, level {self.rack.level_numbers[self.level[at]]}"

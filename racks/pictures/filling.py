@@ -41,7 +41,13 @@ def filling_figure(found: Assessment, check: Check, *, view: View | None = None)
     )
     sheet.areas(boxes[loaded].reshape(-1, 2), np.repeat(np.arange(loaded.sum()), 4), ORANGE, "loaded")
     sheet.lines(outlines[loaded].reshape(-1, 2), ORANGE, 0.8)
-    sheet.lines(outlines[~loaded].reshape(-1, 2), GREY, 0.6, f"{filling.percent}% loaded" if filling.percent else "empty", linestyle=":")
+    sheet.lines(
+        outlines[~loaded].reshape(-1, 2),
+        GREY,
+        0.6,
+        f"{filling.percent}% loaded" if filling.percent else "empty",
+        linestyle=":",
+    )
     title = f"Worst filling for {check.name}: {factor_text(check.ratio)}"
     words = f"At {check.location}, under {check.combination}." + (
         "" if check.filling else " The rack is full."

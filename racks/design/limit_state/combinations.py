@@ -70,7 +70,9 @@ class Combination(NamedTuple):
         if self.way:
             words.append(f"sway {'+' if self.way > 0 else '-'}x")
         if self.placed is not None:
-            where = {SPREAD: "", MID_GATE: " mid-gate"}.get(self.placed, f" at level {self._numbered(self.placed)}")
+            where = {SPREAD: "", MID_GATE: " mid-gate"}.get(
+                self.placed, f" at level {self._numbered(self.placed)}"
+            )
             words.append(f"placement{where}")
         if self.struck is not None:
             words.append(f"impact on upright {self.struck + 1}")

@@ -65,8 +65,8 @@ class FillingSearch:
         starts = np.vstack([places.chequers(), places.starts()])
         wanted = [one for each in chosen for one in self._filled(each, starts)]
         plain = [each for each in chosen if each.way and each.kind.side_load == "none"]
-        for each in (lighter for each in plain for lighter in self._lighter(each)):
-            wanted += self._filled(each, places.upper_levels())
+        for lighter in (one for each in plain for one in self._lighter(each)):
+            wanted += self._filled(lighter, places.upper_levels())
         if self.focus:
             trials.analyse(wanted)
             return []
@@ -81,11 +81,15 @@ class FillingSearch:
         worst = {name: peaks.max() for name, peaks in trials.peaks.items()}
         if self.focus:
             worst = {name: ratio for name, ratio in worst.items() if name in trials.places}
-            worst = {name: ratio for name, ratio in worst.items() if ratio >= self.focus * max(worst.values())}
+            worst = {
+                name: ratio for name, ratio in worst.items() if ratio >= self.focus * max(worst.values())
+            }
         combinations = trials.found.combinations
         return {name: combinations[trials.peaks[name].argmax()] for name in worst if np.isfinite(worst[name])}
 
-    def _forecasts(self, bases: Sequence[Combination], leaders: dict[str, Combination]) -> Iterator[Combination]:
+    def _forecasts(
+        self, bases: Sequence[Combination], leaders: dict[str, Combination]
+    ) -> Iterator[Combination]:
         """From each of these that is new, the fillings that the lines expect to be worst for each check."""
         trials, bases = self.trials, [each for each in dict.fromkeys(bases) if each not in self._linearised]
         self._linearised.update(bases)
@@ -102,10 +106,12 @@ class FillingSearch:
                 forecast = np.where(gain > _NOTHING * abs(worst), ratios + gain, -np.inf)
                 for base, place in _promising(forecast, worst):
                     changed = gains[base, :, place] > 0.1 * _NOTHING * abs(worst)
-                    yield from self._heirs(name, some[base], (loaded[base] ^ changed)[None], lines[base, :, place])
+                    yield from self._heirs(
+                        name, some[base], (loaded[base] ^ changed)[None], lines[base, :, place]
+                    )
 
     def _lines_of(self, bases: Sequence[Combination], names: dict[str, Any]) -> Iterator[tuple[str, Floats]]:
-        """For each check (bases, places, ratios), by a small step along the influence lines of the effects."""
+        """For each check (bases, places, ratios), from a small step along each line of the effects."""
         trials, count = self.trials, self.places.count
         # A ratio has a corner where a moment is zero. This moves each base off any such, to one side.
         offset = 1e3 * _STEP * np.cos(np.arange(count))
@@ -125,12 +131,17 @@ class FillingSearch:
 
     def _transfers(self, leaders: dict[str, Combination]) -> Iterator[Combination]:
         """The leading fillings, under the other combinations for which they may be worse."""
-        trials, new = self.trials, [each for each in leaders.values() if each.filling not in self._transferred]
+        trials, new = (
+            self.trials,
+            [each for each in leaders.values() if each.filling not in self._transferred],
+        )
         self._transferred.update(each.filling for each in new)
         if not new or self.focus:
             return
         loaded = self._loaded(list({each.filling: each for each in new}.values()))
-        effects = [trials.found.effects[at] + ~loaded @ self._influence(each) for at, each in enumerate(trials.full)]
+        effects = [
+            trials.found.effects[at] + ~loaded @ self._influence(each) for at, each in enumerate(trials.full)
+        ]
         foreseen = [one for each in trials.full for one in self._filled(each, loaded)]
         untried = np.array([[each not in trials.rows] for each in foreseen])
         for name, ratios in trials.score(Solved(foreseen, np.vstack(effects), [])).items():
@@ -176,7 +187,7 @@ class FillingSearch:
         return heirs
 
     def _lighter(self, each: Combination) -> list[Combination]:
-        """With other loads left in the empty places: one that nearly closes a connector gives it most play."""
+        """With other loads left in the empty places. One that nearly closes a connector gives most play."""
         now, closing = each.filling.percent if each.filling else 0, 100 * self.frame.closing_share(each)
         steps = (-0.2, -0.08, -0.03, 0.03, 0.08, 0.2) if now else (0.3, 0.7)
         wanted = {min(max(round(now + step * closing), 0), 99) for step in steps} - {now}

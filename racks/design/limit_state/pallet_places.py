@@ -67,7 +67,11 @@ class PalletPlaces:
         table[:, :-1] = loaded
         data = [row.tobytes() for row in table[:, self.number.ravel()]]
         return [
-            None if full else Filling(levels, bays, each, percent=percent) if bays else Filling(levels, in_rows=each)
+            None
+            if full
+            else Filling(levels, bays, each, percent=percent)
+            if bays
+            else Filling(levels, in_rows=each)
             for each, full in zip(data, loaded.sum(1) == self.count, strict=True)
         ]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats, Ints
-from fem.series import Combinations, Responses
 from fem.model import DEFAULT_CASE
+from fem.series import Combinations, Responses
 from racks.design.limit_state.actions import Actions
 from racks.design.limit_state.combinations import SERVICE, Combination
 from racks.design.limit_state.pallet_places import PalletPlaces
@@ -118,12 +118,14 @@ class DesignFrame(ABC, Generic[ActionsT]):
         effects, collapses = [], []
         batch = max(1, _MOST_VALUES // len(self._model.members))
         for group in groups.values():
-            solver = self._solver(combinations[group[0]], turning)
+            try:
+                solver = self._solver(combinations[group[0]], turning)
+            except fem.SolutionError as error:
+                collapses += [_collapse(combinations[at], error) for at in group]
+                continue
             for rows in (group[start : start + batch] for start in range(0, len(group), batch)):
                 found = solver.solve(factors[rows], sag=self.sags)
-                for at, error in found.failures.items():
-                    each = combinations[rows[at]]
-                    collapses.append(collapse(each, getattr(error, "factor", 0.0), str(error), each.plane))
+                collapses += [_collapse(combinations[rows[at]], why) for at, why in found.failures.items()]
                 if len(found.failures) < len(rows):
                     stood = [combinations[row] for at, row in enumerate(rows) if at not in found.failures]
                     carried += stood
@@ -138,7 +140,6 @@ class DesignFrame(ABC, Generic[ActionsT]):
             model.imperfection = replace(
                 own,
                 lean=own.lean + self._lean(each),
-                amplitude=own.amplitude * (each.way or 1),
                 case=self._case_name(ALL_PALLETS) if own.mode else None,
             )
             self._solvers[key] = Combinations(model)
@@ -194,6 +195,10 @@ class DesignFrame(ABC, Generic[ActionsT]):
             for column, factor in more.items():
                 row[column] = factor
         return factors
+
+
+def _collapse(each: Combination, error: fem.SolutionError) -> Ratios:
+    return collapse(each, getattr(error, "factor", 0.0), str(error), each.plane)
 
 
 def strike(

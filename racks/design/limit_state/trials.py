@@ -15,7 +15,7 @@ Scores = dict[str, Floats]
 
 
 class Trials(Generic[ActionsT]):
-    """One plane of a rack under one load. A row is a combination that was carried; the full rack's come first.
+    """One plane of a rack under one load. Each combination that is carried has a row, the full ones first.
 
     `rows` finds the row of a combination, and `peaks` holds each check's greatest ratio in each row.
     """
@@ -41,7 +41,7 @@ class Trials(Generic[ActionsT]):
         return bool(new)
 
     def worst(self, at: Places | None = None, *, at_each_place: bool = False) -> Solved:
-        """The full rack, the worst collapse, and the worst row of each check, or of those made `at` some places."""
+        """The full rack, the worst collapse, and the worst row of each check, or of those `at` places."""
         keep = set(range(len(self.full)))
         plumb = np.array([not each.way for each in self.found.combinations])
         for name in self.scores:

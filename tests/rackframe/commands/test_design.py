@@ -26,7 +26,9 @@ def test_the_printed_capacity_passes(cli, examples):
 def test_a_collapse_exits_1_with_its_reason(cli, examples):
     run = cli("check", examples / "crosbie_fem.toml", *SMALL, "--set", "rack.beam_load=5e5", "--json")
     assert (run.status, run.json["checks"][0]["name"]) == (1, "stability")
-    assert run.json["checks"][0]["reason"] and any("critical" in each["reason"] for each in run.json["checks"])
+    assert run.json["checks"][0]["reason"] and any(
+        "critical" in each["reason"] for each in run.json["checks"]
+    )
 
 
 @pytest.mark.parametrize("command", ["check", "capacity"])

@@ -232,12 +232,12 @@ def test_a_bad_catalogue_is_refused_with_its_place(small, tmp_path, rows, messag
 
 def test_a_sweep_reports_capacity_and_the_governing_check(small):
     study = Study(
-        small(),
+        small({"design.occupancy": "rules"}),
         grid={"design.connectors.hook.looseness": [0.0, 0.02]},
         outputs=["capacity", "column_capacity", "check"],
     )
     tight, loose = sweep_rows(study, workers=1)
-    found = capacity(small({"design.connectors.hook.looseness": 0.02}))
+    found = capacity(small({"design.connectors.hook.looseness": 0.02}), occupancy="rules")
     assert (loose["capacity"], loose["governing_check"]) == (found.beam_load, found.limit.name)
     assert tight["capacity"] > loose["capacity"] == approx(loose["column_capacity"], rel=0.05)
     assert loose["passed"] is False and "NOT MADE" in loose["capacity_verdict"]

@@ -129,13 +129,14 @@ def in_units(table, system, dimension=None):
         return {key: in_units(value, system, known.get(key, key)) for key, value in table.items()}
     if dimension == "permissible_stress":
         return [[slender, stress * scale(units.STRESS, "N-mm", system)] for slender, stress in table]
-    return table * scale(dimension, "N-mm", system) if isinstance(dimension, units.Dimension) else table
+    bare = isinstance(dimension, units.Dimension) and not isinstance(table, str)
+    return table * scale(dimension, "N-mm", system) if bare else table
 
 
 @pytest.mark.parametrize("system", list(SYSTEMS)[1:])
 @pytest.mark.parametrize(("rules", "method"), [("fem", "frame"), ("fem", "column"), ("sema", "frame")])
 def test_every_unit_system_gives_the_same_ratios(examples, system, rules, method):
-    keys = {"rack.bays.count": 2, "rack.levels.count": 3, "design.bases.plate.uplift": 8000}
+    keys = {"rack.bays.count": 2, "rack.levels.count": 3, "design.bases.plate.uplift": "8 kN"}
     document = read_document(examples / "crosbie_fem.toml", keys)
     racks = rack_from(document), rack_from(in_units(document, system) | {"units": system})
     first, second = (check(rack, rules=rules, method=method) for rack in racks)
@@ -143,7 +144,9 @@ def test_every_unit_system_gives_the_same_ratios(examples, system, rules, method
     # Of two fillings that are equally bad, rounding decides which is kept.
     shared = first.combinations.keys() & second.combinations.keys()
     assert len(shared) > 0.8 * len(first.combinations)
-    assert [second.combinations[name] for name in shared] == approx([first.combinations[name] for name in shared], rel=1e-6)
+    assert [second.combinations[name] for name in shared] == approx(
+        [first.combinations[name] for name in shared], rel=1e-6
+    )
     assert {c.name: c.ratio for c in second.listed("check")} == approx(
         {c.name: c.ratio for c in first.listed("check")}, rel=1e-6
     )

@@ -166,7 +166,12 @@ def test_a_lightly_loaded_base_turns_and_the_rack_stands():
 
 def test_a_rack_falls_if_it_cannot_stand_once_its_bases_turn():
     """With pinned connectors and no load, only the bases resist the placement load."""
-    keys = {"rack.connector": "pinned", "rack.bays.count": 1, "rack.levels.count": 1, "design.fem.protected": True}
+    keys = {
+        "rack.connector": "pinned",
+        "rack.bays.count": 1,
+        "rack.levels.count": 1,
+        "design.fem.protected": True,
+    }
     rack = plain_rack(**keys, **{"design.bases.plate.axial": [[0, 1e5], [5e3, 2e6], [1e5, 3e6]]})
     assert not check(rack, occupancy="rules").failed
     found = check(rack).governing

@@ -30,16 +30,22 @@ def test_looseness_gives_one_answer_wherever_it_is_typed(small, occupancy, where
 
 
 def test_looseness_is_counted_once_in_each_analysis_and_the_worse_counts(small):
-    both, joint, lean = (check(small({"design.fem.looseness_in": where})) for where in (None, "joint", "imperfection"))
+    both, joint, lean = (
+        check(small({"design.fem.looseness_in": where})) for where in (None, "joint", "imperfection")
+    )
     assert (joint.basis.derived["looseness"], lean.basis.derived["looseness"]) == (0, 0.00528)
     assert ratios(joint)["beam deflection"] > 1.05 * ratios(lean)["beam deflection"]
-    assert ratios(both) == approx({name: max(ratios(joint)[name], ratio) for name, ratio in ratios(lean).items()}, rel=0.005)
+    assert ratios(both) == approx(
+        {name: max(ratios(joint)[name], ratio) for name, ratio in ratios(lean).items()}, rel=0.005
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_looseness_never_raises_a_capacity(seed):
     rack = random_rack("regular", seed, 4).vary({"design.connectors.hook.moment": 6e5})
-    assert capacity(rack.vary({"joints.hook.looseness": 0.005})).beam_load <= capacity(rack).beam_load * 1.0003
+    assert (
+        capacity(rack.vary({"joints.hook.looseness": 0.005})).beam_load <= capacity(rack).beam_load * 1.0003
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,7 +62,9 @@ def test_looseness_never_raises_a_capacity(seed):
     ids=str,
 )
 def test_bracing_earns_its_imperfection_by_its_stiffness_both_ways(crosbie, brace, expected):
-    rack = crosbie(ROD | {"rack.braces": [{"bay": 1, "section": "rod"} | brace], "design.fem.searched_beams": 1})
+    rack = crosbie(
+        ROD | {"rack.braces": [{"bay": 1, "section": "rod"} | brace], "design.fem.searched_beams": 1}
+    )
     assert check(rack, occupancy="rules").basis.derived["imperfection"] == approx(expected)
 
 
