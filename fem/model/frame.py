@@ -56,12 +56,14 @@ class Model(Displayed):
         return f"<Model: {len(self.nodes)} nodes, {len(self.members)} members, {self.units}>"
 
     def add_section(self, name: str, section: Section) -> None:
+        """Name a section, for members to use."""
         if not isinstance(section, Section):
             raise InputError(f"expected fem.Section(E=..., A=..., I=...), not {section!r}", f"section {name}")
         self.section_names.add(_one_name(name))
         self.sections[name] = section
 
     def add_joint(self, name: str, law: JointLaw) -> None:
+        """Name a joint law, for member ends, supports and links to use."""
         if not isinstance(law, JointLaw):
             raise InputError(f"expected fem.Joint(...) or another JointLaw, not {law!r}", f"joint {name}")
         if folded(str(name)) in ("rigid", "pinned", *RESTRAINTS):
@@ -70,6 +72,7 @@ class Model(Displayed):
         self.joints[name] = law
 
     def add_node(self, name: Key, x: ArrayLike, y: ArrayLike) -> Ints:
+        """Add one node or an array of them, and return their indices."""
         return _add_named(self.node_names, self.nodes, name, finite("x", x), finite("y", y))
 
     def add_member(
@@ -159,6 +162,7 @@ class Model(Displayed):
         moment: ArrayLike = 0.0,
         case: str = DEFAULT_CASE,
     ) -> None:
+        """Forces in global directions, and an anticlockwise moment."""
         self._add_load(self.loads.nodal, case, self.node_names.find(node), fx=fx, fy=fy, moment=moment)
 
     def add_line_load(

@@ -78,6 +78,7 @@ class Joint(JointLaw):
 
     @property
     def history_size(self) -> int:  # type: ignore[override]
+        """Two if it can yield, for its plastic slip in each direction; otherwise none."""
         return 2 if any(side._yields for side in self._sides) else 0
 
     @property
@@ -96,6 +97,7 @@ class Joint(JointLaw):
 
     @property
     def follows_axial(self) -> bool:
+        """Whether its stiffness depends on the axial force."""
         return any(side.axial for side in self._sides)
 
     @property
@@ -106,6 +108,7 @@ class Joint(JointLaw):
 
     @property
     def greatest_stiffness(self) -> float:
+        """The steepest slope of the law, in either direction and under any axial force."""
         slopes = [side.stiffness or 0.0 for side in self._sides]
         for side in self._sides:
             slopes += [row[1] for row in side.axial or ()]

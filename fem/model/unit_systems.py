@@ -16,10 +16,12 @@ class UnitSystem(NamedTuple):
 
     @property
     def moment(self) -> str:
+        """The unit of moment, such as "kN*m"."""
         return f"{self.force}*{self.length}"
 
     @property
     def gravity(self) -> float:
+        """Standard gravity, in this length per second squared."""
         return STANDARD_GRAVITY / self.metres
 
 

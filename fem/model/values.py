@@ -38,6 +38,7 @@ def single(key: str, value: Any) -> float:
 
 
 def positive(key: str, value: Any) -> Any:
+    """The value as a number or an array, or an InputError that names `key` if any is not above zero."""
     number = finite(key, value)
     if _any(number < SMALLEST):
         bound = f"at least {SMALLEST:g}" if np.min(number) > 0 else "greater than zero"
@@ -46,6 +47,7 @@ def positive(key: str, value: Any) -> Any:
 
 
 def not_negative(key: str, value: Any) -> Any:
+    """The value as a number or an array, or an InputError that names `key` if any is below zero."""
     number = finite(key, value)
     if _any(number < 0):
         raise InputError(f"{key} must not be negative, and is {np.min(number):g}")

@@ -70,11 +70,13 @@ class Analysis(Displayed, Mapping[str, Response]):
         return write_tables(self, path)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """The grid that `write_vtu` writes, without a file."""
         from fem.results.vtk import static_grid
 
         return static_grid(self).to_pyvista()
 
     def write_vtu(self, path: FilePath) -> None:
+        """Write a .vtu file for ParaView. With several loads, each array's name ends in its load's."""
         from fem.results.vtk import static_grid
 
         static_grid(self).write(path)

@@ -69,6 +69,7 @@ class Modes(Displayed):
         return self._plot(mode=mode, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON output of `rackframe buckle` or `vibrate`."""
         names = list(self.model.node_names)
         return {
             "units": self.model.units,
@@ -88,9 +89,11 @@ class Modes(Displayed):
         return mode_grid(modes, {"factors": "factor", "frequencies": "frequency"}[key], values)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """The grid that `write_vtu` writes, without a file."""
         return self._grid().to_pyvista()
 
     def write_vtu(self, path: FilePath) -> None:
+        """Write a .vtu file for ParaView, with the vectors mode_1, mode_2, ... to warp by."""
         self._grid().write(path)
 
 

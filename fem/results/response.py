@@ -148,16 +148,19 @@ class Response(Displayed):
         return self._plot(show=show, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
+        """This load's part of the JSON output of `rackframe analyse`."""
         from fem.results.export import response_data
 
         return response_data(self)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """The grid that `write_vtu` writes, without a file."""
         from fem.results.vtk import static_grid
 
         return static_grid({"": self}).to_pyvista()
 
     def write_vtu(self, path: FilePath) -> None:
+        """Write a .vtu file for ParaView, with displacement, axial force, shear and moment."""
         from fem.results.vtk import static_grid
 
         static_grid({"": self}).write(path)
