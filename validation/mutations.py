@@ -23,10 +23,11 @@ MODULES = [
     *(f"racks.design.{name}" for name in ("formulae", "upright_buckling", "stability")),
     *(f"racks.design.limit_state.{name}" for name in ("uprights", "beams", "braces", "joints", "checks")),
     *(f"racks.design.permissible_stress.{name}" for name in ("designer", "axial", "working_load")),
+    "racks.description.rules_schema:load_combinations",
     "racks.design.limit_state.turning_bases:ratios",
     "racks.design.limit_state.cross_aisle_truss:_within_method",
 ]
-"""A colon limits a module to one function, where the others analyse a frame and check nothing."""
+"""A colon limits a module to one function, where the others check nothing."""
 OPERATORS = {ast.Mult: ast.Div, ast.Div: ast.Mult, ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Pow: ast.Mult}
 PAIRS = {"max": "min", "maximum": "minimum", "fmax": "fmin"}
 OPPOSITES = PAIRS | {second: first for first, second in PAIRS.items()} | {"abs": "positive"}

@@ -7,6 +7,7 @@ import numpy as np
 import fem
 from fem.arrays import Flags, Floats
 from racks.description.rules_schema import SemaRules
+from racks.design.limit_state.joints import JointChecks
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row
 from racks.design.stability import ROWS, Stability
 from racks.design.upright_buckling import plausible_reduction
@@ -20,6 +21,7 @@ class WorkingLoad:
     def __init__(self, stability: Stability, rules: SemaRules, lean: float, any_filling: bool) -> None:
         self.stability, self.layout, self.rules, self.lean = stability, stability.layout, rules, lean
         rack = stability.rack
+        self.bases = JointChecks("base", self.layout.feet, self.layout.base_data, rack.parts)
         self.braced = np.isin(np.arange(len(rack.bays) + 1), [rack.braces.bay, rack.braces.bay + 1])
         self.fillings = {"fully loaded": rack.beams.present, **dict(self._partial() if any_filling else ())}
 
@@ -34,7 +36,7 @@ class WorkingLoad:
             yield f"empty beside upright {upright + 1}", (bay != upright) & (bay != upright - 1)
 
     def ratios(self, loads: Floats) -> Found:
-        """Collapse, first yield of an upright, uplift, and sway of the cross-aisle frame."""
+        """Collapse, first yield of an upright, the bases, uplift, and sway of the cross-aisle frame."""
         if self.stability.rack.cross_aisle:
             yield from self._across(loads)
         if self._critical_factor(loads, DOWN_AISLE) <= 1:
@@ -49,7 +51,15 @@ class WorkingLoad:
                     return
                 solved[(name,)] = found
         yield self._first_yield(solved)
+        yield from self._bases(dict(list(solved.items())[:2]))
         yield from self._uplift(solved)
+
+    def _bases(self, full: dict[Row, fem.Response]) -> Found:
+        """The frame's stability counts their stiffness, so under the full rack they must hold their moment."""
+        feet = self.layout.frame.nodes[:, 0]
+        reactions = np.array([each.reactions[feet] for each in full.values()])
+        rotation = np.array([each.displacements[feet, 2] for each in full.values()])
+        yield from self.bases.ratios(list(full), reactions[..., 2], rotation, reactions[..., 1].clip(0))
 
     def _critical_factor(self, loads: Floats, plane: str) -> float:
         """At 1 or less the rack fails as unstable, and there is no more to say."""

@@ -573,6 +573,15 @@ def test_first_yield_of_a_leaning_cantilever():
         assert found.ratio("upright yield") == approx((5e4 / 540 + moment / 18000) / 330, rel=1e-4)
 
 
+def test_the_base_of_a_leaning_cantilever():
+    """On a spring k, M = P φ L t/(1 − P L t/k), with t = tan(u)/u."""
+    u = 2000 * sqrt(2e4 / (E * 1.2e6))
+    lever = 2e4 * 2000 * np.tan(u) / u
+    keys = CANTILEVERS | {"rack.base": "plate", "rack.beam_load": 4e4}
+    assert sema(keys).ratio("base moment") == approx(0.005 * lever / (1 - lever / 1e8) / 1.5e6, rel=1e-3)
+    assert "base moment" in sema(keys | {"design.bases.plate.moment": None}).unmade
+
+
 def test_an_empty_braced_bay_lifts_under_the_lean_of_the_rest():
     """All is pinned, so the tie takes the whole side load, W φ, and pulls its foot up by h/b of that."""
     pinned = {
