@@ -55,7 +55,7 @@ class WorkingLoad:
         yield from self._uplift(solved)
 
     def _bases(self, full: dict[Row, fem.Response]) -> Found:
-        """The frame's stability counts their stiffness, so under the full rack they must hold their moment."""
+        """Stability counts their stiffness, so under the full rack they must hold their moment."""
         feet = self.layout.frame.nodes[:, 0]
         reactions = np.array([each.reactions[feet] for each in full.values()])
         rotation = np.array([each.displacements[feet, 2] for each in full.values()])
