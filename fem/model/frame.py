@@ -11,7 +11,7 @@ from fem.arrays import Floats, Ints
 from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.kernels.records import LINK, MASS, MEMBER, NODE, PINNED, RIGID, SUPPORT
-from fem.model.imperfection import Imperfection
+from fem.model.imperfection import PERFECT
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 from fem.model.loads import DEFAULT_CASE, Loads
@@ -43,7 +43,7 @@ class Model(Displayed):
 
     def __init__(self, units: str = "N-mm") -> None:
         self.units = match_name("unit system", units, SYSTEMS)
-        self.imperfection = Imperfection()
+        self.imperfection = PERFECT
         self.section_names, self.joint_names = Names("section"), Names("joint", ["rigid", "pinned"])
         self.node_names, self.member_names, self.link_names = Names("node"), Names("member"), Names("link")
         self.sections: dict[str, Section] = {}
@@ -59,7 +59,7 @@ class Model(Displayed):
         """Name a section, for members to use."""
         if not isinstance(section, Section):
             raise InputError(f"expected fem.Section(E=..., A=..., I=...), not {section!r}", f"section {name}")
-        self.section_names.add(_one_name(name))
+        self.section_names.add_one(name)
         self.sections[name] = section
 
     def add_joint(self, name: str, law: JointLaw) -> None:
@@ -68,7 +68,7 @@ class Model(Displayed):
             raise InputError(f"expected fem.Joint(...) or another JointLaw, not {law!r}", f"joint {name}")
         if folded(str(name)) in ("rigid", "pinned", *RESTRAINTS):
             raise InputError(f"{name!r} is a built-in joint; choose another name")
-        self.joint_names.add(_one_name(name))
+        self.joint_names.add_one(name)
         self.joints[name] = law
 
     def add_node(self, name: Key, x: ArrayLike, y: ArrayLike) -> Ints:
@@ -291,12 +291,6 @@ class Model(Displayed):
         if case is not DEFAULT_CASE:
             broadcast_shape(*values)  # a load that is refused must leave no empty case behind
         table.append(self.loads.case(case), *values)
-
-
-def _one_name(name: str) -> str:
-    if not isinstance(name, str):
-        raise InputError(f"expected one name, as text, not {name!r:.60}")
-    return name
 
 
 def _add_named(names: Names, table: Table, name: Key, *values: Any) -> Ints:

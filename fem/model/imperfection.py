@@ -29,3 +29,6 @@ class Imperfection:
             require_count("mode", self.mode, MAX_MODES)
         if (self.mode is None) != (self.amplitude == 0):
             raise InputError("an imperfection shaped like a buckling mode needs both mode and amplitude")
+
+
+PERFECT = Imperfection()

@@ -30,16 +30,23 @@ class Loads:
 
     def copy(self) -> "Loads":
         twin = object.__new__(Loads)
-        twin.__dict__ = {key: part.copy() for key, part in vars(self).items()}
+        twin.cases, twin.nodal, twin.settlements = (
+            self.cases.copy(),
+            self.nodal.copy(),
+            self.settlements.copy(),
+        )
+        twin.line, twin.point, twin.strains = self.line.copy(), self.point.copy(), self.strains.copy()
+        twin.self_weight = self.self_weight.copy()
+        twin.combinations, twin.sequences = self.combinations.copy(), self.sequences.copy()
         return twin
 
     def case(self, name: str) -> int:
         """The index of a case, which comes into being with its first load."""
         if not isinstance(name, str):
             raise InputError(f"a load case's name must be text, not {name!r:.60}")
-        if name not in self.cases and not any(folded(known) == folded(str(name)) for known in self.cases):
+        if name not in self.cases and folded(name) not in map(folded, self.cases):
             self._require_unused(name)
-            self.cases.add(name)
+            self.cases.add_one(name)
         return self.cases.index(name)
 
     def combine(self, name: str, factors: Mapping[str, float]) -> None:
@@ -77,5 +84,5 @@ class Loads:
     def _require_unused(self, name: str) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a load's name must be text, and not empty; {name!r:.60} is not")
-        if any(folded(known) == folded(name) for known in (*self.cases, *self.combinations, *self.sequences)):
+        if folded(name) in map(folded, (*self.cases, *self.combinations, *self.sequences)):
             raise InputError(f"{name!r} already names a load case, combination or sequence")

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from fem.arrays import Index, Ints, read_only
 from fem.errors import InputError, unknown
+from fem.model.values import greatest
 
 Key = str | Sequence[str] | NDArray[Any]
 """One name, several names, or an array of the indices that the `add_` methods return."""
 
 
 _BULK = 100
+_NUMPY = np.ndarray, np.integer
 
 
 def folded(name: str) -> str:
@@ -37,65 +39,79 @@ def match_name(what: str, name: str, known: Iterable[str]) -> str:
 class Names:
     """The names of one kind of thing, in the order they were added.
 
-    Names added as an array stay one until somebody looks at them, since a large analysis never does.
+    Names added in bulk are not spelt out until somebody looks at them, since an analysis seldom does.
     """
 
     def __init__(self, what: str, names: Sequence[str] = ()) -> None:
-        self.what = what
+        self.what, self._count = what, len(names)
         self._listed = list(names)
-        self._positions = dict(zip(names, range(len(names)), strict=True))
-        self._unread: list[NDArray[np.str_]] = []
+        self._positions = {name: position for position, name in enumerate(names)} if names else {}
+        self._unread: tuple[Callable[[], Any], ...] = ()
         self._folded: dict[str, int] = {}
 
     def _read(self) -> None:
         while self._unread:
-            self._enter(self._unread[0].tolist())
-            del self._unread[0]
+            self._enter(self._unread[0]().tolist())
+            self._unread = self._unread[1:]
 
     @property
     def _names(self) -> list[str]:
         self._read()
         return self._listed
 
-    @property
-    def _index(self) -> dict[str, int]:
-        self._read()
-        return self._positions
-
     def __len__(self) -> int:
-        return len(self._listed) + sum(map(len, self._unread)) if self._unread else len(self._listed)
+        return self._count
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._index
+        self._read()
+        return name in self._positions
 
     def __getitem__(self, index: Index) -> str:
         return self._names[index]
 
     def copy(self) -> "Names":
         twin = object.__new__(Names)
-        twin.what, twin._folded, twin._unread = self.what, {}, self._unread.copy()
+        twin.what, twin._count = self.what, self._count
         twin._listed, twin._positions = self._listed.copy(), self._positions.copy()
+        twin._unread, twin._folded = self._unread, {}
         return twin
 
     def add(self, names: Key) -> Ints:
         """Add one name or many, and return their indices in the shape given."""
-        first, shape = len(self), () if isinstance(names, str) else np.shape(names)
-        if isinstance(names, np.ndarray) and names.dtype.kind == "U" and names.size >= _BULK:
-            self._unread.append(names.flatten())
-        else:
-            new = [names] if isinstance(names, str) else np.ravel(names).tolist()
-            if new and not (isinstance(new[0], str) and isinstance(new[-1], str)):
-                raise InputError(f"a {self.what}'s name must be text, not {names!r:.60}")
-            if self._unread and isinstance(names, np.ndarray):
-                self._unread.append(np.array(new, str))
-            else:
-                self._read()
-                self._enter(new)
-        self._folded = {}
-        return np.arange(first, len(self)).reshape(shape)
+        if isinstance(names, str):
+            return np.array(self.add_one(names))
+        least = _BULK - (self._count if self._unread else 0)
+        if isinstance(names, np.ndarray) and names.dtype.kind == "U" and names.size >= least:
+            return self.add_later(names.size, names.copy().ravel).reshape(names.shape)
+        new = np.ravel(names).tolist()
+        if new and not (isinstance(new[0], str) and isinstance(new[-1], str)):
+            raise InputError(f"a {self.what}'s name must be text, not {names!r:.60}")
+        self._read()
+        self._enter(new)
+        return self._counted(len(new)).reshape(np.shape(names))
+
+    def add_one(self, name: str) -> int:
+        """Add a name, and return its index."""
+        if not isinstance(name, str):
+            raise InputError(f"expected one name, as text, not {name!r:.60}")
+        if name in self or not name:
+            self._enter([name])  # refuses it
+        index = self._positions[name] = self._count
+        self._listed.append(name)
+        self._count, self._folded = index + 1, {}
+        return index
+
+    def add_later(self, count: int, spell: Callable[[], NDArray[np.str_]]) -> Ints:
+        """Add the `count` names that `spell` will give if they are looked at. It must pickle."""
+        self._unread += (spell,)
+        return self._counted(count)
+
+    def _counted(self, count: int) -> Ints:
+        self._count, self._folded = self._count + count, {}
+        return np.arange(self._count - count, self._count)
 
     def _enter(self, new: list[str]) -> None:
         first = len(self._listed)
@@ -109,7 +125,7 @@ class Names:
         self._positions.update(index)
 
     def index(self, name: str) -> int:
-        if name in self._index:
+        if name in self._positions or name in self:
             return self._positions[name]
         if not self._folded:
             for position, known in enumerate(self._names):
@@ -124,9 +140,9 @@ class Names:
         if isinstance(key, str):
             return self.index(key)
         keys = np.asarray(key)
-        if keys.dtype.kind in "iu" and isinstance(key, np.ndarray | np.integer):
+        if keys.dtype.kind in "iu" and isinstance(key, _NUMPY):
             # A negative index wraps round to a huge one.
-            if keys.size and np.maximum.reduce(keys.astype(np.uintp), None) >= len(self):
+            if greatest(keys.astype(np.uintp)) >= self._count and keys.size:
                 raise InputError(f"a {self.what} index is outside 0 to {len(self) - 1}")
             return keys
         return np.array(list(map(self.index, keys.ravel().tolist())), np.intp).reshape(keys.shape)
@@ -152,7 +168,7 @@ class Table:
         if shape:
             self._close_rows()
             block = np.empty(shape, self._dtype)
-            for key, value in zip(self.keys, values, strict=True):
+            for key, value in zip(self._dtype.names or (), values, strict=True):
                 block[key] = value
             self._blocks += (block.ravel(),)
         else:
@@ -161,7 +177,8 @@ class Table:
 
     def copy(self) -> "Table":
         twin = object.__new__(Table)
-        twin.__dict__ = self.__dict__ | {"_rows": self._rows.copy()}
+        twin._dtype, twin._count, twin._blocks = self._dtype, self._count, self._blocks
+        twin._rows, twin._columns = self._rows.copy(), self._columns
         return twin
 
     def _close_rows(self) -> None:

@@ -9,11 +9,17 @@ from fem.errors import InputError
 # Products of a few such numbers still fit a float, so no kernel can overflow.
 LARGEST = 1e30
 SMALLEST = 1e-30
+_NUMBERS = float, int
+
+
+def greatest(values: Any) -> Any:
+    """An array's greatest value: NaN if it holds one, and 0 if empty. On a small one `max` is far slower."""
+    return values.item(values.argmax()) if values.size else 0
 
 
 def finite(key: str, value: Any) -> Any:
     """The value as a float, or as an array of them."""
-    if isinstance(value, float | int) and not isinstance(value, bool):
+    if isinstance(value, _NUMBERS) and not isinstance(value, bool):
         if not abs(value) <= LARGEST:
             shown = value if isinstance(value, float) else "a longer one"
             raise InputError(f"{key} must be a finite number below {LARGEST:g} in size, not {shown}")
@@ -24,9 +30,10 @@ def finite(key: str, value: Any) -> Any:
         raise InputError(f"{key} must have rows of equal length") from None
     if values.dtype.kind not in "fiu":
         raise InputError(f"{key} must be a number, not {value!r:.60}")
-    if not (np.abs(values) <= LARGEST).all():
+    values = values.astype(float)
+    if not greatest(np.abs(values)) <= LARGEST:
         raise InputError(f"{key} must hold only finite numbers below {LARGEST:g} in size")
-    return values.astype(float)
+    return values
 
 
 def single(key: str, value: Any) -> float:
@@ -56,4 +63,4 @@ def not_negative(key: str, value: Any) -> Any:
 
 def _any(flags: Any) -> bool:
     """np.any, without its cost on a plain bool."""
-    return flags if isinstance(flags, bool) else bool(flags.any())
+    return flags if isinstance(flags, bool) else bool(np.count_nonzero(flags))

@@ -131,11 +131,14 @@ class Described(Displayed, ABC):
 def freeze(record: object) -> None:
     """Make the arrays of a dataclass read-only, with those of the dataclasses in it."""
     for value in vars(record).values():
-        for item in value if type(value) is tuple else (value,):
-            if isinstance(item, np.ndarray):
-                read_only(item)
-            elif hasattr(item, "__dataclass_fields__") and not isinstance(item, Described):
+        kind = type(value)
+        if kind is np.ndarray:
+            read_only(value)
+        elif kind is tuple:
+            for item in value:
                 freeze(item)
+        elif "__dataclass_fields__" in vars(kind) and Described not in kind.__mro__:
+            freeze(value)
 
 
 def _same(one: Any, other: Any) -> bool:

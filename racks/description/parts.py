@@ -12,6 +12,7 @@ from fem.arrays import Floats
 from fem.errors import located
 from fem.files.parts_schema import Motion, PartsFile
 from fem.model.frame import RIGID
+from fem.model.imperfection import PERFECT
 from fem.model.tables import folded, match_name
 
 BUILT_IN = ("rigid", "pinned")
@@ -115,4 +116,4 @@ class Parts:
     @property
     def imperfection(self) -> Imperfection:
         """The file's; by default none."""
-        return self.file.imperfection.imperfection() if self.file.imperfection else Imperfection()
+        return self.file.imperfection.imperfection() if self.file.imperfection else PERFECT

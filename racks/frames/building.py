@@ -6,19 +6,20 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
 from fem.arrays import Floats, Ints, read_only
 from fem.errors import located
 from fem.files.frame_reader import add_loads
 from fem.model import accept_junctions
-from fem.model.frame import RIGID
+from fem.model.frame import KINDS, RIGID
 from racks.description.described import Described, freeze
 from racks.description.parts import RESTING, Parts
 from racks.description.schema import RackFile
 
 Labels = NDArray[Any]
+_BEAM = KINDS.index("beam")
 
 
 def built_once(described: Described, build: Callable[[Any], Any]) -> dict[str, Any]:
@@ -52,6 +53,31 @@ def _mirrored(law: JointLaw) -> JointLaw:
 @lru_cache(maxsize=64)
 def counted(prefix: str, count: int, first: int = 1) -> Labels:
     return read_only(np.strings.add(prefix, np.arange(first, first + count).astype(f"U{len(str(count))}")))
+
+
+def filled(shape: tuple[int, ...], value: ArrayLike, kind: type = np.intp) -> NDArray[Any]:
+    """np.full, in half its time."""
+    values: NDArray[Any] = np.empty(shape, kind)
+    values[...] = value
+    return values
+
+
+def add_members(
+    model: Model,
+    names: Callable[[], Labels],
+    first: Ints,
+    second: Ints,
+    section: Ints,
+    start: Ints | int = RIGID,
+    end: Ints | int = RIGID,
+    *,
+    kind: Ints | int = _BEAM,
+    offset: float = 0.0,
+    bow: Floats | float = 0.0,
+) -> Ints:
+    """`Model.add_member` for values that the reader has checked, with names that are made if looked at."""
+    model.members.append(first, second, section, start, end, kind, offset, offset, bow, shape=first.shape)
+    return model.member_names.add_later(len(first), names)
 
 
 def unused(name: str, taken: Container[str]) -> str:
@@ -104,12 +130,11 @@ def add_joint(model: Model, name: str, law: JointLaw) -> int:
 
 def at_left_end(model: Model, parts: Parts, joints: Ints) -> Ints:
     """A connector's positive side is hogging, which at a beam's left end is a clockwise rotation."""
-    twins = np.arange(len(parts.joint_names))
+    twins = joints
     for name, law in parts.joints.items():
-        twin, index = _mirrored(law), model.joint_names.index(name)
-        if twin is not law and index in joints:
-            twins[index] = add_joint(model, f"{name} (left end)", twin)
-    return twins[joints]
+        if (twin := _mirrored(law)) is not law and (own := joints == model.joint_names.index(name)).any():
+            twins = np.where(own, add_joint(model, f"{name} (left end)", twin), twins)
+    return twins
 
 
 def on_floor(model: Model, parts: Parts, feet: Ints, anchors: Ints, upright_stiffness: float) -> Ints:
@@ -162,5 +187,5 @@ def add_file_loads(model: Model, contents: RackFile | None, *, self_weight: bool
         if not any(section.mass for section in model.sections.values()):
             raise InputError('self_weight needs a mass on the sections, such as mass = "4 kg/m"', "sections")
         model.add_self_weight()
-    if contents is not None:
+    if contents and (contents.loads or contents.combinations or contents.sequences):
         add_loads(model, contents.loads, contents.combinations, contents.sequences)

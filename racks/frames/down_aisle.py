@@ -1,6 +1,7 @@
 """The full down-aisle frame of a rack."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,16 @@ from fem.model.loads import DEFAULT_CASE
 from racks.description.fields import MAX_GRID, require_size
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED
-from racks.frames.building import Labels, add_file_loads, at_left_end, built_once, counted, with_brackets
+from racks.frames.building import (
+    Labels,
+    add_file_loads,
+    add_members,
+    at_left_end,
+    built_once,
+    counted,
+    filled,
+    with_brackets,
+)
 from racks.frames.uprights import ABSENT, Grid, Segments
 
 
@@ -36,11 +46,11 @@ class RackFrame:
 
     def add_beam_loads(self, loads: ArrayLike, *, case: str = DEFAULT_CASE, uniform: bool = False) -> None:
         """Put a total downward load on each beam, as its pallets lie or, if `uniform`, spread evenly."""
-        beams, shape = self.rack.beams, self.beams.shape
-        totals, spans = np.full(shape, loads), np.full(shape, self.rack.bays[:, None])
-        for index, positions in enumerate(beams.pallet_positions):
-            here = beams.present & (beams.pallets == index)
-            members, total, span = self.beams[here], totals[here], spans[here]
+        beams = self.rack.beams
+        totals, kinds = filled(self.beams.shape, loads, float), beams.pallet_positions
+        for index, positions in enumerate(kinds):
+            here = beams.present & (beams.pallets == index) if len(kinds) > 1 else beams.present
+            members, total, span = self.beams[here], totals[here], self.rack.bays[here.nonzero()[0]]
             if positions and not uniform:
                 at, share = span[:, None] * positions, -total[:, None] / len(positions)
                 self.model.add_point_load(members[:, None], at=at, fy=share, case=case)
@@ -49,9 +59,10 @@ class RackFrame:
 
     def add_side_loads(self, forces: ArrayLike, *, case: str = DEFAULT_CASE) -> None:
         """Push each beam in +x with a total force, half at each end."""
-        present, members = self.rack.beams.present, self.model.members
-        ends = np.array([members[end][self.beams[present]] for end in ("first", "second")])
-        self.model.add_node_load(ends, fx=np.full(present.shape, forces)[present] / 2, case=case)
+        present = self.rack.beams.present
+        beams, members = self.beams[present], self.model.members.records
+        ends = np.array([members["first"][beams], members["second"][beams]])
+        self.model.add_node_load(ends, fx=filled(present.shape, forces, float)[present] / 2, case=case)
 
     def add_own_loads(self) -> None:
         """Add the load case `default`, and the file's loads."""
@@ -70,15 +81,16 @@ def unloaded(rack: Rack) -> RackFrame:
 
 def _build(rack: Rack) -> RackFrame:
     model, uprights, beams = rack.parts.new_model(), rack.uprights, rack.beams
-    splice_heights = np.array([splice.height for splice in rack.splices])
-    others = np.append(beams.height[beams.height != rack.levels], splice_heights)
-    if len(others) * len(uprights.x) > MAX_GRID:
-        require_size(len(np.unique(others)) * len(uprights.x), MAX_GRID, "uprights times heights", "rack")
+    present, splice_heights = beams.present, [splice.height for splice in rack.splices]
+    bay, level = present.nonzero()
+    heights = beams.height[present]
+    others = np.array([*{*heights.tolist(), *splice_heights}.difference(rack.levels.tolist())])
+    require_size(len(others) * len(uprights.x), MAX_GRID, "uprights times heights", "rack")
     grid = Grid(uprights.x, uprights.height, rack.levels, others, uprights.section, rack.level_numbers)
-    bay, level = np.nonzero(beams.present)
-    station = grid.station(beams.height[beams.present])
-    grid.used[bay, station] = grid.used[bay + 1, station] = True
-    splice_stations = grid.station(splice_heights)
+    station = grid.station(heights)
+    left, right = (bay, station), (bay + 1, station)
+    grid.used[left] = grid.used[right] = True
+    splice_stations = grid.station(np.array(splice_heights)).tolist() if rack.splices else []
     for splice, at in zip(rack.splices, splice_stations, strict=True):
         grid.used[splice.uprights, at] = True
         (grid.joint_below if splice.below else grid.joint_above)[splice.uprights, at] = splice.joint
@@ -87,23 +99,23 @@ def _build(rack: Rack) -> RackFrame:
     segments = grid.add_to(model, rack.entry.bow)
     grid.add_bases(model, rack.parts, uprights.base, uprights.anchor)
 
-    members, offset = np.full(beams.present.shape, ABSENT), rack.entry.connector_offset
-    members[beams.present] = model.add_member(
-        _names(rack, "B", bay, "L", level),
-        grid.nodes[bay, station], grid.nodes[bay + 1, station], beams.section[beams.present],
-        start=at_left_end(model, rack.parts, beams.left[beams.present]), end=beams.right[beams.present],
-        start_offset=offset, end_offset=offset,
+    members = filled(present.shape, ABSENT)
+    members[present] = add_members(
+        model, partial(_names, "B", bay, "L", rack.level_numbers[level]), grid.nodes[left], grid.nodes[right],
+        beams.section[present], at_left_end(model, rack.parts, beams.left[present]), beams.right[present],
+        offset=rack.entry.connector_offset,
     )  # fmt: skip
-    spliced = np.full((len(rack.splices), len(uprights.x)), ABSENT)
-    for row, splice, at in zip(spliced, rack.splices, splice_stations, strict=True):
-        row[splice.uprights] = (grid.member_below if splice.below else grid.member_above)[splice.uprights, at]
-    nodes = grid.nodes[:, grid.level_stations]
+    spliced = filled((len(rack.splices), len(uprights.x)), ABSENT)
+    for row, (splice, at) in enumerate(zip(rack.splices, splice_stations, strict=True)):
+        spliced[row, splice.uprights] = grid.pieces(splice.uprights, at, splice.below)
+    nodes = grid.nodes.take(grid.level_stations, 1)
     return RackFrame(rack, model, nodes, members, segments, spliced, _add_braces(model, rack, nodes))
 
 
-def _names(rack: Rack, first: str, bay: Ints, second: str, level: Ints) -> Labels:
-    levels = counted(second, len(rack.entry.levels))[rack.level_numbers - 1]
-    return np.strings.add(counted(first, len(rack.bays))[bay], levels[level])
+def _names(first: str, bay: Ints, second: str, number: Ints, suffix: Labels | str = "") -> Labels:
+    """Such as B2L1, from a bay that counts from 0 and the file's number of a level."""
+    bays, levels = counted(first, int(bay.max()) + 1), counted(second, int(number.max()))
+    return np.strings.add(np.strings.add(bays[bay], levels[number - 1]), suffix)
 
 
 def _add_braces(model: Model, rack: Rack, nodes: Ints) -> Ints:
@@ -112,10 +124,10 @@ def _add_braces(model: Model, rack: Rack, nodes: Ints) -> Ints:
     if not len(braces):
         return np.empty(0, np.intp)
     bay, storey = braces.bay, braces.storey
-    panels = _names(rack, "X", bay, "S", storey)
     lengths = np.hypot(rack.bays[bay], np.diff(rack.levels, prepend=0.0)[storey])
-    return model.add_member(
-        np.strings.add(panels, np.where(braces.rising, "R", "F")),
+    return add_members(
+        model,
+        partial(_names, "X", bay, "S", rack.level_numbers[storey], np.where(braces.rising, "R", "F")),
         nodes[bay + ~braces.rising, storey],
         nodes[bay + braces.rising, storey + 1],
         with_brackets(model, rack.parts, braces.section, braces.bracket, lengths),

@@ -1,14 +1,15 @@
 """Uprights on a grid of stations: the heights at which any of them has a node."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fem import Model
 from fem.arrays import Flags, Floats, Ints
-from fem.model.frame import RIGID
+from fem.model import RIGID, finite
 from racks.description.parts import Parts
-from racks.frames.building import Labels, counted, on_floor
+from racks.frames.building import Labels, add_members, counted, filled, on_floor
 
 ABSENT = -1
 
@@ -40,67 +41,90 @@ class Grid:
         sections: Ints,
         numbers: Ints | None = None,
     ) -> None:
-        self.x, self.marks = x, np.append(0.0, levels)
-        self.numbers = np.arange(len(self.marks)) if numbers is None else np.append(0, numbers)
-        self.heights = np.unique(np.concatenate([self.marks, tops, others]))
+        self.x, self.marks = x, np.array([0.0, *levels.tolist()])
+        self.numbers = np.arange(1, len(self.marks)) if numbers is None else numbers
+        self.heights = np.array(sorted({*self.marks.tolist(), *tops.tolist(), *others.tolist()}))
         self.level_stations = self.station(self.marks)
-        shape = len(x), len(self.heights)
-        self.used: Flags = self.heights == tops[:, None]
-        self.used[:, self.level_stations] = self.marks <= tops[:, None]
-        self.section: Ints = np.full(shape, sections[:, None])
-        self.joint_above: Ints = np.full(shape, RIGID)
-        self.joint_below: Ints = np.full(shape, RIGID)
-        self.nodes: Ints = np.full(shape, ABSENT)
-        self.member_above: Ints = np.full(shape, ABSENT)
-        self.member_below: Ints = np.full(shape, ABSENT)
+        # The storey that rises from each station.
+        self._storeys = self.marks[1:].searchsorted(self.heights, "right")
+        shape, top = (len(x), len(self.heights)), tops[:, None]
+        self.used: Flags = self.heights <= top
+        if len(self.heights) > len(self.marks):
+            self.used &= (self.heights == top) | (self.heights == self.marks[self._storeys])
+        self.section: Ints = sections.repeat(shape[1]).reshape(shape)
+        self.joint_above, self.joint_below = filled(shape, RIGID), filled(shape, RIGID)
+        self.nodes = filled(shape, ABSENT)
 
     def station(self, heights: Floats) -> Ints:
-        return np.searchsorted(self.heights, heights)
+        """The number of the station at each of these heights."""
+        return self.heights.searchsorted(heights)
 
     def add_to(self, model: Model, bow: float = 0.0) -> Segments:
-        """Add the nodes and members. `bow` is a half sine towards +x in each storey, as a share of it."""
-        upright, station = np.nonzero(self.used)
-        y = self.heights[station]
-        level = (np.searchsorted(self.marks, self.heights, side="right") - 1)[station]
-        lower = np.flatnonzero(upright[1:] == upright[:-1])
-        upper = lower + 1
-        node_names, member_names = self._names(upright, level, y > self.marks[level], lower)
-        x, bows = self.x[upright], np.zeros(len(lower))
+        """Add the first nodes and members of a model.
+
+        `bow` is a half sine towards +x in each storey, as a share of it.
+        """
+        used = self.used
+        upright, station = used.nonzero()
+        x, y, level = self.x[upright], self.heights[station], self._storeys[station]
+        # Every node but a foot has a piece beneath it.
+        (upper,) = station.nonzero()
+        lower = upper - 1
+        bottom, top = y[lower], y[upper]
+        bows: Floats | float = 0.0
         if bow:
-            offset, middle = self._bowed(y, bow), self._bowed((y[lower] + y[upper]) / 2, bow)
-            x, bows = x + offset, ((offset[lower] + offset[upper]) / 2 - middle) / (y[upper] - y[lower])
-        nodes = self.nodes[self.used] = model.add_node(node_names, x, y)
-        foot, head = (upright[lower], station[lower]), (upright[upper], station[upper])
-        members = self.member_above[foot] = self.member_below[head] = model.add_member(
-            member_names, nodes[lower], nodes[upper], self.section[foot],
-            start=self.joint_above[foot], end=self.joint_below[head], bow=bows,
+            offset, middle = self._bowed(y, bow), self._bowed((bottom + top) / 2, bow)
+            x, bows = x + offset, ((offset[lower] + offset[upper]) / 2 - middle) / (top - bottom)
+        place = self.numbers, self.marks, upright, level, y
+        self.nodes[used] = model.node_names.add_later(len(y), partial(_node_names, *place))
+        model.nodes.append(finite("x", x), y, shape=y.shape)
+        members = add_members(
+            model, partial(_member_names, *place, lower), lower, upper, self.section[used][lower],
+            self.joint_above[used][lower], self.joint_below[used][upper], bow=bows,
         )  # fmt: skip
-        return Segments(members, upright[lower], level[lower], y[lower], y[upper])
+        return Segments(members, upright[lower], level[lower], bottom, top)
+
+    def pieces(self, uprights: Flags, station: int, below: bool) -> Ints:
+        """The members of these uprights that rise from a station or, if `below`, reach it."""
+        members: Ints = self.nodes[uprights, station] - np.flatnonzero(uprights) - below
+        return members
 
     def add_bases(self, model: Model, parts: Parts, bases: Ints, anchors: Ints) -> None:
-        if anchors.any():
+        """Support each foot on its base, and on the floor and its anchor if it can lift."""
+        feet = self.nodes[:, 0]
+        if np.count_nonzero(anchors):
             axial = parts.axial_rigidities()[self.section[:, 0]].max()
-            anchors = on_floor(model, parts, self.nodes[:, 0], anchors, axial / self.marks[1])
-        model.add_support(self.nodes[:, 0], x="fixed", y=anchors, rotation=bases)
-
-    def _names(self, upright: Ints, level: Ints, between: Flags, lower: Ints) -> tuple[Labels, Labels]:
-        """U2L1 and U2S1; nodes above a level are U2L1.1, ..., and the pieces of a storey U2S2.1, ..."""
-        prefix, count = counted("U", len(self.x))[upright], int(self.numbers[-1]) + 1
-        storeys = np.append(self.numbers[1:], count)
-        nodes = np.strings.add(prefix, counted("L", count, 0)[self.numbers[level]])
-        members = np.strings.add(prefix[lower], counted("S", count)[storeys[level[lower]] - 1])
-        if between.any():
-            order = np.arange(len(level))
-            rank = order - np.maximum.accumulate(np.where(between, 0, order))
-            suffix = np.append("", counted(".", rank.max() + 1))
-            split = between[lower] | between[lower + 1]
-            return np.strings.add(nodes, suffix[rank]), np.strings.add(
-                members, suffix[(rank[lower] + 1) * split]
-            )
-        return nodes, members
+            anchors = on_floor(model, parts, feet, anchors, axial / self.marks[1])
+        model.supports.append(feet, RIGID, anchors, bases, shape=feet.shape)
 
     def _bowed(self, y: Floats, bow: float) -> Floats:
         storey = np.minimum(np.searchsorted(self.marks, y, side="right"), len(self.marks) - 1) - 1
         height = np.diff(self.marks)[storey]
         along = (y - self.marks[storey]) / height
         return np.where(along < 1, bow * height * np.sin(np.pi * along), 0.0)
+
+
+def _node_names(numbers: Ints, marks: Floats, upright: Ints, level: Ints, y: Floats) -> Labels:
+    """U2L1; those above a level are U2L1.1, U2L1.2, ..."""
+    levels = counted("L", int(numbers[-1]) + 1, 0)[np.append(0, numbers)]
+    return _on_upright(upright, levels[level], _ranks(y > marks[level]))
+
+
+def _member_names(numbers: Ints, marks: Floats, upright: Ints, level: Ints, y: Floats, lower: Ints) -> Labels:
+    """U2S1; the pieces of a divided storey are U2S1.1, U2S1.2, ..."""
+    storeys = counted("S", int(numbers[-1]) + 1)[np.append(numbers - 1, numbers[-1])]
+    between = y > marks[level]
+    ranks = (_ranks(between)[lower] + 1) * (between[lower] | between[lower + 1])
+    return _on_upright(upright[lower], storeys[level[lower]], ranks)
+
+
+def _ranks(between: Flags) -> Ints:
+    """How many nodes up from a level each one is."""
+    order = np.arange(len(between))
+    ranks: Ints = order - np.maximum.accumulate(np.where(between, 0, order))
+    return ranks
+
+
+def _on_upright(upright: Ints, places: Labels, ranks: Ints) -> Labels:
+    names = np.strings.add(counted("U", int(upright[-1]) + 1)[upright], places)
+    return np.strings.add(names, np.append("", counted(".", ranks.max()))[ranks]) if ranks.any() else names
