@@ -85,6 +85,8 @@ LOAD_KINDS = {
 
 
 class LoadEntry(Entry):
+    """One of [[loads]]."""
+
     case: Name = DEFAULT_CASE
     node: Name | None = None
     member: Name | None = None
@@ -106,11 +108,13 @@ class LoadEntry(Entry):
 
     @property
     def sizes(self) -> dict[str, float]:
+        """The values that it gives, by key, without its case and what it acts on."""
         given = self.model_fields_set - {"case", "node", "member"}
         return {key: value for key in given if (value := getattr(self, key)) is not None}
 
     @property
     def kind(self) -> str:
+        """Which of LOAD_KINDS its keys describe; an InputError if they fit none."""
         if self.node is not None and self.member is not None:
             raise InputError("a load goes on a node or on a member, not both")
         target = "node" if self.node is not None else "member" if self.member is not None else None
@@ -134,6 +138,8 @@ class LoadEntry(Entry):
 
 
 class FrameFile(PartsFile):
+    """A whole frame file."""
+
     nodes: dict[str, Point]
     members: list[MemberEntry] = []
     links: list[LinkEntry] = []

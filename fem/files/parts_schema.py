@@ -35,6 +35,8 @@ Motion = Literal["rotation", "translation"]
 
 
 class SectionEntry(Entry):
+    """One of [sections]."""
+
     E: Annotated[Stress, POSITIVE]
     A: Annotated[Area, POSITIVE]
     I: Annotated[Inertia, POSITIVE] | None = None
@@ -44,6 +46,7 @@ class SectionEntry(Entry):
     expansion: Annotated[Ratio, THERMAL] | None = None
 
     def section(self) -> Section:
+        """The section that it describes."""
         return Section(**{key: getattr(self, key) for key in SectionEntry.model_fields})
 
     @model_validator(mode="after")
@@ -102,6 +105,8 @@ class JointSide(Entry):
 
 
 class JointEntry(JointSide):
+    """One of [joints]."""
+
     negative: JointSide | None = None
     only: Annotated[Literal["positive", "negative"], one_of("side", "positive", "negative")] | None = None
 

@@ -93,6 +93,7 @@ class LoadPath(Displayed):
         return self._plot()
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON output of `rackframe path`."""
         return {
             "units": self.model.units,
             "case": self.case,
@@ -107,6 +108,7 @@ class LoadPath(Displayed):
         }
 
     def to_pyvista(self, step: int | None = None) -> "pyvista.UnstructuredGrid":
+        """The grid of `response(step)`."""
         return self.response(step).to_pyvista()
 
     def write_csv(self, path: FilePath) -> None:

@@ -42,6 +42,7 @@ class Table:
     units: dict[str, str]
 
     def column(self, name: str) -> list[Any]:
+        """That column's value in each row."""
         return [row[name] for row in self.rows]
 
 
