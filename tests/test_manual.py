@@ -23,6 +23,10 @@ def test_the_readme_works_in_an_empty_folder():
     assert {command.split()[0] for command in follow(ROOT / "README.md")} == {"pip", "make"}
 
 
+def test_the_joint_law_for_contributors_gives_its_closed_form():
+    assert follow(ROOT / "CONTRIBUTING.md") == []
+
+
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
 def test_a_tutorial_prints_and_draws_what_it_shows(page):
     passed_over = follow(page)
