@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fem.analyses.critical import critical_roots
+from fem.analyses.large import solve_large
 from fem.analyses.preparation import Problem, load_name, one_of_several
-from fem.arrays import largest
-from fem.discrete.state import State, pieces_for
+from fem.discrete.state import pieces_for
 from fem.errors import InputError, InstabilityError, SolutionError
 from fem.model.frame import Model
 from fem.model.loads import Factors
@@ -17,11 +17,7 @@ from fem.results.response import Response
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import ORDERS, Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.step_checks import SMALL_ROTATION
-from fem.solvers.stepping import RESOLUTION, TooCoarse, apply_stages
-
-# Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
-_SETTLED = 5e-4
-_MOST_REFINEMENTS = 10
+from fem.solvers.stepping import RESOLUTION, apply_stages
 
 
 def analyse(
@@ -52,7 +48,11 @@ def analyse(
         try:
             load = Load.named(model, name)
             initial, notes = problem.unfavourable(load.stages[-1], name)
-            found = solve_load(initial, load, order)
+            if order == "large":
+                found, snaps = solve_large(initial, load.stages, load.names)
+                notes += snaps
+            else:
+                found = solve_load(initial, load, order)
         except SolutionError as error:
             if not keep_going:
                 raise one_of_several(error, len(names)) from None
@@ -79,9 +79,7 @@ class Load(NamedTuple):
 
 
 def solve_load(initial: InitialStiffness, load: Load, order: str) -> Equilibrium:
-    """The equilibrium under one load, on a mesh as fine as it turns out to need."""
-    if order == "large":
-        return _solve_large(initial, load)
+    """The first- or second-order equilibrium under one load, on a mesh as fine as it turns out to need."""
     while True:
         found = solve_on_mesh(initial, load, order)
         if order == "first":
@@ -110,7 +108,7 @@ def notes_on(found: Equilibrium) -> tuple[str, ...]:
 
 def solve_on_mesh(initial: InitialStiffness, load: Load, order: str) -> Equilibrium:
     structure = initial.structure
-    if not structure.nonlinear and order != "large":
+    if not structure.nonlinear:
         # An elastic frame forgets the way it was loaded, provided that it survives each stage.
         with suppress(NoEquilibrium):
             return [equilibrate(initial, structure.loading(stage), order) for stage in load.stages][-1]
@@ -120,45 +118,3 @@ def solve_on_mesh(initial: InitialStiffness, load: Load, order: str) -> Equilibr
                 message = f"{load.names[0]} is above the critical load: its critical factor is {factor:.6g}"
                 raise InstabilityError(message, factor)
     return apply_stages(initial, load.stages, order, load.names, load.resolution)
-
-
-def _solve_large(initial: InitialStiffness, load: Load) -> Equilibrium:
-    """Halve the elements until the displacements, or the load at which they are lost, settle."""
-    coarser: Equilibrium | InstabilityError | None = None
-    bends = initial.structure.mesh.elements["bends"].any()
-    for _ in range(_MOST_REFINEMENTS):
-        try:
-            found = solve_on_mesh(initial, load, "large")
-        except TooCoarse as coarse:
-            coarser, initial = None, initial.refined(coarse.pieces)
-        except InstabilityError as lost:
-            settled = (
-                isinstance(coarser, InstabilityError)
-                and abs(lost.factor - coarser.factor) <= 2e-3 * lost.factor
-            )
-            if settled or not bends:
-                raise
-            coarser, initial = lost, initial.refined(2)
-        else:
-            needed = found.state.pieces_for_corotational()
-            if not bends or (
-                isinstance(coarser, Equilibrium)
-                and (needed == 1).all()
-                and _alike(coarser.state, found.state)
-            ):
-                return found
-            coarser, initial = found, initial.refined(needed.clip(2))
-    raise SolutionError(f"the answer to {load.names[-1]} did not settle as the members were divided")
-
-
-def _alike(coarse: State, fine: State) -> bool:
-    """Whether two meshes agree on the nodes' displacements and on the reactions."""
-    structure, mesh = fine.structure, fine.structure.mesh
-    slots = 3 * len(mesh.model.nodes)
-    weights = structure.weights[:slots]
-    moved = largest((fine.x[:slots] - coarse.x[:slots]) * weights)
-    pushed = (
-        largest((fine.trial.residual[:slots] - coarse.trial.residual[:slots]) / weights) / mesh.member_length
-    )
-    rounding = 1e-13 * largest(mesh.elements["axial_stiffness"]) * mesh.member_length * fine.size
-    return moved <= _SETTLED * fine.size + 1e-14 and pushed <= _SETTLED * fine.force_scale + rounding
