@@ -41,8 +41,8 @@ def buckle(
     require_count("modes", modes, MAX_MODES)
     initial, names = Problem(model, element, divisions).initial, model.loads.names
     hold = None if hold is None else load_name(model, hold)
-    others = [name for name in names if name != hold]
-    tried = [name for name in buckling_candidates(model, case) if name != hold] or (
+    others = [name for name in names if hold is None or _multiplied(model, name, hold).any()]
+    tried = [name for name in buckling_candidates(model, case) if name in others] or (
         others if case is None else []
     )
     if not tried:
@@ -59,10 +59,16 @@ def buckle(
     return Buckling(spectra[name], name, tuple(notes), hold)
 
 
+def _multiplied(model: Model, name: str, hold: str | None) -> Factors:
+    """A combination or a sequence may include what is held, which is then left out of it."""
+    factors = model.loads.stages(name)[-1]
+    return factors if hold is None else factors * (model.loads.stages(hold)[-1] == 0)
+
+
 def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: int, loaded: bool) -> Spectrum:
     model = initial.structure.mesh.model
     load, first = Load.named(model, name), Load.named(model, hold) if hold else Load([], [])
-    held = first.stages[-1] if hold else None
+    held, scaled = first.stages[-1] if hold else None, _multiplied(model, name, hold)
 
     def second_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
         staged = (
@@ -79,19 +85,18 @@ def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: in
         springs[slack["spring"]] = 1e-8 * slack["reference"]
         return state, springs
 
-    return critical_roots(
-        initial, load.stages[-1], f"load {name!r}", wanted, held, second_order if loaded else None
-    )
+    return critical_roots(initial, scaled, f"load {name!r}", wanted, held, second_order if loaded else None)
 
 
 def _notes_on_load(model: Model, name: str, hold: str | None) -> list[str]:
-    loads, notes = (
-        model.loads,
-        [f"Load {hold!r} is held; the factors multiply load {name!r} alone."] if hold else [],
-    )
+    loads, notes = model.loads, []
+    if hold:
+        whole = np.array_equal(_multiplied(model, name, hold), loads.stages(name)[-1])
+        what = f"load {name!r} alone" if whole else f"the rest of load {name!r}"
+        notes.append(f"Load {hold!r} is held; the factors multiply {what}.")
     if not (len(loads.strains) or len(loads.settlements)):
         return notes
-    cases = np.flatnonzero(loads.stages(name)[-1])
+    cases = np.flatnonzero(_multiplied(model, name, hold))
     kinds = {
         "pretension or lack of fit": (loads.strains, ("lack_of_fit",)),
         "temperature": (loads.strains, ("temperature", "gradient")),
@@ -130,7 +135,9 @@ def _notes(spectrum: Spectrum, wanted: int) -> list[str]:
             elements["line"] < len(structure.mesh.model.members)
         )
         if (
-            bars & (elements["bends"] == 0) & (np.minimum(pencil.scaled["mean"], pencil.held["mean"]) < 0)
+            bars
+            & (elements["bends"] == 0)
+            & (np.minimum(pencil.scaled["average"], pencil.held["average"]) < 0)
         ).any():
             notes.append(
                 "Compressed bars whose section has no I are not checked for buckling between their pins."

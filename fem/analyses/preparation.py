@@ -9,7 +9,6 @@ from fem.discrete.mesh import ModeShift, Tables, coarsest_mesh
 from fem.discrete.structure import FORMULATIONS, Structure
 from fem.errors import InputError, SolutionError, located
 from fem.limits import MAX_DIVISIONS, require_count
-from fem.model.checks import check_model
 from fem.model.frame import Model
 from fem.model.junctions import warn_of_junctions
 from fem.model.loads import DEFAULT_CASE, Factors
@@ -35,11 +34,10 @@ class Problem:
             raise InputError(f"element must be 'exact' or 'cubic', not {element!r}")
         if divisions is not None:
             require_count("divisions", divisions, MAX_DIVISIONS)
-        check_model(model)
+        self.tables = Tables.of(model)
         warn_of_junctions(model)
-        self.model, self._element = model.copy(), element
+        self.model, self._element = self.tables.model, element
         self._divisions = int(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))
-        self.tables = Tables.of(self.model)
         self._mode = None if model.imperfection.mode is None else self._perfect_mode(model.imperfection.mode)
         self.initial = self._built(1.0)
 

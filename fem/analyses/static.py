@@ -7,7 +7,6 @@ from typing import NamedTuple
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
 from fem.analyses.preparation import Problem, load_name, one_of_several
-from fem.discrete.state import pieces_for
 from fem.errors import InputError, InstabilityError, SolutionError
 from fem.model.frame import Model
 from fem.model.loads import Factors
@@ -84,8 +83,7 @@ def solve_load(initial: InitialStiffness, load: Load, order: str) -> Equilibrium
         found = solve_on_mesh(initial, load, order)
         if order == "first":
             return found
-        axial = found.state.axial_forces(rounded=False)
-        if (finer := initial.refined(pieces_for(initial.structure, axial, axial, 0.0))) is initial:
+        if (finer := initial.refined(found.state.pieces_for_exact())) is initial:
             return found
         initial = finer
 

@@ -9,8 +9,9 @@ import numpy as np
 from fem.arrays import Floats, Index, Ints, expand
 from fem.errors import InputError
 from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
-from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, SECTION, FrameTables, Laws, LoadTables
+from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, FrameTables, Laws, LoadTables
 from fem.limits import MAX_ELEMENTS
+from fem.model.checks import check_model
 from fem.model.frame import Model
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw, pack_laws
@@ -42,17 +43,11 @@ class Tables(NamedTuple):
 
     @classmethod
     def of(cls, model: Model) -> "Tables":
-        loads, links = model.loads, model.links
-        sections = np.array([section._record for section in model.sections.values()], SECTION)
-        tables = model.nodes.records, model.members.records, sections, model.supports.records, links.records
-        applied = loads.nodal, loads.settlements, loads.line, loads.point, loads.strains, model.masses
-        return cls(
-            model,
-            FrameTables(*tables, float(model.imperfection.lean)),
-            LoadTables(*[table.records for table in applied]),
-            pack_laws(laws_of(model)),
-            int(np.count_nonzero(links["direction"] == AXIAL)) if len(links) else 0,
-        )
+        """Those of a private copy of the model, once it is checked, so that later changes cannot reach
+        them."""
+        frame, loads = check_model(model)
+        axial_links = int(np.count_nonzero(frame.links["direction"] == AXIAL)) if len(frame.links) else 0
+        return cls(model.copy(), frame, loads, pack_laws(laws_of(model)), axial_links)
 
 
 def laws_of(model: Model) -> list[JointLaw]:

@@ -9,8 +9,8 @@ from fem.discrete.stiffness import TangentStiffness, room_for_stiffness
 from fem.discrete.structure import Structure
 from fem.kernels import records
 from fem.kernels import state as kernels
-from fem.kernels.eigen import axial_forces, pieces_for_exact
 from fem.kernels.records import AxialForces, Loading, Trial
+from fem.kernels.survey import axial_forces, pieces_for_exact, survey
 
 THEORIES = {
     "first": records.FIRST_ORDER,
@@ -91,17 +91,26 @@ class State:
     def imbalance(self) -> float:
         return kernels.imbalance(self.structure.frame, self.loading, self.trial, self.force_scale)
 
-    @cached_property
+    @property
     def rotations(self) -> tuple[float, float]:
         """The largest rotation of a chord, and the largest of any kind."""
-        return kernels.largest_rotations(self.structure.frame, self.trial)
+        return self._survey[:2]
+
+    @cached_property
+    def _survey(self) -> tuple[float, float, bool]:
+        return survey(self.structure.frame, self.loading, self.trial)
+
+    def pieces_for_exact(self) -> Ints | int:
+        """How to cut exact elements for these axial forces."""
+        if not self._survey[2]:
+            return 1
+        axial = self.axial_forces(rounded=False)
+        return pieces_for(self.structure, axial, axial, 0.0)
 
     def axial_forces(self, *, rounded: bool = True) -> AxialForces:
         """If `rounded`, what is only rounding error is zero."""
         forces = np.empty(self.structure.mesh.count, records.AXIAL_FORCE)
-        axial_forces(
-            self.structure.frame, self.loading, self.trial, self.force_scale if rounded else 0.0, forces
-        )
+        axial_forces(self.structure.frame, self.loading, self.trial, rounded, forces)
         return forces
 
     def pieces_for_corotational(self, slack: float = 1.0) -> Ints:
@@ -141,7 +150,7 @@ def mode_state(structure: Structure, x: Floats, axial: AxialForces, springs: Flo
         structure.with_frame(stiffness=springs, joints=structure.frame.joints[:0]),
         structure.loading(),
     )
-    loads, mean = loading.elements, axial["mean"].copy()
+    loads, mean = loading.elements, axial["average"].copy()
     loads["rise"], loads["arm_excess0"], loads["arm_excess1"] = (
         axial["rise"],
         axial["arm0"] - mean,

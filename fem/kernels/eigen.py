@@ -3,37 +3,28 @@
 K is the exact stiffness under those axial forces, so it is transcendental in λ, and concave.
 """
 
-from math import inf, pi, sqrt
+from math import inf, sqrt
 from typing import NamedTuple
 
 from fem.kernels.assembly import assemble, deform, eliminate, multiply, solve
-from fem.kernels.compiling import inline, kernel, subroutine
+from fem.kernels.compiling import kernel, subroutine
 from fem.kernels.elements import bending_of, set_stiffness
 from fem.kernels.ldl import add_product, add_to_row
 from fem.kernels.records import (
-    EPSILON,
     EXACT,
     AxialForces,
     Blocks,
-    Element,
-    Elements,
     Factors,
     Floats,
     Frame,
-    Ints,
-    Loading,
     Matrix,
     Stiffness,
     Tangents,
-    Trial,
 )
+from fem.kernels.survey import safe_compression
 from fem.kernels.transformation import as_built
 from fem.kernels.vectors import add, assign, dot, fill, random_forces
 
-# Short of its pin-ended Euler load, an exact element is well away from every pole of its functions.
-SAFE_LOAD = (0.9 * pi) ** 2
-# The change of NL²/EI along one element that keeps its moments within 1e-4.
-_STEADY_LOAD = 1e-3
 # No root is sought past this axial strain, where a frame has long stopped meaning anything.
 _GREATEST_STRAIN = 1e6
 
@@ -64,57 +55,15 @@ class Search(NamedTuple):
 
 
 @kernel
-def axial_forces(frame: Frame, loading: Loading, trial: Trial, scale: float, forces: AxialForces) -> None:
-    """Those of a trial. Rounding in a member that carries nothing must not pass for compression, so what is
-    negligible against the `scale` of the forces is dropped."""
-    m, moved = len(frame.elements), 0.0
-    for node in range(len(frame.pattern.order)):
-        moved = max(moved, max(abs(trial.x[3 * node]), abs(trial.x[3 * node + 1])))
-    for e in range(m):
-        on, force, mean = loading.elements[e], forces[e], trial.force[2 * m + e]
-        rounding = 1e-10 * scale + 64 * EPSILON * moved * frame.stiffness[2 * m + e] if scale else 0.0
-        force.mean, force.rise = mean * (abs(mean) > rounding), on.rise * (abs(on.rise) > rounding)
-        if 0 < 0.5 * abs(force.rise) - force.mean <= rounding:
-            force.mean = 0.5 * abs(force.rise)
-        arm0, arm1 = mean + on.arm_excess0, mean + on.arm_excess1
-        force.arm0, force.arm1 = arm0 * (abs(arm0) > rounding), arm1 * (abs(arm1) > rounding)
-
-
-@inline
-def _safe_compression(element: Element) -> float:
-    """The compression at which an exact element reaches SAFE_LOAD; infinite for a bar with no I."""
-    compression: float = 1 / (element.slenderness * (1 / SAFE_LOAD + element.shear)) if element.bends else inf
-    return compression
-
-
-@kernel
-def pieces_for_exact(
-    elements: Elements, held: AxialForces, scaled: AxialForces, value: float, pieces: Ints
-) -> bool:
-    """Exact elements are cut only when near their own buckling load, or when N varies along them.
-
-    `pieces` is negative where the load asks for two at least. Returns whether any element is to be cut.
-    """
-    cut = False
-    for e in range(len(elements)):
-        varying = abs(held[e].rise + value * scaled[e].rise) * elements[e].slenderness / _STEADY_LOAD
-        pieces[e] = 1 + int(min(varying, 1e9) ** (1 / 3)) if varying > 1 else 1
-        if -held[e].mean - value * scaled[e].mean > _safe_compression(elements[e]):
-            pieces[e] = -max(pieces[e], 2)
-        cut = cut or pieces[e] != 1
-    return cut
-
-
-@kernel
 def safe_factors(frame: Frame, held: AxialForces, scaled: AxialForces, safe: Floats) -> tuple[float, float]:
     """Set the λ up to which each element is safe. Returns their least, and the highest λ worth seeking on any
     mesh, which is zero if nothing is compressed."""
     least, highest = inf, inf
     for e in range(len(frame.elements)):
         element, force = frame.elements[e], scaled[e]
-        compression, safe[e] = 0.5 * abs(force.rise) - force.mean, inf
+        compression, safe[e] = 0.5 * abs(force.rise) - force.average, inf
         if compression > 0 and frame.formulation == EXACT:
-            safe[e] = (_safe_compression(element) - 0.5 * abs(held[e].rise) + held[e].mean) / compression
+            safe[e] = (safe_compression(element) - 0.5 * abs(held[e].rise) + held[e].average) / compression
         compression = max(compression, -min(force.arm0, force.arm1))
         if compression > 0:
             rigidity = (
@@ -128,7 +77,7 @@ def safe_factors(frame: Frame, held: AxialForces, scaled: AxialForces, safe: Flo
 def tangents_at(frame: Frame, pencil: Pencil, value: float, tangents: Tangents) -> None:
     for e in range(len(frame.elements)):
         element, held, scaled = frame.elements[e], pencil.held[e], pencil.scaled[e]
-        mean, rise = held.mean + value * scaled.mean, held.rise + value * scaled.rise
+        mean, rise = held.average + value * scaled.average, held.rise + value * scaled.rise
         axial = mean, rise, held.arm0 + value * scaled.arm0, held.arm1 + value * scaled.arm1
         as_built(element, tangents[e])
         set_stiffness(element, tangents[e], bending_of(element, frame.formulation, mean), axial)

@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from fem.kernels.compiling import inline, kernel, subroutine
 from fem.kernels.records import FREE, Block, Blocks, Floats, Ints, Pattern, Row
 
@@ -131,15 +133,16 @@ def decompose(pattern: Pattern, blocks: Blocks, pivots: Floats, definite: bool) 
             _divide(block.r, own)
         for a in range(len(below)):
             wx, wy, wr = _scaled(below[a].x, d), _scaled(below[a].y, d), _scaled(below[a].r, d)
-            at = columns[below_rows[a]].start
-            for b in range(a, len(below)):
+            # Unsigned indices spare the innermost loop its tests for negative ones.
+            at, one = np.uint64(columns[below_rows[a]].start), np.uint64(1)
+            for b in range(np.uint64(a), np.uint64(len(below))):
                 while rows[at] != below_rows[b]:
-                    at += 1
+                    at += one
                 target, block = blocks[at], below[b]
                 _eliminate(target.x, block.x, wx, wy, wr)
                 _eliminate(target.y, block.y, wx, wy, wr)
                 _eliminate(target.r, block.r, wx, wy, wr)
-                at += 1
+                at += one
     return negative
 
 

@@ -5,6 +5,7 @@ from fem.kernels.records import Ints, Pairs, Pattern
 
 # A node with no more neighbours than this may be eliminated ahead of the front.
 _FEW_NEIGHBOURS = 6
+_AHEAD, _PLACED = -1, -2
 
 
 @subroutine
@@ -20,7 +21,9 @@ def _list_neighbours(pairs: Pairs, head: Ints, following: Ints, neighbour: Ints)
 
 @kernel
 def front_order(pairs: Pairs, order: Ints, scratch: Ints) -> None:
-    """Reverse Cuthill-McKee, with every other front of nodes taken out first, which halves the work.
+    """Reverse Cuthill-McKee, with the nodes of every other front taken just ahead of their neighbours.
+
+    On a grid that halves the work.
 
     scratch: 3 × nodes + 4 × pairs.
     """
@@ -51,21 +54,22 @@ def front_order(pairs: Pairs, order: Ints, scratch: Ints) -> None:
             root = queue[end - 1]
         done = end
 
-    placed = 0
-    for at in range(n - 1, -1, -1):
-        node = queue[at]
+    for node in queue:
         link, count, apart = head[node], 0, depth[node] % 2 == 1
         while link >= 0 and apart:
             count += 1
-            apart = count <= _FEW_NEIGHBOURS and depth[neighbour[link]] >= 0
+            apart = count <= _FEW_NEIGHBOURS and depth[neighbour[link]] != _AHEAD
             link = following[link]
-        if apart:
-            order[placed], depth[node] = node, -1
-            placed += 1
+        depth[node] = _AHEAD if apart else depth[node]
+    placed = 0
     for at in range(n - 1, -1, -1):
         if depth[queue[at]] >= 0:
-            order[placed] = queue[at]
-            placed += 1
+            link = head[queue[at]]
+            while link >= 0:
+                if depth[neighbour[link]] == _AHEAD:
+                    order[placed], depth[neighbour[link]], placed = neighbour[link], _PLACED, placed + 1
+                link = following[link]
+            order[placed], placed = queue[at], placed + 1
 
 
 @kernel

@@ -251,7 +251,7 @@ class Factors(NamedTuple):
 
 
 # An element's axial force, positive in tension: its mean, its rise along the element, and that in each arm.
-AXIAL_FORCE = record("", "mean rise arm0 arm1")
+AXIAL_FORCE = record("", "average rise arm0 arm1")
 AxialForces = Annotated[Array, AXIAL_FORCE, 1]
 
 # A stretch of a member within which the load is uniform, with its exact curve.

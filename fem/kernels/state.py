@@ -150,20 +150,3 @@ def imbalance(frame: Frame, loading: Loading, trial: Trial, scale: float) -> flo
     )
     scale = max(scale, 1e-6 * moved * largest(frame.stiffness[2 * m : 3 * m]))
     return worst / scale if scale else worst
-
-
-@kernel
-def largest_rotations(frame: Frame, trial: Trial) -> tuple[float, float]:
-    """Of any chord; and of any chord, rigid arm, or element end from its chord."""
-    chord, other = 0.0, 0.0
-    for e in range(len(frame.elements)):
-        element, state = frame.elements[e], trial.elements[e]
-        chord, other = (
-            max(chord, abs(state.chord)),
-            max(other, max(abs(state.rotation0), abs(state.rotation1))),
-        )
-        if element.arm0_x or element.arm0_y:
-            other = max(other, abs(trial.x[3 * element.first + 2]))
-        if element.arm1_x or element.arm1_y:
-            other = max(other, abs(trial.x[3 * element.second + 2]))
-    return chord, max(chord, other)

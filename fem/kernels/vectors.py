@@ -53,11 +53,11 @@ def size_of(x: Floats, nodes: int, length: float) -> float:
 @kernel
 def random_forces(frame: Frame, seed: int, forces: Floats) -> None:
     """Repeatable forces that excite every mode, leaning to a push in +x."""
-    # Park and Miller's generator, whose first numbers are small.
-    number, modulus = 1 + 104_729 * (seed + 1), 2**31 - 1
+    # A linear congruential generator.
+    number = 104_729 * (seed + 1)
     for i in range(len(forces)):
-        number = number * 48_271 % modulus
-        forces[i] = number / modulus - 0.5
+        number = (number * 1_664_525 + 1_013_904_223) & 0xFFFF_FFFF
+        forces[i] = number * 2.0**-32 - 0.5
     for node in range(len(frame.pattern.order)):
         forces[3 * node] = (forces[3 * node] + 0.5) / frame.length
         forces[3 * node + 1] /= frame.length

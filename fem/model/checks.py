@@ -4,32 +4,68 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, Ints
+from fem.arrays import Flags, Ints
 from fem.errors import InputError
-from fem.kernels.records import AXIAL, BEAM, PINNED, RIGID, ROTATION
+from fem.kernels import faults
+from fem.kernels.records import AXIAL, PINNED, RIGID, ROTATION, SECTION, FrameTables, LoadTables
 from fem.limits import MAX_MEMBERS
 from fem.model.frame import Model
 from fem.model.tables import Names
 from fem.model.values import SMALLEST
 
-# Distances typed to a few digits may overshoot an inclined member's length by this share.
-OVERSHOOT = 1e-4
+_CAUSES = {
+    faults.ZERO_LENGTH: "it has zero length; move one of its nodes, or join them with a link",
+    faults.BEAM_WITHOUT_I: 'a beam needs I in its section; add it, or set kind = "truss"',
+    faults.JOINT_ON_BAR: 'only a beam can have joints at its ends; remove them, or set kind = "beam"',
+    faults.OFFSETS_TOO_LONG: "its rigid offsets leave no length between them",
+    faults.OFFSET_ON_BAR: "only a beam can have rigid offsets",
+    faults.BOW_ON_BAR: "only a beam can have a bow; use a beam with pinned ends",
+    faults.BOW_TOO_LARGE: "bow is a share of the length, such as 0.001, and at most 0.1",
+    faults.DUPLICATE: "it duplicates {!r}, between the same nodes; remove one of them",
+    faults.UNREACHED_NODE: "no member reaches this node; connect it or remove it",
+    faults.TWO_SUPPORTS: "it has two supports; keep one",
+    faults.LINE_LOAD_BEYOND: "a line load ends beyond the member; distances count from its first node",
+    faults.LINE_LOAD_BACKWARDS: "a line load must start before it ends",
+    faults.POINT_LOAD_BEYOND: "a point load lies beyond the member's end",
+}
 
 
-def check_model(model: Model) -> None:
-    """Raise an InputError for the first fault found."""
-    if not len(model.members) + len(model.links) + len(model.supports):
+def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
+    """Raise an InputError for the first fault found; otherwise return the tables as kernels read them."""
+    loads, sections = model.loads, np.array([section._record for section in model.sections.values()], SECTION)
+    nodes, members, supports, links = (
+        table.records for table in (model.nodes, model.members, model.supports, model.links)
+    )
+    if not len(members) + len(links) + len(supports):
         raise InputError("the frame has no members")
-    require_members(len(model.members))
-    lengths = model.lengths
-    tiny = max(*(1e-9 * (model.nodes[axis].max() - model.nodes[axis].min()) for axis in "xy"), SMALLEST)
-    _check_members(model, lengths, tiny)
-    _check_nodes(model)
-    if len(model.links):
+    require_members(len(members))
+    frame = FrameTables(nodes, members, sections, supports, links, float(model.imperfection.lean))
+    applied = LoadTables(
+        *[
+            table.records
+            for table in (
+                loads.nodal,
+                loads.settlements,
+                loads.line,
+                loads.point,
+                loads.strains,
+                model.masses,
+            )
+        ]
+    )
+    scratch = np.zeros(6 * len(nodes) + len(members), np.int64)
+    (fault, at, other), tiny = faults.first_fault(frame, applied, SMALLEST, scratch)
+    if fault != faults.SOUND:
+        names = (
+            model.node_names if fault in (faults.UNREACHED_NODE, faults.TWO_SUPPORTS) else model.member_names
+        )
+        raise InputError(_CAUSES[fault].format(names[other]), f"{names.what} {names[at]!r}")
+    if len(links):
         _check_links(model, tiny)
-    _check_loads(model, lengths)
+    _check_loads(model)
     if abs(model.imperfection.amplitude) > 1e9 * tiny:
         raise InputError("it is larger than the frame; check its unit", "imperfection.amplitude")
+    return frame, applied
 
 
 def require_members(count: int) -> None:
@@ -46,39 +82,6 @@ def _refuser(names: Names, rows: Ints | None = None) -> Callable[[Flags, str], N
     return refuse
 
 
-def _check_members(model: Model, lengths: Floats, tiny: float) -> None:
-    members, refuse = model.members, _refuser(model.member_names)
-    beam, no_inertia = members["kind"] == BEAM, model.section_values("I") == 0
-    refuse(lengths <= tiny, "it has zero length; move one of its nodes, or join them with a link")
-    refuse(beam & no_inertia, 'a beam needs I in its section; add it, or set kind = "truss"')
-    jointed = np.maximum(members["start"], members["end"]) > PINNED
-    refuse(~beam & jointed, 'only a beam can have joints at its ends; remove them, or set kind = "beam"')
-    offsets = members["start_offset"] + members["end_offset"]
-    refuse(offsets >= lengths * (1 - 1e-6), "its rigid offsets leave no length between them")
-    refuse(~beam & (offsets > 0), "only a beam can have rigid offsets")
-    refuse(~beam & (members["bow"] != 0), "only a beam can have a bow; use a beam with pinned ends")
-    refuse(np.abs(members["bow"]) > 0.1, "bow is a share of the length, such as 0.001, and at most 0.1")
-
-    first, second = members["first"], members["second"]
-    keys = (np.minimum(first, second) * len(model.nodes) + np.maximum(first, second)) * 4 + members["kind"]
-    ordered = np.sort(keys)
-    if (repeated := ordered[1:] == ordered[:-1]).any():
-        one, other = np.flatnonzero(keys == ordered[repeated.argmax()])[:2]
-        cause = f"it duplicates {model.member_names[one]!r}, between the same nodes; remove one of them"
-        raise InputError(cause, f"member {model.member_names[other]!r}")
-
-
-def _check_nodes(model: Model) -> None:
-    refuse, supports = _refuser(model.node_names), model.supports
-    used = np.zeros(len(model.nodes), bool)
-    for table in (model.members, model.links):
-        used[table["first"]] = used[table["second"]] = True
-    sprung = np.maximum.reduce([supports[key] for key in ("x", "y", "rotation")]) > PINNED
-    used[supports["node"][sprung]] = True
-    refuse(~used, "no member reaches this node; connect it or remove it")
-    refuse(np.bincount(supports["node"], minlength=1) > 1, "it has two supports; keep one")
-
-
 def _check_links(model: Model, tiny: float) -> None:
     links, refuse = model.links, _refuser(model.link_names)
     refuse(links["first"] == links["second"], "it joins a node to itself")
@@ -93,16 +96,8 @@ def _check_links(model: Model, tiny: float) -> None:
     )
 
 
-def _check_loads(model: Model, lengths: Floats) -> None:
+def _check_loads(model: Model) -> None:
     loads, names = model.loads, model.member_names
-    if len(line := loads.line):
-        span, refuse = lengths[line["member"]], _refuser(names, line["member"])
-        beyond = np.isfinite(line["end"]) & (line["end"] > span * (1 + OVERSHOOT))
-        refuse(beyond, "a line load ends beyond the member; distances count from its first node")
-        refuse(line["start"] >= np.minimum(line["end"], span), "a line load must start before it ends")
-    if len(point := loads.point):
-        beyond = point["at"] > lengths[point["member"]] * (1 + OVERSHOOT)
-        _refuser(names, point["member"])(beyond, "a point load lies beyond the member's end")
     if len(strains := loads.strains):
         heated = (strains["temperature"] != 0) | (strains["gradient"] != 0)
         inert = model.section_values("expansion")[strains["member"]] == 0

@@ -123,7 +123,7 @@ class Buckling(Modes):
         load = np.zeros(len(mesh.lines))
         if len(self):
             axial = self._axial(1)
-            compression = np.abs(axial["rise"]) / 2 - axial["mean"]
+            compression = np.abs(axial["rise"]) / 2 - axial["average"]
             np.maximum.at(load, elements["line"], compression * elements["bends"] / elements["EI"])
         with np.errstate(divide="ignore"):
             factors = np.pi / (np.sqrt(np.abs(load)) * mesh.lines["length"])

@@ -98,7 +98,7 @@ def propped_by_sway(state: State) -> bool:
         state.axial_forces(rounded=False),
         stiffness.axial_change(factors.solve(first.trial.residual)),
     )
-    for key in ("mean", "arm0", "arm1"):
+    for key in ("average", "arm0", "arm1"):
         axial[key] -= change
     pencil = Pencil(axial, axial, stiffness.springs, np.empty(0, BLOCK), 0.0, 0.0)
     tangents_at(state.structure.frame, pencil, 0.0, stiffness.elements)
