@@ -1,6 +1,7 @@
 """Plane frames with semi-rigid joints: statics, buckling, vibration and the path to collapse."""
 
 from fem.analyses.buckling import buckle
+from fem.analyses.matrices import Matrices, matrices
 from fem.analyses.path import trace_path
 from fem.analyses.static import analyse
 from fem.analyses.vibration import vibrate
@@ -28,6 +29,7 @@ __all__ = [
     "JointLaw",
     "LawResponse",
     "LoadPath",
+    "Matrices",
     "MechanismError",
     "Model",
     "Response",
@@ -38,6 +40,7 @@ __all__ = [
     "buckle",
     "import_mesh",
     "load",
+    "matrices",
     "trace_path",
     "vibrate",
 ]

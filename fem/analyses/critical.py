@@ -14,6 +14,8 @@ from fem.solvers.newton import NoEquilibrium, equilibrate
 from fem.solvers.pencil import BucklingPencil, combined
 from fem.solvers.roots import Spectrum
 
+_CHORD = 1e-2
+
 Solver = Callable[[InitialStiffness, Factors], tuple[State, Floats]]
 """The state under a load, and the stiffness of each spring in it."""
 
@@ -36,6 +38,7 @@ def critical_roots(
         return state, bearing_stiffness(state)
 
     solve = solver or first_order
+    switches = hold is not None and not solver and initial.structure.one_sided.any()
 
     def spectrum_about(factor: float) -> Spectrum:
         """With the ties and contacts as they are under the held load and that much of the other."""
@@ -48,20 +51,22 @@ def critical_roots(
             if factor != 1 and on.structure.follows_axial:
                 two_sided = on.structure.joint_springs[~on.structure.one_sided]
                 springs[two_sided] = solve(on, hold + scaled)[1][two_sided]
-            constant = solve(on, hold)[0].axial_forces()
-            added = combined(axial, -1.0, constant).view(float)
-            added[np.abs(added) <= 1e-9 * state.force_scale] = 0.0
+            # Between changes of ties and contacts the forces are linear in the factor.
+            below = (1 - _CHORD) * factor if switches else 0.0
+            added = combined(
+                axial, -1.0, solve(on, hold + below * scaled if below else hold)[0].axial_forces()
+            )
+            slope = added.view(float)
+            slope[np.abs(slope) <= 1e-11 * state.force_scale] = 0.0
+            slope /= factor - below
             return Loaded(
-                springs,
-                lambda stiffness: BucklingPencil(stiffness, (added / factor).view(axial.dtype), constant),
+                springs, lambda stiffness: BucklingPencil(stiffness, added, combined(axial, -factor, added))
             )
 
         return roots_with_ties(initial, loaded, wanted)
 
     spectrum = spectrum_about(1.0)
-    if hold is not None and not solver and initial.structure.nonlinear and initial.structure.one_sided.any():
-        return _consistent(spectrum, spectrum_about)
-    return spectrum
+    return _consistent(spectrum, spectrum_about) if switches else spectrum
 
 
 def _consistent(spectrum: Spectrum, spectrum_about: Callable[[float], Spectrum]) -> Spectrum:

@@ -7,6 +7,7 @@ governs.
 """
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from fem.solvers.roots import Spectrum, lowest_modes
 _TRACE = 1e-6
 # Ties that hold less than this share of a mode's energy cannot change its root.
 _NEGLIGIBLE = 1e-8
-_MOST_SETS, _MOST_SWITCHED = 200, 8
+_MOST_SETS, _MOST_SWITCHED = 40, 8
 
 
 class Loaded(NamedTuple):
@@ -81,7 +82,7 @@ class _TieSearch:
         best = self._descend(self.taut)
         slack = np.flatnonzero(~self.taut & ~self.taut[self._partner] & (self._partner >= self._own))
         while len(slack) <= _MOST_SWITCHED:
-            switched = [best.counted ^ np.isin(self._own, (tie, self._partner[tie])) for tie in slack]
+            switched = [self._switched(best.counted, tie) for tie in slack]
             better = min(map(self._descend, switched), key=lambda tried: tried.root, default=best)
             if better.root >= best.root * (1 - 1e-6):
                 break
@@ -89,18 +90,28 @@ class _TieSearch:
         return best.counted
 
     def _descend(self, start: Flags) -> _Tried:
-        """The lowest consistent set that the demands lead to; if they go round in a circle, the lowest on
-        it."""
-        ends = []
-        for way in range(2):
-            route, counted = [self._try(start)], self._try(start).asked[way]
-            while not any(tried.counted.tobytes() == counted.tobytes() for tried in route):
-                route.append(tried := self._try(counted))
-                counted = min(tried.asked, key=lambda asked: np.count_nonzero(asked != tried.counted))
-                if len(self._tried) > _MOST_SETS:
-                    counted = route[-2].counted
-            ends += route[[tried.counted.tobytes() for tried in route].index(counted.tobytes()) :]
-        return min(ends, key=lambda tried: tried.root)
+        """The lower of the consistent sets that the demands lead to, each way."""
+        return min((self._follow(asked) for asked in self._try(start).asked), key=lambda tried: tried.root)
+
+    def _follow(self, counted: Flags) -> _Tried:
+        """Where the demands go round in a circle, they are met one tie or cross at a time. If no consistent
+        set turns up even so, the lowest on the way is the safe one."""
+        route: dict[bytes, _Tried] = {}
+        while len(route) < _MOST_SETS:
+            tried = route[counted.tobytes()] = self._try(counted)
+            asked = min(tried.asked, key=lambda each: np.count_nonzero(each != counted))
+            if not len(wrong := np.flatnonzero(asked != counted)):
+                return tried
+            steps = chain([asked], (self._switched(counted, tie) for tie in wrong))
+            if (step := next((each for each in steps if each.tobytes() not in route), None)) is None:
+                break
+            counted = step
+        return min(route.values(), key=lambda tried: tried.root)
+
+    def _switched(self, counted: Flags, tie: int) -> Flags:
+        switched = counted.copy()
+        switched[[tie, self._partner[tie]]] ^= True
+        return switched
 
     def _try(self, counted: Flags) -> _Tried:
         if (key := counted.tobytes()) not in self._tried:

@@ -48,11 +48,17 @@ def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None)
     local += _element_mass(spread, length, elements["bends"] == 1)
     for slot in (0, 1, 3, 4):
         local[slot, slot] += at_tips[slot // 3]
-    T, blocks = np.empty((m, 6, 6)), np.zeros(len(factors.blocks), BLOCK)
-    end_movements(structure.frame, factors, T.reshape(-1, 6))
+    T, blocks = end_transformations(structure, factors), np.zeros(len(factors.blocks), BLOCK)
     add_element_matrices(structure.frame.pattern, T @ local.T @ T.transpose(0, 2, 1), blocks)
     add_diagonal(structure.frame.pattern, np.append(at_nodes[:, None] * [1, 1, 0], 0.0), blocks)
     return blocks, whole / length
+
+
+def end_transformations(structure: Structure, factors: Factors) -> Floats:
+    """(elements, 6, 6): for each unit movement of an element's nodes, how its own ends move."""
+    movements = np.empty((6 * structure.mesh.count, 6))
+    end_movements(structure.frame, factors, movements)
+    return movements.reshape(-1, 6, 6)
 
 
 def _element_mass(mass: Floats, length: Floats, bends: np.ndarray) -> Floats:

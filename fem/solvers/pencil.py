@@ -13,7 +13,16 @@ from fem.discrete.stiffness import Factorisation, room_for_factors
 from fem.errors import InstabilityError
 from fem.kernels import eigen
 from fem.kernels.ldl import SINGULAR
-from fem.kernels.records import AXIAL_FORCE, BLOCK, TANGENT, AxialForces, Factors, Loading, Stiffness
+from fem.kernels.records import (
+    AXIAL_FORCE,
+    BLOCK,
+    TANGENT,
+    AxialForces,
+    Factors,
+    Loading,
+    Stiffness,
+    Tangents,
+)
 from fem.solvers.mechanism import InitialStiffness
 
 # Wavenumber times element length, in bending and along the axis, that keeps frequencies within 1e-4.
@@ -67,11 +76,16 @@ class BucklingPencil:
         count = eigen.count_roots(self.structure.frame, self.arrays, value, definite, arrays)
         return None if count == SINGULAR else Factorisation(self.structure, arrays, count)
 
+    def softening_tangents(self, low: float, high: float) -> Tangents:
+        """What each element loses per unit of λ between two values."""
+        eigen.set_softening(self.structure.frame, self.arrays, low, high, self._search)
+        return self._search.softening.elements
+
     def softening(self, low: float, high: float) -> Callable[[Floats], Floats]:
         """The product with what the matrix loses per unit of λ between two values. Only the latest is
         valid."""
         frame = self.structure.frame
-        eigen.set_softening(frame, self.arrays, low, high, self._search)
+        self.softening_tangents(low, high)
 
         def times(x: Floats) -> Floats:
             forces = np.empty(len(x))

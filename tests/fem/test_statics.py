@@ -269,3 +269,56 @@ def test_the_residual_of_a_frame_without_stress_is_small():
     model = beam()
     model.add_settlement("B", uy=-0.013)
     assert solve(model).residual < 1e-9
+
+
+def test_a_simple_beam_has_no_residual():
+    model = beam()
+    model.add_line_load("m", wy=-10)
+    assert solve(model).residual < 1e-12
+
+
+def test_a_load_that_fails_does_not_hide_the_others():
+    model = column("pinned", {"x": "fixed"})
+    model.add_node_load("B", fy=-(np.pi**2) * EI / 2, case="heavy")
+    model.add_combination("light", {"heavy": 0.25})
+    found = fem.analyse(model, keep_going=True)
+    assert found["light"].reaction("A")[1] == approx(np.pi**2 * EI / 8)
+    assert (list(found), found.failures["heavy"].factor) == (["light"], approx(0.5))
+
+
+@pytest.mark.parametrize("amplitude", [0.01, -0.01])
+@pytest.mark.parametrize(("lean", "push"), [(0.005, 0), (-0.005, 0), (0, 1), (0, -1)])
+def test_a_mode_imperfection_takes_the_unfavourable_side(lean, push, amplitude):
+    """Its share of the sway is a P/(Pcr - P), on top of that of the frame without it."""
+    model = column(section={"A": 1e3})
+    model.add_node_load("B", fx=push, fy=-(np.pi**2) * EI / 32)
+    model.imperfection = fem.Imperfection(lean=lean)
+    alone = solve(model).displacement("B")[0]
+    model.imperfection = fem.Imperfection(lean=lean, mode=1, amplitude=amplitude)
+    found = solve(model)
+    assert found.displacement("B")[0] == approx(alone + np.sign(alone) * 0.01, rel=1e-3)
+    assert any("reversed" in note for note in found.notes) == (alone * amplitude < 0)
+
+
+def test_a_wide_grid_balances_in_any_order_of_its_nodes():
+    """Wide enough for the minimum-degree order."""
+    size, sways = 60, []
+    for order in (np.arange(size**2), np.random.default_rng(0).permutation(size**2)):
+        model, grid = new_model(), np.argsort(order).reshape(size, size)
+        model.add_node(order.astype(str), order // size, order % size)
+        first, second = (np.append(grid[:, part], grid[part]) for part in (slice(-1), slice(1, None)))
+        model.add_member(np.arange(len(first)).astype(str), first, second, "s")
+        model.add_support(grid[:, 0], "fixed")
+        model.add_node_load(grid[:, -1], fx=1, fy=-10)
+        response = solve(model)
+        assert response.reactions.sum(0)[:2] == approx([-size, 10 * size])
+        sways.append(response.displacements[grid, 0])
+    assert sways[0] == approx(sways[1], rel=1e-7)
+
+
+def test_newton_iterations_are_logged(caplog):
+    model = column()
+    model.add_node_load("B", fx=1, fy=-100)
+    with caplog.at_level("DEBUG", "fem"):
+        solve(model)
+    assert "second order, 1 elements: converged; errors 1e+00" in caplog.text
