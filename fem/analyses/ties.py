@@ -7,7 +7,7 @@ governs.
 """
 
 from collections.abc import Callable
-from itertools import chain
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,14 @@ from fem.solvers.roots import Spectrum, lowest_modes
 _TRACE = 1e-6
 # Ties that hold less than this share of a mode's energy cannot change its root.
 _NEGLIGIBLE = 1e-8
-_MOST_SETS, _MOST_SWITCHED = 40, 8
+# The mirror image of a set is tried if that set's root is this close to the best.
+_CLOSE = 0.02
+# How many sets may be tried, and how many elements they may come to in all.
+_FEWEST_SETS, _MOST_SETS, _MOST_ELEMENTS = 24, 400, 50_000
+_UNFINISHED = (
+    "The slack ties that have no crossing partner can be taut in too many ways to try them all, "
+    "so a lower root may exist; the path to collapse shows what the frame carries."
+)
 
 
 class Loaded(NamedTuple):
@@ -41,16 +48,9 @@ def roots_with_ties(
     search = _TieSearch(initial, load)
     if search.taut.all():
         return search.spectrum(search.taut, 0.0, wanted)
-    counted = search.lowest_consistent_set()
-    return search.spectrum(search.completed(counted, wanted) if wanted > 1 else counted, 0.0, wanted)
-
-
-class _Tried(NamedTuple):
-    """A set's first root, and the set that its mode asks for if taken each way."""
-
-    counted: Flags
-    root: float
-    asked: list[Flags]
+    counted, finished = search.lowest_consistent_set()
+    spectrum = search.spectrum(search.completed(counted, wanted) if wanted > 1 else counted, 0.0, wanted)
+    return spectrum if finished else spectrum._replace(notes=(_UNFINISHED,))
 
 
 class _TieSearch:
@@ -61,7 +61,6 @@ class _TieSearch:
         self.taut = self._loaded[initial.structure.mesh].springs[ties] > 0
         self._own = np.arange(len(ties))
         self._partner = self._own if self.taut.all() else _partners(initial.structure)
-        self._tried: dict[bytes, _Tried] = {}
 
     def spectrum(self, counted: Flags, trace: float, wanted: int) -> Spectrum:
         def pencil_on(on: InitialStiffness) -> BucklingPencil:
@@ -77,50 +76,49 @@ class _TieSearch:
         found, self._initial = lowest_modes(self._initial, pencil_on, wanted)
         return found
 
-    def lowest_consistent_set(self) -> Flags:
-        """Follow each mode's demands from the taut ties alone, and then from the best set with one switch."""
-        best = self._descend(self.taut)
-        slack = np.flatnonzero(~self.taut & ~self.taut[self._partner] & (self._partner >= self._own))
-        while len(slack) <= _MOST_SWITCHED:
-            switched = [self._switched(best.counted, tie) for tie in slack]
-            better = min(map(self._descend, switched), key=lambda tried: tried.root, default=best)
-            if better.root >= best.root * (1 - 1e-6):
+    def lowest_consistent_set(self) -> tuple[Flags, bool]:
+        """The set, and whether the search for it was finished.
+
+        Adding a tie never lowers the root, and a mode that stretches no further tie bounds the answer from
+        above.
+        So sets are grown from the taut ties, lowest root first, until none can beat the best bound. The sets
+        that each mode asks for are tried before the others, to find a good bound early.
+        """
+        lone, best, lowest = self._partner == self._own, None, np.inf
+        queue, seen, number = [(False, 0.0, 0, self.taut)], {self.taut.tobytes()}, count(1)
+        fallback = np.inf, self._asked(lone, np.zeros(len(lone)))
+        for _ in range(
+            max(_FEWEST_SETS, min(_MOST_SETS, _MOST_ELEMENTS // self._initial.structure.mesh.count))
+        ):
+            queue = [each for each in queue if each[1] < lowest * (1 + _CLOSE * (not each[0]))]
+            if not queue:
                 break
-            best = better
-        return best.counted
-
-    def _descend(self, start: Flags) -> _Tried:
-        """The lower of the consistent sets that the demands lead to, each way."""
-        return min((self._follow(asked) for asked in self._try(start).asked), key=lambda tried: tried.root)
-
-    def _follow(self, counted: Flags) -> _Tried:
-        """Where the demands go round in a circle, they are met one tie or cross at a time. If no consistent
-        set turns up even so, the lowest on the way is the safe one."""
-        route: dict[bytes, _Tried] = {}
-        while len(route) < _MOST_SETS:
-            tried = route[counted.tobytes()] = self._try(counted)
-            asked = min(tried.asked, key=lambda each: np.count_nonzero(each != counted))
-            if not len(wrong := np.flatnonzero(asked != counted)):
-                return tried
-            steps = chain([asked], (self._switched(counted, tie) for tie in wrong))
-            if (step := next((each for each in steps if each.tobytes() not in route), None)) is None:
-                break
-            counted = step
-        return min(route.values(), key=lambda tried: tried.root)
-
-    def _switched(self, counted: Flags, tie: int) -> Flags:
-        switched = counted.copy()
-        switched[[tie, self._partner[tie]]] ^= True
-        return switched
-
-    def _try(self, counted: Flags) -> _Tried:
-        if (key := counted.tobytes()) not in self._tried:
+            counted = queue.pop(min(range(len(queue)), key=lambda at: queue[at][:3]))[3]
             spectrum = self.spectrum(counted, _TRACE, 1)
-            stretch = self._stretches(spectrum)[0] if spectrum.roots else np.zeros(len(counted))
-            self._tried[key] = _Tried(
-                counted, spectrum.lowest, [self._asked(counted, way * stretch) for way in (1, -1)]
-            )
-        return self._tried[key]
+            if not spectrum.roots:
+                best = counted if best is None else best
+                continue
+            root, stretch = spectrum.lowest, self._stretches(spectrum)[0]
+            asked = [self._asked(counted, way * stretch) for way in (1, -1)]
+            wanting = [each & ~counted for each in asked]
+            if root < lowest * (1 - 1e-9) and not all(each.any() for each in wanting):
+                best, lowest = counted, root
+            grown = []
+            if all((each & lone).any() for each in wanting):
+                asked += [each | (counted & lone) for each in asked]
+                crossed = self._asked(counted, stretch * ~lone)
+                grown = [
+                    crossed | (self._own == tie) for tie in np.flatnonzero((wanting[0] | wanting[1]) & lone)
+                ]
+            elif root < fallback[0] and (counted | counted[self._partner] | lone).all():
+                fallback = root, counted
+            for later, sets in ((False, asked), (True, grown)):
+                for each in sets:
+                    if each.tobytes() not in seen:
+                        seen.add(each.tobytes())
+                        queue.append((later, root, next(number), each))
+        finished = not any(later and root < lowest for later, root, *_ in queue)
+        return fallback[1] if best is None else best, finished
 
     def _stretches(self, spectrum: Spectrum) -> list[Floats]:
         """For each mode: each tie's stretch, scaled so that its square is the tie's share of the energy."""

@@ -28,9 +28,9 @@ class Modes(Displayed):
     """Shapes scaled so that the largest translation anywhere on the frame is one, and positive."""
 
     def __init__(self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...]) -> None:
-        pencil, self._roots = spectrum
+        pencil, self._roots, more_notes = spectrum
         self.model: Model = pencil.structure.mesh.model
-        self.case, self.notes = case, notes
+        self.case, self.notes = case, notes + more_notes
         # Not the pencil itself, whose factors may be large.
         self._structure, self._pencil = pencil.structure, pencil.arrays
         self._modes: dict[int, Response] = {}

@@ -24,6 +24,7 @@ class Root(NamedTuple):
 class Spectrum(NamedTuple):
     pencil: BucklingPencil
     roots: list[Root]
+    notes: tuple[str, ...] = ()
 
     @property
     def lowest(self) -> float:
