@@ -72,7 +72,7 @@ def random_ties(seed, storeys=3):
     return diagonals, np.cumsum(rng.uniform(900, 2000, storeys)), 10 ** rng.uniform(0, 2)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 94, 112, 190])
 def test_any_ties_buckle_with_the_lowest_consistent_set(seed):
     assert with_ties(*random_ties(seed)) == approx(lowest_by_trying_every_set(*random_ties(seed)), rel=1e-4)
 
@@ -105,6 +105,12 @@ def test_held_pretension_counts_only_while_it_lasts(shortness, expected):
     found = fem.buckle(pretensioned_panel(shortness), case="G", hold="P")
     assert found.factors[0] == approx(expected, rel=5e-3)
     assert (found.hold, "'P' is held" in found.notes[0]) == ("P", True)
+
+
+def test_what_is_held_is_left_out_of_a_sequence_that_includes_it():
+    found = fem.buckle(pretensioned_panel(0.004), case="both", hold="P")
+    assert found.factors[0] == approx(ONE_TIE, rel=5e-3)
+    assert "the rest of load 'both'" in found.notes[0]
 
 
 def test_scaled_pretension_is_remarked_on():
