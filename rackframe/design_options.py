@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 MOST_COMBINATIONS, MOST_ROWS = 12, 40
 _OTHER_OCCUPANCY = {
-    "any": ("rules", "The verdict differs with the rules' own patterns only"),
-    "rules": ("any", "The verdict differs when the rack may be filled in any way"),
+    "any": ("rules", "with the rules' own patterns only"),
+    "rules": ("any", "when the rack may be filled in any way"),
 }
 
 Result = TypeVar("Result", bound="Assessment | Capacity")
@@ -126,7 +126,9 @@ def judged(design: Callable[..., Result], rack: "Rack", **options: Any) -> Resul
         remark = _difference(found, design(rack, **options | {"occupancy": other}))
     except InputError as error:
         remark = f"no verdict could be found: {error}"
-    assessment = replace(assessment, other_occupancy=remark and f"{lead} (--occupancy {other}): {remark}")
+    what = "capacity" if isinstance(found, Capacity) else "verdict"
+    remark = remark and f"The {what} differs {lead} (--occupancy {other}): {remark}"
+    assessment = replace(assessment, other_occupancy=remark)
     return cast(Result, replace(found, assessment=assessment) if isinstance(found, Capacity) else assessment)
 
 
@@ -134,8 +136,10 @@ def _difference(found: "Assessment | Capacity", other: Any) -> str | None:
     from racks.design import Capacity
 
     if isinstance(found, Capacity):
-        # The search itself is good to 0.03%.
-        same = math.isclose(found.bound, other.bound, rel_tol=1e-3) and found.complete == other.complete
+        # Each search is good to 0.03%. Any load that some filling cannot carry matters, however near.
+        unsafe = found.assessment.basis.occupancy == "rules" and other.bound < found.bound
+        same = math.isclose(found.bound, other.bound, rel_tol=1e-3 if unsafe else 1e-2)
+        same = same and found.complete == other.complete
         return None if same else other.headline
     if found.passed == other.passed and (found.complete == other.complete or not found.passed):
         return None

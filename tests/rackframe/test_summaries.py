@@ -93,15 +93,20 @@ def test_the_terminal_notebook_and_report_round_a_ratio_alike(cli, examples, tmp
     assert rows[0] == rows[1] == rows[2] and rows[0][0][1] == "FAILS" and float(rows[0][0][0]) > 1
 
 
-@pytest.mark.parametrize("command", ["check", "capacity", "report"])
-def test_strict_fails_on_a_check_that_is_not_made(cli, examples, tmp_path, command):
+@pytest.mark.parametrize("command", ["check", "capacity"])
+def test_strict_fails_on_a_check_that_is_not_made(cli, examples, command):
     changes = {"rack.beam_load": 5000, "design.skip": '["beam shear"]', "design.occupancy": "rules"}
-    out = ["--out", tmp_path / "r.html"] * (command == "report")
-    arguments = command, examples / "crosbie_fem.toml", *settings(changes), *out
+    arguments = command, examples / "crosbie_fem.toml", *settings(changes)
     lenient, strict = cli(*arguments), cli(*arguments, "--strict")
     assert (lenient.status, strict.status) == (0, 1)
     assert "in part" in lenient.out.lower().partition("\n")[0] and "beam shear" in lenient.out
     assert "strict allows none" in strict.out
+
+
+def test_a_strict_report_is_not_passed(cli, examples, tmp_path):
+    changes = settings({"rack.beam_load": 5000, "design.skip": '["beam deflection"]'})
+    run = cli("report", examples / "crosbie_sema.toml", *changes, "--strict", "--out", tmp_path / "r.html")
+    assert run.status == 1 and run.out.startswith("Not passed") and "strict allows none" in run.out
 
 
 def test_a_capacity_in_a_notebook_says_what_it_rests_on(examples):
