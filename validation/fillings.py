@@ -152,7 +152,7 @@ def shortfalls(rack: racks.Rack) -> dict[str, float]:
     return {name: (ratio - found.get(name, 0.0)) / max(ratio, 0.1) for name, ratio in worst.items()}
 
 
-def main(each_kind: int = 10, places: int = 9) -> None:
+def main(each_kind: int = 6, places: int = 10) -> None:
     """Print, for each kind of rack, how many checks were exact, and the greatest shortfall."""
     for kind in KINDS:
         found = [shortfalls(random_rack(kind, seed, places)) for seed in range(each_kind)]

@@ -70,10 +70,8 @@ class Combination(NamedTuple):
         if self.way:
             words.append(f"sway {'+' if self.way > 0 else '-'}x")
         if self.placed is not None:
-            where = {SPREAD: "", MID_GATE: " mid-gate"}.get(
-                self.placed, f" at level {self._numbered(self.placed)}"
-            )
-            words.append(f"placement{where}")
+            level = f" at level {self._numbered(max(self.placed, 0))}"
+            words.append("placement" + {SPREAD: "", MID_GATE: " mid-gate"}.get(self.placed, level))
         if self.struck is not None:
             words.append(f"impact on upright {self.struck + 1}")
         if self.loose:

@@ -175,6 +175,11 @@ class LimitStateDesigner(Designer):
         if self.occupancy == "any":
             full = list(down_aisle_combinations(rack, rules, (1,) if symmetric else (1, -1), self._struck()))
             self.combinations = [each._replace(loose=loose) for loose in models for each in full]
+            if (period := cast(DownAisleFrame, self.down).places.period) < len(rack.bays):
+                self.notes.append(
+                    f"The fillings that were tried repeat every {period} bays; "
+                    "design.fem.searched_beams widens that."
+                )
         elif self.regular:
             # The column's beam formulae assume the least restraint; but a lighter top may govern it too.
             self.combinations = self.patterns.of_regular_rack(

@@ -16,6 +16,7 @@ class PalletPlaces:
     """`number` (bays or rows, levels, pallets) gives the place of each pallet, or -1 where there is none.
 
     Pallets with one number come and go together. `bay`, `level` and `third` (of the span) locate each place.
+    The numbers repeat every `period` bays.
     """
 
     def __init__(self, blank: Filling, present: Flags, bay: Ints, third: Ints) -> None:
@@ -25,6 +26,7 @@ class PalletPlaces:
         self.number = np.full(present.shape, -1)
         self.number[present] = inverse
         self.count, self._blank, self._first = len(distinct), blank, np.flatnonzero(present)[first]
+        self.period = int(bay.max()) + 1
         self.bay, self.level, self.third = np.unravel_index(distinct, (*present.shape[:2], 3))
 
     @classmethod

@@ -16,6 +16,8 @@ STEADY = ("connector lock", "beam placement")
 """No beam load changes these, so while they pass they say nothing of the capacity."""
 NEAR = 0.9
 """A check with this ratio at the scout's capacity may govern the frame's."""
+MARGIN = 1e-4
+"""Off a load that is to be proved, lest a filling worse by next to nothing call for another whole search."""
 LIGHTER = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.03, 0.01)
 
 
@@ -32,7 +34,7 @@ def find_capacity(designer: Designer, fixed: Floats, shape: Floats) -> tuple[flo
     limit = found.governing
     if low and limit and limit.name in STEADY:
         limit = next((each for each in found.listed("check") if each.name not in STEADY), None)
-    if low and high <= low * (1 + TOLERANCE) and not (limit and limit.ratio > 0.99):
+    if low and high <= low * (1 + TOLERANCE + 2 * MARGIN) and not (limit and limit.ratio > 0.99):
         # No ratio is near 1, so the limit is sudden, as a collapse is.
         limit = designer.assessment(fixed + high * shape, search.trial(high)).governing
     return low, limit, found
@@ -58,6 +60,8 @@ class _Search:
         """The greatest load that passed, or zero, and the least above it that failed."""
         while True:
             low, high = self.bracket(first)
+            if low and self.active is not None and self.designer.occupancy == "any":
+                low = rounded(low * (1 - MARGIN))
             if not low or self.active is None or self.proof(low).passes:
                 return low, high
             if more := [each for each in _hardest(self.proof(low), 1.0) if each not in self.active]:

@@ -12,7 +12,7 @@ from racks.design.ratios import STABILITY
 Peaks = Mapping[str, float]
 Point = tuple[float, float]
 
-TOLERANCE = 3e-4
+TOLERANCE = 2e-4
 DIGITS = 5
 LIGHTEST = 1e-4
 """As a share of the first trial: if this load fails, none is taken to pass."""

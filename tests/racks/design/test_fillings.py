@@ -124,6 +124,13 @@ def test_a_foot_that_pulls_needs_an_anchor(crosbie):
     assert "base uplift" in {each.name for each in check(rack).not_checked}
 
 
+def test_an_empty_frame_with_no_anchors_topples_under_the_placement_load(crosbie):
+    rack = crosbie({"rack.bays.count": 1, "rack.levels.count": 1, "cross_aisle.uplift": True})
+    found = check(rack.vary({"design.fem.protected": True, "rack.beam_load": 8000}))
+    assert (found.governing.name, str(found.governing.filling)) == ("stability", "empty rack")
+    assert any("mid-gate" in name for name in found.combinations)
+
+
 def test_weight_that_holds_a_foot_down_is_not_factored_up():
     rack = random_rack("regular", 0, 4).vary({"cross_aisle.self_weight": True})
     assert "weight unfactored" in by_name(check(rack))["base uplift"].combination
