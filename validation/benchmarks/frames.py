@@ -1,18 +1,16 @@
-"""Rackframe beside OpenSeesPy on the same racks, in one run: speed, agreement, scaling and memory."""
+"""Rackframe beside OpenSeesPy on the same racks, in one run: speed, agreement and scaling."""
 
-import multiprocessing
-import platform
-import resource
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 import fem
+import racks
 from rackframe.output import table
-from racks.reader import rack_from
 from validation.peers.regular_rack import RegularRack
 
 SIZES = ((6, 4), (20, 10), (100, 15), (1000, 20))
@@ -54,8 +52,17 @@ def race(*jobs: Callable[[], float], seconds: float = 8.0) -> list[tuple[float, 
     return list(zip(answers, best, strict=True))
 
 
+def builder(rack_file: dict[str, Any]) -> Callable[[], fem.Model]:
+    """A rack keeps the frame that it has built, so each call takes a fresh copy of the rack."""
+    rack = racks.from_dict(rack_file)
+    return lambda: replace(rack).frame()
+
+
 def sway(build: Callable[[], fem.Model]) -> float:
-    return float(fem.analyse(build())["default"].displacements[:, 0].max())
+    """Like the peer, it fetches the member forces and the reactions too."""
+    response = fem.analyse(build())["default"]
+    assert len(response.end_forces) and len(response.reactions)
+    return float(response.displacements[:, 0].max())
 
 
 def critical(build: Callable[[], fem.Model]) -> float:
@@ -83,16 +90,14 @@ def against_peer() -> str:
 
     rows = []
     for bays, levels in SIZES:
-        build, peer = rack_from(document(bays, levels)).frame, RegularRack(document(bays, levels))
+        build, peer = builder(document(bays, levels)), RegularRack(document(bays, levels))
         for job, ours, theirs in (
             ("second order", sway, condensed.second_order_sway),
             ("buckling", critical, condensed.critical_factor),
         ):
             rows.append(_row(f"{bays}x{levels} {job}", *race(partial(ours, build), partial(theirs, peer))))
     loose = document(100, 15, looseness=0.005)
-    rows.append(
-        _row("100x15 loose", *race(partial(sway, rack_from(loose).frame), partial(_loose_peer, loose)))
-    )
+    rows.append(_row("100x15 loose", *race(partial(sway, builder(loose)), partial(_loose_peer, loose))))
     return table(
         ["Build and solve", "Rackframe ms", "OpenSeesPy ms", "ratio", "Rackframe", "OpenSeesPy"], rows
     )
@@ -112,11 +117,11 @@ LOOSE_SETTINGS = 1, "BandGeneral", ("Newton",), 1e-3
 def _row(name: str, ours: tuple[float, float], theirs: tuple[float, float]) -> tuple[object, ...]:
     if abs(theirs[0] / ours[0] - 1) > AGREEMENT:
         raise SystemExit(f"{name}: the programs disagree, {ours[0]:.6g} against {theirs[0]:.6g}")
-    return name, f"{ours[1]:.1f}", f"{theirs[1]:.1f}", f"{theirs[1] / ours[1]:.1f}", ours[0], theirs[0]
+    return name, f"{ours[1]:.2f}", f"{theirs[1]:.2f}", f"{theirs[1] / ours[1]:.1f}", ours[0], theirs[0]
 
 
 def scaling() -> str:
-    small, large = (rack_from(document(bays, 20)).frame for bays in (100, 1000))
+    small, large = (builder(document(bays, 20)) for bays in (100, 1000))
     rows = []
     for order, builds in (
         ("in order", (small, large)),
@@ -128,19 +133,7 @@ def scaling() -> str:
     return table(["Ten times the bays", "100x20 ms", "1000x20 ms", "ratio"], rows)
 
 
-def peak_megabytes() -> float:
-    build = rack_from(document(*SIZES[-1])).frame
-    sway(build)
-    critical(build)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if platform.system() == "Darwin" else 2**10
-    )
-
-
 def main() -> None:
-    with multiprocessing.get_context("spawn").Pool(1) as fresh_process:
-        megabytes = fresh_process.apply(peak_megabytes)
-    print(f"Peak memory of a process that solves and buckles 1000x20: {megabytes:.0f} MB\n")
     print(against_peer(), scaling(), sep="\n\n")
 
 
