@@ -66,7 +66,7 @@ class Designer(ABC):
     @cached_property
     def stability(self) -> Stability:
         """The rack under its working load."""
-        return Stability(self.layout, self.method)
+        return Stability(self.layout)
 
     @final
     def evaluate(self, loads: Floats, only: Sequence[Hashable] | None = None) -> Evaluation:

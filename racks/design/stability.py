@@ -1,7 +1,6 @@
 """What a rack must do under every rule set: stand in both planes under its working load."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,23 +23,21 @@ from racks.design.ratios import (
 )
 from racks.design.upright_buckling import UprightBuckling
 from racks.frames.building import add_file_loads
-from racks.methods.column import critical_factors
-from racks.methods.single_column import beam_weights, column_of
+from racks.methods.single_column import beam_weights
 
 WORKING = "working load"
 ROWS: list[Row] = [(WORKING,)]
-COLUMN_MARGIN = 1.25
-"""The single column errs to the unsafe side, so below this critical factor the full frame decides."""
 
 
 class Stability:
     """Elastic buckling of both frames and of each upright, and collapse where joints yield.
 
+    The full frames serve under every method, since the single column errs to the unsafe side.
     `loads` are the beams', of shape (bays, levels).
     """
 
-    def __init__(self, layout: Layout, method: str) -> None:
-        self.layout, self.rack, self.method = layout, layout.rack, method
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.rack = layout, layout.rack
         self.uprights = UprightBuckling(layout)
         rack, segments = self.rack, layout.frame.segments
         self.beam_weights = beam_weights(rack)
@@ -82,8 +79,9 @@ class Stability:
         size = float(loads.max()) if self._proportional and loads.any() else 1.0
         key = plane, (loads / size).round(12).tobytes()
         if key not in self._factors:
-            model = self._down_aisle if plane == DOWN_AISLE else self._cross_aisle
-            self._factors[key] = size * _lowest_factor(model, loads)
+            model = self._down_aisle(loads) if plane == DOWN_AISLE else self._cross_aisle(loads)
+            factors = fem.buckle(model, case=DEFAULT_CASE).factors
+            self._factors[key] = size * float(factors[0]) if len(factors) else math.inf
         return self._factors[key] / size
 
     def response(self, loads: Floats, lean: float, name: str) -> fem.Response | Ratios:
@@ -97,12 +95,8 @@ class Stability:
             return collapse(name, getattr(error, "factor", 0.0), reason)
 
     def _elastic(self, loads: Floats, plane: str) -> Ratios:
-        factor = 0.0
         try:
-            if plane == DOWN_AISLE and self.method == "column":
-                factor = float(critical_factors(column_of(self.rack.with_loads(loads)))[0])
-            if factor < COLUMN_MARGIN:
-                factor = self.critical_factor(loads, plane)
+            factor = self.critical_factor(loads, plane)
         except fem.SolutionError as error:
             return collapse(WORKING, 0.0, str(error), plane)
         if factor <= 1:
@@ -132,10 +126,6 @@ class Stability:
         frame.model.add_node_load(frame.nodes[:, 1:], fy=-on_uprights.max(0))
         add_file_loads(frame.model, None, self_weight=cross.entry.self_weight)
         return frame.model
-
-
-def _lowest_factor(model: Callable[[Floats], fem.Model], loads: Floats) -> float:
-    return float(min(fem.buckle(model(loads), case=DEFAULT_CASE).factors, default=math.inf))
 
 
 def _stays_elastic(law: fem.JointLaw) -> bool:

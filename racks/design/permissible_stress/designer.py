@@ -25,14 +25,15 @@ NET = ("yield_stress", "net_area", "net_inertia", "net_modulus", "permissible_st
 
 
 class SemaDesigner(Designer):
-    """Permissible-stress rules. The column serves only for the down-aisle critical load."""
+    """Permissible-stress rules. They gain nothing by the single column, so "auto" is the frame."""
 
     key = "sema"
     core: Sequence[Hashable] = (*FULL[0], *PATTERN[0])
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = cast(SemaRules, rules_of(rack, self.key)).in_units(rack.units)
-        super().__init__(rack, Layout(rack), choose_method(rack, method, sways=False)[0], occupancy)
+        method = choose_method(rack, method, sways=False)[0] if method == "column" else "frame"
+        super().__init__(rack, Layout(rack), method, occupancy)
         self.left_out = [
             NotChecked(f"load case {case}", "SEMA's formulae take beam loads only")
             for case in self.unused_cases([])

@@ -112,8 +112,8 @@ def test_no_rule_set_passes_a_rack_that_buckles(kind, seed, monkeypatch):
     assert most <= least * (1 + 1e-6)
     if kind != "irregular":  # its end upright, two storeys long, may buckle sooner
         assert most == approx(least, rel=1e-3)
-    for rules, method in (("sema", "frame"), ("sema", "auto"), ("fem", "auto")):
-        assert check(rack.with_loads(1.001 * least), rules=rules, method=method, occupancy="rules").failed
+    for rules, occupancy in product(("fem", "sema"), ("any", "rules")):
+        assert check(rack.with_loads(1.001 * least), rules=rules, method="auto", occupancy=occupancy).failed
 
     light = rack.with_loads(least / 5)
     inner = {
