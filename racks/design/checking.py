@@ -1,5 +1,6 @@
 """Checking a rack, and finding its capacity."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import cast
@@ -88,12 +89,13 @@ def under_rules(rack: Rack, rules: FilePath | None) -> tuple[Rack, str]:
 
 
 def _designer(rack: Rack, rules: str, method: str, occupancy: str | None) -> Designer:
-    designer = rule_set(rules).designer
+    named = rule_set(rules).designer
+    designer: type[Designer] = resolve_name(named) if isinstance(named, str) else named
+    if getattr(designer, "key", None) != rules:  # an inherited key would take its parent's factors
+        designer = type(designer.__name__, (designer,), {"key": rules})
     occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
     settings = match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
-    return cast(
-        Designer, (resolve_name(designer) if isinstance(designer, str) else designer)(rack, *settings)
-    )
+    return cast(Callable[..., Designer], designer)(rack, *settings)
 
 
 def _load_shape(rack: Rack, follows: Flags, proportional: bool) -> tuple[Floats, Floats]:

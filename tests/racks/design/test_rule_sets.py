@@ -11,7 +11,7 @@ from pytest import approx
 
 import fem
 import racks
-from racks.description.rules_schema import RULE_SETS
+from racks.description.rules_schema import RULE_SETS, RuleSet
 from racks.design import capacity, check, load_table
 from racks.design.plugin import (
     CombinationEntry,
@@ -173,6 +173,18 @@ def test_a_rule_set_that_checks_nothing_passes_nothing(crosbie):
         "upright flexural-torsional buckling": False,
     }
     assert check(crosbie({"cross_aisle.first_brace": 1350}), rules="idle").governing.name == "stability"
+
+
+def test_a_line_in_the_list_is_a_rule_set_with_its_own_factors(small, worst):
+    class Heavier(FemRules):
+        title = "Heavier"
+        load_factor: float = 2.0
+
+    RULE_SETS["heavier"] = RuleSet(Heavier, RULE_SETS["fem"].designer)
+    for rules, factor in (("heavier", 2.0), ("fem", 1.4)):
+        found = check(small(TINY), rules=rules)
+        assert found.basis.rules == rules
+        assert worst(found, "connector shear", "D1").inputs["V"] == approx(factor * 10790 / 2)
 
 
 def test_registering_refuses_what_would_mislead():
