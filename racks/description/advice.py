@@ -14,6 +14,7 @@ from racks.description.rack import Rack
 SIZES = (0.1, 100.0)
 LOADS = (100.0, 1e6)
 LEAST_STOREY = 0.35
+LEAST_SHEAR_SHARE = 0.005
 # Beams are chosen to sag about 1/200 of their span if simply supported, and seldom less than 1/600.
 LIGHT_LOAD, LIGHT_SAG = 4000.0, 1 / 1200
 
@@ -62,7 +63,7 @@ def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:
         yield "cross_aisle.upright_height", f"an override lifts a beam above it, so {frame.height:g} is used"
     if entry.shear_stiffness:
         share = entry.shear_stiffness / frame.gross_shear_stiffness(entry.tested_width)
-        if not 0.005 < share <= 1:
+        if not LEAST_SHEAR_SHARE < share <= 1:
             result = "the full brace area is used" if share > 1 else "check its unit"
             yield "cross_aisle.shear_stiffness", f"it is {share:.3g} times the theoretical value; {result}"
 

@@ -15,7 +15,10 @@ from racks.description.uprights import Uprights
 
 @dataclass(frozen=True)
 class Braces:
-    """One item for each diagonal. `bracket` is the axial stiffness at each end, infinite if rigid."""
+    """One item for each diagonal. `bracket` is the axial stiffness at each end, infinite if rigid.
+
+    `listed` is its place among the file's braces, from 0.
+    """
 
     bay: Ints
     storey: Ints
@@ -23,13 +26,14 @@ class Braces:
     section: Ints
     kind: Ints
     bracket: Floats
+    listed: Ints
 
     def __len__(self) -> int:
         return len(self.bay)
 
 
 _NONE = read_only(np.empty(0, np.intp))
-UNBRACED = Braces(_NONE, _NONE, _NONE.astype(bool), _NONE, _NONE, _NONE.astype(float))
+UNBRACED = Braces(_NONE, _NONE, _NONE.astype(bool), _NONE, _NONE, _NONE.astype(float), _NONE)
 
 
 def resolve_braces(
@@ -53,7 +57,9 @@ def resolve_braces(
     owners = owner[bay, storey, falling]
     kinds = np.array([KINDS.index(brace.kind) for brace in entry.braces])
     brackets = np.array([brace.bracket_stiffness or np.inf for brace in entry.braces])
-    return Braces(bay, storey, falling == 0, np.array(sections)[owners], kinds[owners], brackets[owners])
+    return Braces(
+        bay, storey, falling == 0, np.array(sections)[owners], kinds[owners], brackets[owners], owners
+    )
 
 
 def _diagonals(

@@ -87,8 +87,14 @@ def unused(name: str, taken: Container[str]) -> str:
     return name
 
 
-# The floor is this many times stiffer than the upright's bottom storey, so it adds 0.01% to its shortening.
-FLOOR_STIFFNESS = 1e4
+def floor_stiffness(axial_rigidity: Any, storey: Any) -> Any:
+    """So much stiffer than the upright's bottom storey that it adds 0.01% to its shortening."""
+    return 1e4 * (axial_rigidity / storey)
+
+
+def bracket_share(axial_rigidity: Floats, length: Floats, bracket: Floats) -> Floats:
+    """The share of its axial stiffness that a brace keeps in series with its two brackets."""
+    return 1 / (1 + 2 * (axial_rigidity / length) / bracket)
 
 
 @dataclass(frozen=True)
@@ -137,13 +143,13 @@ def at_left_end(model: Model, parts: Parts, joints: Ints) -> Ints:
     return twins
 
 
-def on_floor(model: Model, parts: Parts, feet: Ints, anchors: Ints, upright_stiffness: float) -> Ints:
+def on_floor(model: Model, parts: Parts, feet: Ints, anchors: Ints, stiffness: float) -> Ints:
     """The vertical joint under each foot that can lift; its anchor is added as a link to the ground.
 
     Floor and anchor stay two one-sided joints, so that buckling counts the one that is bearing.
     """
     joints = anchors.copy()
-    floor = add_joint(model, "floor", Joint(stiffness=FLOOR_STIFFNESS * upright_stiffness, only="negative"))
+    floor = add_joint(model, "floor", Joint(stiffness=stiffness, only="negative"))
     for anchor in sorted(set(anchors.tolist()) - {RIGID}):
         law, own = None if anchor == RESTING else parts.law(anchor), anchors == anchor
         if law is None:
@@ -165,8 +171,8 @@ def with_brackets(model: Model, parts: Parts, sections: Ints, brackets: Floats, 
     flexible = np.isfinite(brackets)
     if not flexible.any():
         return sections
-    stiffness = parts.axial_rigidities()[sections] / lengths
-    factors = np.column_stack([sections, 1 / (1 + 2 * stiffness / brackets)])[flexible]
+    shares = bracket_share(parts.axial_rigidities()[sections], lengths, brackets)
+    factors = np.column_stack([sections, shares])[flexible]
     kinds, kind_of = np.unique(factors.astype(np.float32), axis=0, return_inverse=True)
     exact = np.empty(kinds.shape)
     exact[kind_of.ravel()] = factors

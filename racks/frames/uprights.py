@@ -9,7 +9,7 @@ from fem import Model
 from fem.arrays import Flags, Floats, Ints
 from fem.model import RIGID, finite
 from racks.description.parts import Parts
-from racks.frames.building import Labels, add_members, counted, filled, on_floor
+from racks.frames.building import Labels, add_members, counted, filled, floor_stiffness, on_floor
 
 ABSENT = -1
 
@@ -73,8 +73,8 @@ class Grid:
         bottom, top = y[lower], y[upper]
         bows: Floats | float = 0.0
         if bow:
-            offset, middle = self._bowed(y, bow), self._bowed((bottom + top) / 2, bow)
-            x, bows = x + offset, ((offset[lower] + offset[upper]) / 2 - middle) / (top - bottom)
+            shift, bows = bowed(self.marks, level[lower], bottom, top, bow)
+            x[upper] += shift
         place = self.numbers, self.marks, upright, level, y
         self.nodes[used] = model.node_names.add_later(len(y), partial(_node_names, *place))
         model.nodes.append(finite("x", x), y, shape=y.shape)
@@ -94,14 +94,22 @@ class Grid:
         feet = self.nodes[:, 0]
         if np.count_nonzero(anchors):
             axial = parts.axial_rigidities()[self.section[:, 0]].max()
-            anchors = on_floor(model, parts, feet, anchors, axial / self.marks[1])
+            anchors = on_floor(model, parts, feet, anchors, floor_stiffness(axial, self.marks[1]))
         model.supports.append(feet, RIGID, anchors, bases, shape=feet.shape)
 
-    def _bowed(self, y: Floats, bow: float) -> Floats:
-        storey = np.minimum(np.searchsorted(self.marks, y, side="right"), len(self.marks) - 1) - 1
-        height = np.diff(self.marks)[storey]
-        along = (y - self.marks[storey]) / height
-        return np.where(along < 1, bow * height * np.sin(np.pi * along), 0.0)
+
+def bowed(
+    marks: Floats, storey: Ints, bottom: Floats, top: Floats, bow: Floats | float
+) -> tuple[Floats, Floats]:
+    """How far a bow moves the top of each piece, and the piece's own bow. Leading axes are other racks.
+
+    `marks` are the heights of the floor and the levels. Above the last an upright is straight.
+    """
+    storey = np.minimum(storey, marks.shape[-1] - 2)
+    height = np.diff(marks)[..., storey]
+    along = (np.array([bottom, (bottom + top) / 2, top]) - marks[..., storey]) / height
+    foot, middle, head = np.where(along < 1, bow * height * np.sin(np.pi * along), 0.0)
+    return head, ((foot + head) / 2 - middle) / (top - bottom)
 
 
 def _node_names(numbers: Ints, marks: Floats, upright: Ints, level: Ints, y: Floats) -> Labels:

@@ -19,7 +19,7 @@ class Output:
     An exception makes the row a failed one, with its message as the reason.
     plane: the kind of description that `compute` takes; None for either kind.
     estimates: the output that this one approximates. With both in a study, the signed error is added.
-    batch: the same single number for many racks at once, NaN where `compute` must decide.
+    batch: the same numbers for many racks at once, a row for each; NaN where `compute` must decide.
     revision: raise it when the results change, so that a resumed sweep says that its first rows are older.
     """
 

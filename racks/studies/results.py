@@ -34,9 +34,11 @@ class Results:
     def add_batch(self, cases: Ints, racks: RackBatch) -> None:
         for output, known in zip(self._outputs, self._known, strict=True):
             if output.batch:
-                values = output.batch(racks)
-                found = ~np.isnan(values)
-                self._cells[output.headings[0]][cases[found]], known[cases[found]] = values[found], True
+                values = output.batch(racks).reshape(len(cases), -1)
+                found = ~np.isnan(values).any(1)
+                for heading, column in zip(output.headings, values[found].T, strict=True):
+                    self._cells[heading][cases[found]] = column
+                known[cases[found]] = True
 
     def unfinished(self) -> list[int]:
         return np.flatnonzero(~self._known.all(0)).tolist()

@@ -11,6 +11,10 @@ class RegularRack:
         self.upright, self.beam = self.sections[rack["upright"]], self.sections[rack["beam"]]
         self.connector, self.base = self.joints[rack["connector"]], self.joints.get(rack["base"])
         self.load, self.sway = rack["beam_load"], rack.get("sway", 0.0)
+        self.offset, self.lean = (
+            rack.get("connector_offset", 0.0),
+            document.get("imperfection", {}).get("lean", 0.0),
+        )
         self.braces = rack.get("braces", [])
         self.push = sum(load["fx"] for load in document.get("loads", []))
 

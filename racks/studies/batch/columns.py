@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from fem import Joint
 from fem.arrays import Flags, Floats
-from racks.methods.assumptions import departures
+from racks.methods.assumptions import departures, joints_used
 from racks.methods.column import Column, level_restraint
 from racks.methods.corrected_column import Members, clamped_shares
 from racks.methods.single_column import _links
@@ -13,7 +14,10 @@ from racks.studies.batch.racks import RackBatch
 def regular(racks: RackBatch) -> Flags:
     """(racks,): which certainly meet the assumptions of the single column's critical factor."""
     rack, rigidity = racks.layout, racks.E * racks.I
-    flags = np.full(len(racks), not any("single_column" in found.rules_out for found in departures(rack)))
+    laws = filter(None, map(rack.parts.law, joints_used(rack)))
+    # Self-weight, and joints that follow the axial force, are left to `column_of`.
+    plain = not rack.entry.self_weight and all(type(law) is Joint and not law.follows_axial for law in laws)
+    flags = np.full(len(racks), plain and not any("single_column" in it.rules_out for it in departures(rack)))
     for values in (racks.bays, racks.loads):
         flags &= (values == values[:, :1]).reshape(len(racks), -1).all(1)
     for values, parts in (
@@ -35,13 +39,11 @@ def columns_of(racks: RackBatch) -> Column:
     rack, rigidity, stiffness = racks.layout, racks.E * racks.I, racks.stiffness
     beams, share = rack.beams, 1 + 1 / len(rack.bays)
     tops, sections, joints, level = _links(rack)
-    heights = np.empty((len(racks), len(tops)))
-    for splice, moved in zip(rack.splices, racks.splices.T, strict=True):
-        heights[:, tops == splice.height] = moved[:, None]
-    heights[:, level] = racks.levels
+    heights, span = racks.heights(tops), racks.bays[:, :1]
+    clear = span - 2 * racks.connector_offset[:, None]
     restraint, down = np.zeros((2, *heights.shape))
-    restraint[:, level] = level_restraint(
-        racks.bays[:, :1],
+    restraint[:, level] = (span / clear) ** 2 * level_restraint(
+        clear,
         rigidity[:, beams.section[0]],
         stiffness[:, beams.left[0]],
         stiffness[:, beams.right[0]],

@@ -8,8 +8,9 @@ from fem.arrays import Ints
 from racks.description.keys import parts_of
 from racks.description.rack import Rack
 from racks.parallel.attempts import Attempt
-from racks.studies.batch.numbers import converted, filled, kind_of
-from racks.studies.batch.racks import RackBatch, fits_a_batch
+from racks.studies.batch.admission import admitted
+from racks.studies.batch.numbers import converted, filled, is_tied, kind_of
+from racks.studies.batch.racks import RackBatch
 from racks.studies.plan.variables import Drawn
 
 SMALLEST_BATCH = 3
@@ -27,11 +28,13 @@ def batches(
     numbers, layouts, usual = {}, [np.zeros(count, np.intp)], np.ones(count, bool)
     for values in drawn:
         if kind := kind_of(values.key, keys):
-            numbers[parts_of(values.key)] = found = converted(values, kind, system)
+            found, dimensions = converted(values, kind, system)
+            numbers[parts_of(values.key)] = found
             usual &= ~np.isnan(found)
+            layouts += [dimensions] if dimensions.any() else []
         else:
             layouts.append(values.codes)
-    group = np.unique(layouts, axis=1, return_inverse=True)[1].ravel()
+    group = np.unique(layouts, axis=1, return_inverse=True)[1].ravel() if layouts[1:] else layouts[0]
     cases = np.flatnonzero(usual)
     cases = cases[np.argsort(group[cases], kind="stable")]
     for left in np.split(cases, np.flatnonzero(np.diff(group[cases])) + 1):
@@ -41,12 +44,15 @@ def batches(
             if leader.reason or leader.warnings:
                 left, misses = left[1:], misses + 1
                 continue
-            if not (isinstance(rack := leader.value, Rack) and rack.units == system and fits_a_batch(rack)):
+            if not (isinstance(rack := leader.value, Rack) and rack.units == system):
                 break
-            tried, later = np.split(left, [max(1, _MOST_POSITIONS // rack.beams.load.size)])
-            racks, fits = filled(rack, {key: values[tried] for key, values in numbers.items()}, len(tried))
-            if fits.sum() >= SMALLEST_BATCH:
+            tied, alike = {key for key in numbers if is_tied(key, rack)}, np.ones(len(left), bool)
+            for key in tied:
+                alike &= numbers[key][left] == numbers[key][left[0]]
+            tried = left[alike][: max(1, _MOST_POSITIONS // rack.beams.load.size)]
+            racks = filled(rack, {key: numbers[key][tried] for key in numbers.keys() - tied}, len(tried))
+            if (fits := admitted(racks)).sum() >= SMALLEST_BATCH:
                 yield tried[fits], racks.of(fits)
+                left = np.setdiff1d(left[1:], tried[fits], assume_unique=True)
             else:
-                misses += 1
-            left = np.concatenate([tried[1:][~fits[1:]], later])
+                left, misses = left[1:], misses + 1

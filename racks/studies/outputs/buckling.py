@@ -10,6 +10,7 @@ from racks.methods.column import Column, critical_factors, sway_index_factors
 from racks.methods.corrected_column import correction
 from racks.methods.single_column import column_of
 from racks.studies.batch.columns import columns_of, members_of, where_regular
+from racks.studies.batch.frames import frame_factors
 from racks.studies.batch.racks import RackBatch
 from racks.studies.output import Output
 
@@ -68,7 +69,7 @@ def _davies_columns(racks: RackBatch) -> Floats:
 
 
 OUTPUTS = [
-    Output("frame", _frame, plane=None),
+    Output("frame", _frame, plane=None, batch=frame_factors),
     Output("single_column", _single_column, estimates="frame", batch=_single_columns),
     Output("corrected_column", _corrected_column, estimates="frame", batch=_corrected_columns),
     Output("averaged_column", _averaged_column, estimates="frame", batch=_single_columns),

@@ -3,6 +3,7 @@
 import numpy as np
 
 import fem
+from fem.arrays import Floats
 from fem.files.plausibility import warn
 from fem.model.loads import DEFAULT_CASE
 from racks.crosscheck import by_level
@@ -10,6 +11,8 @@ from racks.crosscheck.simplified import require_assumptions
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.methods.assumptions import UNEQUAL_CONNECTORS, has_unequal_connectors
+from racks.studies.batch.frames import frame_actions
+from racks.studies.batch.racks import RackBatch
 from racks.studies.output import Output
 
 MOMENTS = ("upright_moment", "base_moment", "connector_moment")
@@ -56,9 +59,17 @@ def _limit_factor(described: Rack | CrossAisle) -> float:
     return path.limit_factor
 
 
+def _sways(racks: RackBatch) -> Floats:
+    return racks.once(frame_actions)[:, 0]
+
+
+def _all_moments(racks: RackBatch) -> Floats:
+    return racks.once(frame_actions)[:, 1:]
+
+
 OUTPUTS = [
-    Output("sway", _sway, plane=None),
+    Output("sway", _sway, plane=None, batch=_sways),
     Output("single_column_sway", _column_sway, estimates="sway"),
-    Output("moments", _moments, columns=MOMENTS),
+    Output("moments", _moments, columns=MOMENTS, batch=_all_moments),
     Output("limit_factor", _limit_factor, plane=None),
 ]

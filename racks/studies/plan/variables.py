@@ -16,6 +16,7 @@ from fem.files.schema import Entry, one_of, validate
 from fem.model.values import finite
 
 MAX_CASES = 100_000_000
+_THREE_DECIMALS = r"\.\d{3}$"
 
 
 class Absent(Enum):
@@ -33,7 +34,10 @@ class Drawn:
 
     def given(self, case: int) -> Any:
         value = self.distinct[self.codes[case]]
-        return f"{value!r} {self.unit}" if self.unit else value
+        if not self.unit:
+            return value
+        # With three decimals the point could be taken to group thousands.
+        return f"{value!r}{'0' if re.search(_THREE_DECIMALS, repr(value)) else ''} {self.unit}"
 
     def cells(self) -> list[Any]:
         shown = [None if value is Absent.KEEP else value for value in self.distinct]

@@ -1,19 +1,33 @@
-"""The fast path against the general one: the reader and `fem.buckle`, one rack at a time."""
+"""The fast path against the general one: the reader and the public analyses, one rack at a time."""
 
 from dataclasses import replace
+from importlib.resources import files
 
 import numpy as np
 import pytest
-from racks.studies.batch.frames import frame_factors
 
-import fem
-from racks.reader import rack_from
+from fem.files.document import read_document
 from racks.studies import Study, sweep_rows
 from racks.studies.accuracy.population import draw_rack
-from racks.studies.batch.racks import RackBatch, fits_a_batch
+from racks.studies.batch import frames
 from racks.studies.outputs import NAMED_OUTPUTS
 
-OUTPUTS = [NAMED_OUTPUTS[name] for name in ("frame", "single_column", "corrected_column", "davies")]
+NAMES = ("frame", "sway", "moments", "single_column", "corrected_column", "davies")
+OUTPUTS = [NAMED_OUTPUTS[name] for name in NAMES]
+
+
+@pytest.fixture(autouse=True)
+def batches_raise(monkeypatch):
+    """A study falls back on the general path if a batch raises, which would hide its faults."""
+    solve = Study._solve_batches
+
+    def strictly(*arguments):
+        try:
+            solve(*arguments)
+        except Exception as error:
+            pytest.fail(repr(error))
+
+    monkeypatch.setattr(Study, "_solve_batches", strictly)
 
 
 def span(low, high):
@@ -21,10 +35,13 @@ def span(low, high):
 
 
 def batched_share(document, **keys):
-    """Require the same rows from both paths, and return the share of frames that the fast one solved."""
+    """Require the same rows from both paths, and return the share of solved frames that took the fast one."""
     slow = []
-    watched = replace(OUTPUTS[0], compute=lambda rack: slow.append(rack) or OUTPUTS[0].compute(rack))
-    fast = Study(document, outputs=[watched, *OUTPUTS[1:]], **keys)
+
+    def watched(output):
+        return replace(output, compute=lambda rack: [output.compute(rack), slow.append(rack)][0])
+
+    fast = Study(document, outputs=[*map(watched, OUTPUTS[:3]), *OUTPUTS[3:]], **keys)
     general = Study(document, outputs=[replace(output, batch=None) for output in OUTPUTS], **keys)
     found, expected = (study.solve(range(len(study))) for study in (fast, general))
     assert (found.failed, found.reasons) == (expected.failed, expected.reasons)
@@ -33,18 +50,127 @@ def batched_share(document, **keys):
             pytest.approx(cell, abs=1e-6, rel=1e-6, nan_ok=True) if type(cell) is float else cell
             for cell in reference
         ] == column
-    return 1 - len(slow) / len(fast)
+    solved = [found.columns[fast.columns.index(name)] for name in ("frame", "sway", "base_moment")]
+    return 1 - len(slow) / max(1, sum(cell is not None for column in solved for cell in column))
 
 
-def test_seeded_random_racks_of_every_kind_match_buckle():
-    solved = 0
-    for case in range(60):
-        rack = rack_from(draw_rack(7, case)[1])
-        (found,) = frame_factors(RackBatch.repeating(rack, 1))
-        if not np.isnan(found):
-            assert found == pytest.approx(fem.buckle(rack.frame()).factors[0], rel=1e-6)
-            solved += 1
-    assert solved > 50
+def test_seeded_racks_of_the_accuracy_study_match():
+    grid = {"rack.sway": [0.002, 0.004, 0], "imperfection.lean": ["1/300"]}
+    assert np.mean([batched_share(draw_rack(7, case)[1], grid=grid) for case in range(5)]) > 0.9
+
+
+SPLICES = [{"height": 2200, "joint": "sleeve", "upright_above": "light"}, {"height": 500, "joint": "plate"}]
+CROSS_AISLE = {"width": 1000, "upright": "upright", "bracing": "Z", "brace": "rod", "gate": 600}
+# What each feature sets in the rack, and what it varies.
+FEATURES = {
+    "lean": ({}, {"imperfection.lean": {"from": -0.01, "to": 0.01}}),
+    "sway": ({}, {"rack.sway": {"from": -0.02, "to": 0.02}}),
+    "bow": ({}, {"rack.bow": {"from": -0.003, "to": 0.003}}),
+    "offsets": ({}, {"rack.connector_offset": span("2 cm", "9 cm")}),
+    "pallets": ({"rack.pallets": [0.2, 0.5, 0.7]}, {}),
+    "ties": (
+        {"rack.braces": [{"bay": 1, "section": "rod"}, {"bay": 2, "section": "rod", "levels": [1]}]},
+        {"rack.braces.1.bracket_stiffness": span(1e3, 1e5), "sections.rod.A": span(20, 200)},
+    ),
+    "splices": ({"rack.splices": SPLICES}, {"rack.splices.1.height": span(2100, 2400)}),
+    "looseness": ({}, {"joints.hook.looseness": span(1e-4, 5e-3)}),
+    "capacity": ({"joints.plate.limit": 0.05}, {"joints.plate.capacity": span(2e4, 2e6)}),
+    "one-way connector": (
+        {"joints.stop": {"stiffness": 1e7, "only": "positive"}, "rack.end_connector": "stop"},
+        {"joints.stop.stiffness": span(1e7, 1e8)},
+    ),
+    "uplift": ({"rack.uplift": True}, {}),
+    "anchors": (
+        {"joints.bolt": {"stiffness": 1e4}, "rack.uplift": "bolt", "loads": [{"node": "U1L3", "fy": 1.5e4}]},
+        {"joints.bolt.stiffness": span("2 kN/mm", "50 kN/mm"), "joints.bolt.looseness": span(0.1, 1)},
+    ),
+    "self-weight": ({"rack.self_weight": True}, {"sections.upright.mass": span("3 kg/m", "30 kg/m")}),
+    "irregular": (
+        {
+            "rack.upright_height": 6000,
+            "rack.overrides": [
+                {"bays": [1], "levels": [1], "height": 900, "pallets": 2},
+                {"bays": [2], "levels": [2], "remove": True},
+                {"levels": [3], "beam_load": 3000},
+            ],
+        },
+        {"rack.overrides.3.beam_load": span(1000, 5000)},
+    ),
+    "cross-aisle": ({"cross_aisle": CROSS_AISLE}, {}),
+}
+COMMON = {
+    "sections.upright.I": span(1e6, 3e6),
+    "sections.upright.A": span(400, 900),
+    "joints.hook.stiffness": span(4e7, 2e8),
+    "rack.bays.width": span(2000, 3000),
+    "rack.levels.first": span(1200, 1800),
+    "rack.levels.spacing": span(1300, 1700),
+    "rack.beam_load": span(4000, 9000),
+}
+
+
+def featured(rack_file, names):
+    """A 2×3 rack with these features, and the keys of a study of it."""
+    parts = {"joints": {"sleeve": {"stiffness": 1e8}}, "sections": {"rod": {"E": 2e5, "A": 50}}}
+    parts["sections"]["light"] = {"E": 210000, "A": 400, "I": 8e5}
+    document = rack_file | {table: rack_file[table] | added for table, added in parts.items()}
+    changes, sample = {"rack.bays.count": 2, "rack.levels.count": 3, "rack.sway": 0.005}, dict(COMMON)
+    for name in names:
+        changes, sample = changes | FEATURES[name][0], sample | FEATURES[name][1]
+    return document, {"changes": changes, "sample": sample}
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_each_feature_takes_the_fast_path_to_the_same_row(rack_file, name):
+    document, keys = featured(rack_file, [name])
+    assert batched_share(document, samples=4, **keys) == 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_seeded_mixtures_of_features_match(rack_file, monkeypatch, seed):
+    monkeypatch.setattr(frames, "_MOST_MEMBERS", 60)
+    document, keys = featured(rack_file, np.random.default_rng(seed).permutation(list(FEATURES))[:6])
+    assert batched_share(document, samples=4, seed=seed, **keys) == 1
+
+
+def test_a_rack_that_falls_among_others_gets_the_solvers_own_message(rack_file):
+    grid = {"rack.beam_load": [5e3, 9e4, 6e3, 8e4, 7e3]}
+    assert batched_share(rack_file, grid=grid) == 1
+    rows = sweep_rows(Study(rack_file, grid=grid, outputs=["sway"]), workers=1)
+    assert ["above the critical load" in (row["reason"] or "") for row in rows] == [0, 1, 0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("features", "key", "values"),
+    [
+        ([], "imperfection.lean", [0, 0.01, 0.1, -0.1000000001, 2, "1/200", "3 mm"]),
+        ([], "rack.bow", [0, 0.001, 0.06, -0.002]),
+        ([], "rack.sway", [0, 0.01, 0.02, 0, 0.3, 1e-40]),
+        ([], "rack.connector_offset", [0, 50, -1, 1300, 1340, 60]),
+        ([], "joints.hook.looseness", [0, 1e-3, 2e-3, 0, 3e-3, 0.2, "1 mm", -1, 1e-40]),
+        ([], "joints.hook.capacity", [1e6, 2e6, 0, "5 kN", 3e6]),
+        (["anchors"], "joints.bolt.stiffness", [1e4, 2e4, "5 kN*m/rad", 0, "5 kN/mm", 3e4]),
+        (["ties"], "rack.braces.1.bracket_stiffness", [1e4, 0, 2e4, -1, 3e4]),
+        (["self-weight"], "sections.upright.mass", [4e-6, 0, 4, 5e-6, 6e-6]),
+        (["irregular"], "rack.levels.first", [1500, 1400, 900, 900.01, 800, 3000, 3100, 1600]),
+        (["cross-aisle"], "rack.beam_load", [5e3, 6e3, 7e3, 110, 9e5]),
+    ],
+)
+def test_doubtful_values_of_the_features_get_the_readers_own_message(rack_file, features, key, values):
+    document, keys = featured(rack_file, features)
+    assert batched_share(document, changes=keys["changes"], grid={key: values}) > 0
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"rack.beam_load": [8000, 9000, 7000, 500]},
+        {"sections.upright.A": [500, 600, 700, 40]},
+        {"rack.levels": [[1500, 3000]], "rack.levels.2": [3000, 3100, 3200, 30000]},
+    ],
+)
+def test_doubts_about_a_design_reach_their_rows(grid):
+    batched_share(read_document(files("rackframe") / "starters" / "rack.toml"), grid=grid)
 
 
 def test_every_key_of_a_batch_matches_the_general_path(rack_file):
@@ -73,7 +199,7 @@ def test_every_key_of_a_batch_matches_the_general_path(rack_file):
         "rack.overrides[1].beam_load": span(1000, 20000),
         "rack.sway": {"from": -0.05, "to": 0.05},
     }
-    assert batched_share(rack_file, changes=changes, sample=sample, samples=40) > 0.85
+    assert batched_share(rack_file, changes=changes, sample=sample, samples=12) > 0.7
 
 
 def test_irregular_racks_match_and_get_no_single_column(rack_file):
@@ -143,18 +269,24 @@ def test_two_racks_side_by_side_with_all_but_equal_factors_give_the_lower(rack_f
 
 
 @pytest.mark.parametrize(
-    "keys",
+    ("changes", "batched"),
     [
-        {"connector_offset": 40},
-        {"bow": 0.001},
-        {"uplift": True},
-        {"braces": [{"bay": 1, "section": "rod"}]},
-        {"top": {"imperfection": {"lean": 0.01}}},
-        {"top": {"loads": [{"node": "U1L1", "fy": -100}]}},
-        {"joints": {"plate": {"axial": [[0, 1e7], [1e5, 1e8]]}}},
-        {"sections": {"beam": {"E": 210000, "A": 700, "I": 9e5, "G": 8e4, "shear_area": 50}}},
+        ({"imperfection": {"mode": 1, "amplitude": 5}}, False),
+        ({"joints.hook.negative": {"looseness": 0.001}}, True),
+        ({"joints.plate": {"axial": [[0, 1e7], [1e5, 1e8]]}}, True),
+        ({"sections.box95.G": 8e4, "sections.box95.shear_area": 50}, True),
+        ({"loads": [{"member": "B1L1", "at": 2600, "fy": -100}]}, True),
+        ({"rack.overrides": [{"levels": [1], "remove": True}, {"levels": [3], "beam_load": 2e3}]}, True),
     ],
 )
-def test_what_a_batch_cannot_hold_is_left_to_the_general_path(make_rack, keys):
-    assert fits_a_batch(make_rack())
-    assert not fits_a_batch(make_rack(**keys))
+def test_what_a_batch_cannot_vary_is_kept_apart(rack_file, changes, batched):
+    grid = {
+        "joints.hook.stiffness": [7e7, 9e7],
+        "rack.bays.width": [2700, 2500],
+        "rack.levels.first": [1500, 1200],
+        "rack.beam_load": [4e3, 5e3, 6e3],
+    }
+    assert (
+        batched_share(rack_file, changes={"rack.bays.count": 1, "rack.levels.count": 3} | changes, grid=grid)
+        == batched
+    )
