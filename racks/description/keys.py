@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from fem.model import folded
 _RANGE_KEYS = {"from", "to", "step", "scale"}
 
 
+@lru_cache(maxsize=1024)
 def parts_of(key: str) -> tuple[str, ...]:
     """A key in the one spelling by which keys are compared."""
     parts = re.sub(r"\[(\d+)\]", r".\1", key).split(".")

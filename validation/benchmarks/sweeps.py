@@ -41,9 +41,9 @@ RACES: dict[str, tuple[Keys, Keys]] = {
     "looseness": ({}, {"joints.hook.looseness": {"from": 0.001, "to": 0.005}}),
 }
 ACTIONS = ("sway", "upright_moment", "base_moment", "connector_moment")
-RACED_CASES, ROUNDS = 1000, 3
+RACED_CASES, ROUNDS = 2000, 3
 # The peer's single P-Delta element a storey is too stiff, and most so in the weakest racks.
-AGREEMENT = 0.05
+AGREEMENT = 0.025
 
 RUNS: tuple[tuple[str, str, Keys, int], ...] = (
     ("6x4 critical factors", "frame", {}, 10_000),

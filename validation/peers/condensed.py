@@ -85,11 +85,11 @@ def _add_ties(rack: RegularRack, bay: int, section: dict[str, float], tag: int) 
     return tag
 
 
-def _analyse() -> None:
+def _analyse(steps: int = 1) -> None:
     ops.test("NormDispIncr", 1e-3, 20)
     ops.algorithm("Newton")
     ops.analysis("Static")
-    if ops.analyze(1):
+    if ops.analyze(steps):
         raise RuntimeError("OpenSeesPy did not converge")
 
 
@@ -159,9 +159,17 @@ def loose_sway_and_moments(rack: RegularRack) -> tuple[float, ...]:
     ops.eleLoad("-ele", *beams, "-type", "-beamUniform", -rack.load / rack.width)
     ops.constraints("Plain")
     ops.numberer("RCM")
-    ops.system("BandGeneral")
+    ops.system("BandSPD")
     ops.integrator("LoadControl", 1.0)
-    _analyse()
+    try:
+        _analyse()
+    except RuntimeError:
+        # With its joints open a weak rack is unstable, which the quickest settings cannot pass.
+        ops.wipeAnalysis()
+        ops.constraints("Plain")
+        ops.system("BandGeneral")
+        ops.integrator("LoadControl", 0.1)
+        _analyse(10)
     base, above, connector = (
         max(abs(moment) for tag in group for moment in ops.eleForce(tag)[2::3])
         for group in (feet, storeys, beams)

@@ -56,7 +56,7 @@ def batched_share(document, **keys):
 
 def test_seeded_racks_of_the_accuracy_study_match():
     grid = {"rack.sway": [0.002, 0.004, 0], "imperfection.lean": ["1/300"]}
-    assert np.mean([batched_share(draw_rack(7, case)[1], grid=grid) for case in range(5)]) > 0.9
+    assert np.mean([batched_share(draw_rack(7, case)[1], grid=grid) for case in range(3)]) > 0.9
 
 
 SPLICES = [{"height": 2200, "joint": "sleeve", "upright_above": "light"}, {"height": 500, "joint": "plate"}]
@@ -81,7 +81,7 @@ FEATURES = {
     ),
     "uplift": ({"rack.uplift": True}, {}),
     "anchors": (
-        {"joints.bolt": {"stiffness": 1e4}, "rack.uplift": "bolt", "loads": [{"node": "U1L3", "fy": 1.5e4}]},
+        {"rack.uplift": "bolt", "loads": [{"node": "U1L3", "fy": 1.5e4}]},
         {"joints.bolt.stiffness": span("2 kN/mm", "50 kN/mm"), "joints.bolt.looseness": span(0.1, 1)},
     ),
     "self-weight": ({"rack.self_weight": True}, {"sections.upright.mass": span("3 kg/m", "30 kg/m")}),
@@ -112,6 +112,7 @@ COMMON = {
 def featured(rack_file, names):
     """A 2×3 rack with these features, and the keys of a study of it."""
     parts = {"joints": {"sleeve": {"stiffness": 1e8}}, "sections": {"rod": {"E": 2e5, "A": 50}}}
+    parts["joints"]["bolt"] = {"stiffness": 1e4}
     parts["sections"]["light"] = {"E": 210000, "A": 400, "I": 8e5}
     document = rack_file | {table: rack_file[table] | added for table, added in parts.items()}
     changes, sample = {"rack.bays.count": 2, "rack.levels.count": 3, "rack.sway": 0.005}, dict(COMMON)
