@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,12 +57,17 @@ class Filling(NamedTuple):
         }
 
     def __str__(self) -> str:
-        down, cross = self.down_aisle, self.cross_aisle
-        words = [] if down is None else [_described(down, self.levels, "bay", self.percent)]
-        if cross is not None:
-            across = _described(cross[..., None].astype(np.intp), self.levels, "row")
-            words.append(f"across the aisle {across}" if words else across)
-        return "; ".join(words)
+        return _in_words(self)
+
+
+@lru_cache(maxsize=1024)
+def _in_words(filling: Filling) -> str:
+    down, cross = filling.down_aisle, filling.cross_aisle
+    words = [] if down is None else [_described(down, filling.levels, "bay", filling.percent)]
+    if cross is not None:
+        across = _described(cross[..., None].astype(np.intp), filling.levels, "row")
+        words.append(f"across the aisle {across}" if words else across)
+    return "; ".join(words)
 
 
 def filling_of(row: Iterable[Hashable]) -> Filling | None:
@@ -103,7 +109,7 @@ def _described(places: Ints, levels: Sequence[int], what: str, percent: int = 0)
         count, text = min(options, key=lambda option: option[0], default=(np.inf, ""))
         if count <= 2 * _MOST_NAMED:
             return text
-    if len(beams := np.unique(places[loaded | empty], axis=0)) == 1:
+    if ((beams := places[loaded | empty]) == beams[0]).all():
         named = [str(at + 1) for at in np.flatnonzero(beams[0] == LOADED).tolist()]
         return f"only pallet{'s' * (len(named) > 1)} {_and(named)} of each beam{rest}"
     code = zlib.crc32(places.astype(np.int8).tobytes()) % 16**6

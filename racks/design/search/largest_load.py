@@ -37,7 +37,7 @@ def largest_load(
     history: dict[str, list[Point]] = {}
     for trial in range(_MOST_TRIALS):
         peaks = peaks_at(load)
-        if max(peaks.values(), default=0.0) <= 1:
+        if (worst := max(peaks.values(), default=0.0)) <= 1:
             low = load
         else:
             high = load
@@ -47,7 +47,8 @@ def largest_load(
             for name, ratio in peaks.items():
                 history.setdefault(name, []).append((load, ratio))
             aim = min((_reaches_one(history[name]) for name in peaks), default=math.inf)
-        settled = load == low and trial and low <= aim <= low * (1 + TOLERANCE)
+        # A ratio that is still far from 1 is about to jump, which no curve foresees.
+        settled = load == low and trial and worst > 0.99 and low <= aim <= low * (1 + TOLERANCE)
         if settled or high <= low * (1 + TOLERANCE) or high <= LIGHTEST * first:
             break
         load = _next_trial(aim, low, high, LIGHTEST * first, aimed=trial < _AIMED_TRIALS)
