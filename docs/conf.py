@@ -28,6 +28,7 @@ default_role = "literal"
 highlight_language = "none"
 autodoc_default_options = {
     "members": True,
+    "exclude-members": "model_config",
     "member-order": "bysource",
     # Members are inherited from every base but these.
     "inherited-members": "BaseException,BaseModel,Mapping,tuple",
@@ -51,7 +52,8 @@ def plain_docstring(app: Any, what: str, name: str, obj: Any, options: Any, line
             marked[-1] += f" {line.strip()}"
         else:
             marked.append(line)
-    lines[:] = marked
+    # A named tuple's fields come with a filler.
+    lines[:] = [line for line in marked if not line.startswith("Alias for field number")]
 
 
 def setup(app: Any) -> None:

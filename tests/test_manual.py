@@ -46,9 +46,12 @@ def test_a_page_that_misleads_is_caught(block):
         follow(Path("page.md"))
 
 
-def test_the_python_page_runs(capsys):
-    Path("examples").symlink_to(ROOT / "examples")
-    blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"))
+@pytest.mark.parametrize(
+    "name", ["python", "racks", "cross-check", "sweeps", "study", "design", "test-data", "timber-pallets"]
+)
+def test_the_python_of_a_reference_page_runs(cli, capsys, name):
+    cli("examples")
+    blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / f"docs/{name}.md").read_text("utf-8"))
     exec("\n".join(blocks), {})
     assert capsys.readouterr().out
 
