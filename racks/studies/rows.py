@@ -82,8 +82,17 @@ def _headed(job: Job, cases: range, rows: Rows) -> list[Sequence[Any]]:
 
 def as_csv(columns: list[Sequence[Any]]) -> bytes:
     """One line for each row, whatever its cells hold."""
-    texts = [[_cell(value) for value in column] for column in columns]
-    return "".join([",".join(row) + "\n" for row in zip(*texts, strict=True)]).encode()
+    return "".join([",".join(row) + "\n" for row in zip(*map(_cells, columns), strict=True)]).encode()
+
+
+def _cells(column: Sequence[Any]) -> list[str]:
+    """Most columns hold only numbers, or only a few words, and need no look at each cell."""
+    kinds = set(map(type, column))
+    if kinds <= {str, type(None)}:
+        return list(map({value: _cell(value) for value in set(column)}.__getitem__, column))
+    if kinds <= {int, float} and "nan" not in (texts := list(map(repr, column))):
+        return texts
+    return list(map(_cell, column))
 
 
 def _cell(value: Any) -> str:

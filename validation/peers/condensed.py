@@ -167,14 +167,15 @@ def loose_sway_and_moments(rack: RegularRack) -> tuple[float, ...]:
         # With its joints open a weak rack is unstable, which the quickest settings cannot pass.
         ops.wipeAnalysis()
         ops.constraints("Plain")
+        ops.numberer("RCM")
         ops.system("BandGeneral")
         ops.integrator("LoadControl", 0.1)
         _analyse(10)
-    base, above, connector = (
-        max(abs(moment) for tag in group for moment in ops.eleForce(tag)[2::3])
+    ends = [
+        [abs(moment) for tag in group for moment in ops.eleForce(tag)[2::3]]
         for group in (feet, storeys, beams)
-    )
-    return top_sway(rack), max(base, above), base, connector
+    ]
+    return top_sway(rack), max(ends[0] + ends[1]), max(ends[0][::2]), max(ends[2])
 
 
 def critical_factor(rack: RegularRack) -> float:

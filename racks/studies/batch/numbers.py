@@ -66,8 +66,13 @@ def converted(drawn: Drawn, kind: Kind, system: str) -> tuple[Floats, Ints]:
 
     A joint's unit shows whether it turns or slides, so only cases that agree in that may share a batch.
     """
-    read = [(v, 0) if type(v) is float else _number(v, kind, system) for v in drawn.distinct]
-    values, dimensions = (np.array(column) for column in zip(*read, strict=True))
+    values, dimensions = np.zeros(len(drawn.distinct)), np.zeros(len(drawn.distinct), np.intp)
+    if set(map(type, drawn.distinct)) == {float}:
+        values[:] = drawn.distinct
+    else:
+        values[:], dimensions[:] = zip(
+            *(_number(value, kind, system) for value in drawn.distinct), strict=True
+        )
     base, dimension = SYSTEMS[system], kind.dimensions[0]
     with np.errstate(over="ignore", invalid="ignore"):
         if drawn.unit:
@@ -81,7 +86,7 @@ def converted(drawn: Drawn, kind: Kind, system: str) -> tuple[Floats, Ints]:
 def _number(value: Any, kind: Kind, system: str) -> tuple[float, int]:
     """The number, and which dimension of several its unit has, from 1."""
     with suppress(InputError, OverflowError):
-        if type(value) is int:
+        if type(value) in (int, float):
             return float(value), 0
         if isinstance(value, str):
             number, found = units.convert(value, system, *kind.dimensions)
