@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fem import Model
 from fem.arrays import Ints
 from fem.errors import located
+from fem.model import finite
 from fem.model.loads import DEFAULT_CASE
 from racks.description.fields import MAX_GRID, require_size
 from racks.description.rack import Rack
@@ -55,14 +56,16 @@ class RackFrame:
                 at, share = span[:, None] * positions, -total[:, None] / len(positions)
                 self.model.add_point_load(members[:, None], at=at, fy=share, case=case)
             else:
-                self.model.add_line_load(members, wy=-total / span, case=case)
+                wy, tables = finite("wy", -total / span), self.model.loads
+                tables.line.append(tables.case(case), members, 0.0, wy, 0.0, np.inf, shape=wy.shape)
 
     def add_side_loads(self, forces: ArrayLike, *, case: str = DEFAULT_CASE) -> None:
         """Push each beam in +x with a total force, half at each end."""
         present = self.rack.beams.present
         beams, members = self.beams[present], self.model.members.records
         ends = np.array([members["first"][beams], members["second"][beams]])
-        self.model.add_node_load(ends, fx=filled(present.shape, forces, float)[present] / 2, case=case)
+        fx, tables = finite("fx", filled(present.shape, forces, float)[present] / 2), self.model.loads
+        tables.nodal.append(tables.case(case), ends, fx, 0.0, 0.0, shape=ends.shape)
 
     def add_own_loads(self) -> None:
         """Add the load case `default`, and the file's loads."""
