@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from fem.kernels.compiling import compile_kernels
+from fem.kernels import compiling
 from rackframe.cli import main
 
 
@@ -19,8 +19,10 @@ class Run(NamedTuple):
 
 
 def pytest_sessionstart():
-    """Otherwise the first test to solve anything would find the notice of compiling in its output."""
-    compile_kernels()
+    """Check the types of every call to a kernel, and keep the notice of compiling out of the tests'
+    output."""
+    compiling.check_types = True
+    compiling.compile_kernels()
 
 
 @pytest.fixture

@@ -149,6 +149,18 @@ class Variants:
 
     def _structures(self) -> Iterator[Structure]:
         model, frame, loads, laws, axial_links = self._tables
+        changed = (
+            self.nodes,
+            self.members,
+            self.sections,
+            self.node_loads,
+            self.line_loads,
+            self.point_loads,
+            self.laws,
+        )
+        given = frame.nodes, frame.members, frame.sections, loads.nodal, loads.line, loads.point, laws.table
+        for table, first_table in zip(changed, given, strict=True):
+            assert table.dtype == first_table.dtype and table.flags.c_contiguous
         first, frames = (
             self._first,
             zip(self.nodes, self.members, self.sections, self.lean.tolist(), strict=True),

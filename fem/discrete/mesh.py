@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Index, Ints, expand
+from fem.arrays import Floats, Index, Ints, empty_records, expand
 from fem.errors import InputError
 from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
 from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, FrameTables, Laws, LoadTables
@@ -68,7 +68,7 @@ class Mesh:
         self.tables, self.model, self._mode = tables, tables.model, mode
         self.lines = np.empty(len(tables.frame.members) + tables.axial_links, LINE)
         self.count = len(pieces[0]) if pieces else len(self.lines)
-        self.elements = elements = np.empty(self.count, ELEMENT)
+        self.elements = elements = empty_records(self.count, ELEMENT)
         self.points = np.empty(len(tables.frame.nodes) + self.count - len(self.lines), NODE)
         if pieces:
             elements["line"], elements["station0"], elements["station1"] = pieces

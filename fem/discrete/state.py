@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, empty_records
 from fem.discrete.stiffness import TangentStiffness, room_for_stiffness
 from fem.discrete.structure import Structure
 from fem.kernels import records
@@ -42,7 +42,7 @@ class State:
         self.status: Ints | None = None
         self.theory, springs = THEORIES[order], structure.springs
         self.trial = Trial(
-            x, assumed, np.empty(len(assumed), records.ELEMENT_STATE),
+            x, assumed, empty_records(len(assumed), records.ELEMENT_STATE),
             np.empty(len(structure.frame.joints), records.JOINT_STATE), np.empty(springs), np.empty(springs),
             np.empty(structure.history_size), np.empty(len(x)), room_for_stiffness(structure),
         )  # fmt: skip

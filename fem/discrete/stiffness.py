@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, copy_records, empty_records
 from fem.discrete.structure import Structure
 from fem.kernels import assembly, records
 from fem.kernels.ldl import SINGULAR
@@ -36,7 +36,7 @@ class TangentStiffness(NamedTuple):
 
     def springs_alone(self, springs: Floats) -> "TangentStiffness":
         """These springs on the same geometry, with elements that have no stiffness of their own."""
-        elements = self.elements.copy()
+        elements = copy_records(self.elements)
         elements.view(float).reshape(-1, len(_FIELDS))[:, _FIELDS.index("k00") :] = 0.0
         return TangentStiffness(self.structure, elements, springs)
 
@@ -96,7 +96,7 @@ class Factorisation(NamedTuple):
 
 
 def room_for_stiffness(structure: Structure) -> Stiffness:
-    return Stiffness(np.empty(structure.mesh.count, records.TANGENT), np.empty(structure.springs))
+    return Stiffness(empty_records(structure.mesh.count, records.TANGENT), np.empty(structure.springs))
 
 
 def room_for_factors(structure: Structure, stiffness: Stiffness | None = None) -> Factors:
@@ -104,7 +104,7 @@ def room_for_factors(structure: Structure, stiffness: Stiffness | None = None) -
     return Factors(
         stiffness or room_for_stiffness(structure),
         np.empty(structure.mesh.count, records.FLEXIBILITY),
-        np.empty(len(structure.frame.pattern.rows), records.BLOCK),
+        empty_records(len(structure.frame.pattern.rows), records.BLOCK),
         np.empty(slots),
         np.empty(slots),
     )

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, Index, Ints, largest
+from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
 from fem.discrete.mesh import Mesh, laws_of
 from fem.discrete.pattern import pattern_of
 from fem.discrete.python_laws import PythonLaws
@@ -110,7 +110,7 @@ class Structure:
     ) -> tuple[JointStates, Floats]:
         """The non-linear springs once they have `moved` on from these states, and the history that would
         leave."""
-        frame, ahead, after = self.frame, states.copy(), history.copy()
+        frame, ahead, after = self.frame, copy_records(states), history.copy()
         ahead["deformation"] += moved
         response = frame.response if response is None else response
         self.run(respond, frame.laws, frame.joints, response, ahead, history, after)

@@ -2,6 +2,10 @@
 
 Numba is imported when the first kernel is called. With NUMBA_DISABLE_JIT=1 the kernels run as plain Python,
 slowly, for a debugger.
+
+Checking the types of a call takes longer than most kernels run, so it is done only under RACKFRAME_DEBUG=1
+and in the tests. Every array must be contiguous and of the annotated type: convert any that comes from
+outside `fem`.
 """
 
 import hashlib
@@ -27,6 +31,7 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 _LOG = logging.getLogger("fem")
 _SOURCE = Path(__file__).parent
 _INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+check_types = bool(os.environ.get("RACKFRAME_DEBUG"))
 _KERNELS: list["_Kernel"] = []
 
 
@@ -73,7 +78,8 @@ class _Kernel:
         if not self.callable_from_python:
             raise TypeError(f"only a kernel can call {self._function.__name__}")
         compile_kernels()
-        return self.dispatcher
+        (compiled,) = self.dispatcher.overloads.values()
+        return self.dispatcher if check_types else compiled.entry_point
 
     @cached_property
     def dispatcher(self) -> Any:

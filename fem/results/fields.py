@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, empty_records
 from fem.discrete.state import State
 from fem.kernels import members as kernels
 from fem.kernels.records import SEGMENT
@@ -69,7 +69,7 @@ class Fields:
     def __init__(self, state: State) -> None:
         self.mesh = mesh = state.structure.mesh
         self._members = len(mesh.tables.frame.members)
-        segments = np.empty(mesh.count + 2 * len(state.loading.partial) + 1, SEGMENT)
+        segments = empty_records(mesh.count + 2 * len(state.loading.partial) + 1, SEGMENT)
         count = kernels.cut_into_segments(
             state.structure.frame, state.loading, state.theory, state.trial, self._members, segments
         )

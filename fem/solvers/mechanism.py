@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, empty_records
 from fem.discrete.pattern import add_diagonal, diagonal_of
 from fem.discrete.stiffness import Factorisation, TangentStiffness, room_for_factors
 from fem.discrete.structure import Structure, describe
@@ -25,7 +25,9 @@ class InitialStiffness:
 
     def __init__(self, structure: Structure, springs: Floats | None = None) -> None:
         self.structure, self.springs = structure, structure.frame.stiffness if springs is None else springs
-        arrays = room_for_factors(structure, Stiffness(np.empty(structure.mesh.count, TANGENT), self.springs))
+        arrays = room_for_factors(
+            structure, Stiffness(empty_records(structure.mesh.count, TANGENT), self.springs)
+        )
         self.factors = Factorisation(structure, arrays)
         self.noise = factorise_initial(structure.frame, arrays, np.empty((2, structure.unknowns)))
         self._finer: dict[bytes | int, InitialStiffness] = {}

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, empty_records
 from fem.discrete.inertia import mass_matrix
 from fem.discrete.pattern import diagonal_of
 from fem.discrete.state import pieces_for
@@ -27,7 +27,7 @@ from fem.solvers.mechanism import InitialStiffness
 
 # Wavenumber times element length, in bending and along the axis, that keeps frequencies within 1e-4.
 _BENDING_WAVE, _AXIAL_WAVE = 0.5, 0.4
-_NO_MASS = np.empty(0, BLOCK)
+_NO_MASS = empty_records(0, BLOCK)
 _FIRST_STEPS, _MOST_STEPS = 13, 41
 
 
@@ -63,9 +63,9 @@ class BucklingPencil:
     @cached_property
     def _search(self) -> eigen.Search:
         structure, m = self.structure, self.structure.mesh.count
-        softening = Stiffness(np.empty(m, TANGENT), np.zeros(structure.springs))
+        softening = Stiffness(empty_records(m, TANGENT), np.zeros(structure.springs))
         vectors = np.empty((3 + _FIRST_STEPS, structure.unknowns))
-        scratch = np.empty(m, TANGENT), np.empty(structure.springs), vectors[:3]
+        scratch = empty_records(m, TANGENT), np.empty(structure.springs), vectors[:3]
         return eigen.Search(softening, *scratch, vectors[3:], np.zeros((4, _MOST_STEPS)))
 
     def factorise(
