@@ -1,16 +1,30 @@
 """Large-displacement analysis under a given load."""
 
-from fem.arrays import largest
-from fem.discrete.state import State
+import numpy as np
+
+from fem.arrays import Ints, largest
+from fem.discrete.state import State, at_rest
 from fem.errors import InstabilityError, SolutionError
+from fem.kernels.path import inspect
 from fem.model.loads import Factors
+from fem.solvers.continuation import Continuation, Point
+from fem.solvers.diagnosis import Broken, refusal
 from fem.solvers.mechanism import InitialStiffness
-from fem.solvers.newton import Equilibrium
-from fem.solvers.stepping import TooCoarse, apply_stages
+from fem.solvers.newton import Equilibrium, NoEquilibrium
+from fem.solvers.tracing import Tracer
 
 # Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
 _SETTLED = 5e-4
 _MOST_REFINEMENTS = 10
+_MOST_STEPS = 5000
+_FAR_TOO_COARSE = 6
+
+
+class TooCoarse(Exception):
+    """Elements have bent beyond what they can represent, and must be cut into these `pieces`."""
+
+    def __init__(self, pieces: Ints) -> None:
+        self.pieces = pieces
 
 
 def solve_large(
@@ -21,27 +35,97 @@ def solve_large(
     bends = initial.structure.mesh.elements["bends"].any()
     for _ in range(_MOST_REFINEMENTS):
         try:
-            found = apply_stages(initial, stages, "large", names)
+            found, notes = load_in_stages(initial, stages, names)
         except TooCoarse as coarse:
             coarser, initial = None, initial.refined(coarse.pieces)
         except InstabilityError as lost:
-            settled = (
-                isinstance(coarser, InstabilityError)
-                and abs(lost.factor - coarser.factor) <= 2e-3 * lost.factor
+            settled = isinstance(coarser, InstabilityError) and abs(lost.factor - coarser.factor) <= max(
+                min(2e-3 * lost.factor, 1 - lost.factor), 1e-5 * lost.factor
             )
             if settled or not bends:
                 raise
             coarser, initial = lost, initial.refined(2)
         else:
-            needed = found.state.pieces_for_corotational()
+            needed = _pieces_for(found.state)
             if not bends or (
                 isinstance(coarser, Equilibrium)
                 and (needed == 1).all()
                 and _alike(coarser.state, found.state)
             ):
-                return found, ()
+                return found, notes
             coarser, initial = found, initial.refined(needed.clip(2))
     raise SolutionError(f"the answer to {names[-1]} did not settle as the members were divided")
+
+
+def load_in_stages(
+    initial: InitialStiffness, stages: list[Factors], names: list[str]
+) -> tuple[Equilibrium, tuple[str, ...]]:
+    """Follow the path from rest through each stage, on one mesh. The notes say where it snapped through."""
+    reached: Equilibrium | None = None
+    notes: list[str] = []
+    for before, after, name in zip([0 * stages[0], *stages], stages, names, strict=False):
+        reached = _climb(Continuation(initial, before, after), reached, name, notes)
+    assert reached
+    return reached, tuple(notes)
+
+
+def first_point(path: Continuation, held: Equilibrium | None, name: str) -> tuple[Point, Point]:
+    """The point at factor zero, and the first with a tangent: where a trace of load has taken up any play."""
+    state = held.state if held else at_rest(path.structure, "large")
+    origin, factor = path.origin(state), 0.0
+    if path.structure.nonlinear:
+        factor = 1e-4 * path.scale
+        for _ in range(4):
+            try:
+                state = path.settle(factor, state).state
+                break
+            except NoEquilibrium as lost:
+                factor, error = factor / 30, refusal(path.initial, lost, held, 0.0, name)
+        else:
+            raise error
+    if not (start := path.at(factor, state, origin)).converged:
+        raise SolutionError(f"the path of {name} could not be started")
+    return origin, start
+
+
+def _climb(path: Continuation, held: Equilibrium | None, name: str, notes: list[str]) -> Equilibrium:
+    """Go from factor 0 to 1. Past a peak, joints that close or stiffen may catch the frame."""
+    structure, point, steps = path.structure, first_point(path, held, name)[1], 0
+    while True:
+        tracer = Tracer(path, point, last=1.0)
+        for ahead in tracer.points():
+            if tracer.limit is not None:
+                break
+            point, steps = ahead, steps + 1
+            if tracer.pieces.max() > _FAR_TOO_COARSE and tracer.needed().max() > _FAR_TOO_COARSE:
+                raise TooCoarse(tracer.needed())
+            if steps > _MOST_STEPS:
+                raise SolutionError(
+                    f"the steps became too short to go beyond {point.factor:.4g} times {name}"
+                )
+        last = path.equilibrium(point, held)
+        if tracer.limit is None:
+            return last
+        if tracer.broken >= 0:
+            raise refusal(
+                path.initial, Broken(structure.spring_name(tracer.broken)), last, tracer.limit, name
+            )
+        if not (caught := path.snap(point, 1.0)) or not caught.step.changed:
+            raise refusal(path.initial, NoEquilibrium(point.arrays.tangent), last, tracer.limit, name)
+        before, after = (largest(structure.of_nodes(x)[:, :2]) for x in (point.x, caught.x))
+        notes.append(
+            f"The frame snapped through at {tracer.limit:.4g} times {name}, where its largest displacement "
+            f"jumped from {before:.4g} to {after:.4g}. The results lie beyond that peak, and leave out "
+            "the impact."
+        )
+        point = caught
+
+
+def _pieces_for(state: State) -> Ints:
+    """What each cubic element should be cut into."""
+    pieces = np.zeros(state.structure.mesh.count)
+    inspect(state.structure.frame, state.trial, 1.0, pieces)
+    return state.structure.mesh.within_reason(np.ceil(pieces))
 
 
 def _alike(coarse: State, fine: State) -> bool:

@@ -1,40 +1,53 @@
 """The load-displacement path, through limit points and snap-back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain
+from math import inf
+from typing import Literal
 
 import numpy as np
 
 from fem.analyses.critical import critical_roots
+from fem.analyses.large import TooCoarse, first_point, load_in_stages
 from fem.analyses.preparation import Problem, sole_load_name
 from fem.analyses.static import Load
 from fem.arrays import Ints, largest
-from fem.discrete.state import State, at_rest
+from fem.discrete.state import at_rest
+from fem.discrete.structure import Structure
 from fem.errors import InputError, SolutionError
-from fem.kernels.records import AXIAL
+from fem.kernels.records import AXIAL, BEAM
 from fem.limits import MAX_PATH_STEPS, require_count
 from fem.model.frame import DIRECTIONS, Model
 from fem.model.loads import Factors
 from fem.model.tables import match_name
 from fem.model.values import finite
 from fem.results.path import LoadPath, Snapshot
-from fem.solvers.continuation import Continuation, Point, events_between
-from fem.solvers.events import YIELDED, joint_status
+from fem.solvers.continuation import Continuation, Point
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.step_checks import SMALL_ROTATION
-from fem.solvers.stepping import TooCoarse, apply_stages, blend
-from fem.solvers.tracing import Control, Tracer
+from fem.solvers.tracing import Gauges, Tracer
+
+Progress = Callable[[int, float, float], None]
 
 _MOST_REFINEMENTS = 8
+# A driven node may go back by this share of its displacement, as it does while joints cross their play.
+_TURNED_BACK = 0.05
+_REACHED = "the displacement was reached"
+_SWAYED = "the frame has swayed by a tenth of its height"
+_DRIFTED = "a storey has swayed by a fifth of its height"
 
 
 @dataclass(frozen=True)
 class _Request:
+    load: Load
     name: str
     slot: int | None
     driven: bool
     until: float | None
+    to_peak: bool
     steps: int
+    progress: Progress | None
 
 
 def trace_path(
@@ -44,16 +57,20 @@ def trace_path(
     control: str = "arc-length",
     node: str | None = None,
     direction: str = "x",
-    until: float | None = None,
+    until: float | Literal["peak"] | None = None,
     steps: int = 1000,
+    progress: Progress | None = None,
 ) -> LoadPath:
     """Scale a load up to its limit and beyond, with large displacements.
 
     case: the load to scale. Of a sequence the last stage is scaled, and the others are held.
     control: "arc-length", or "displacement" of `node` in `direction` ("x", "y" or "rotation").
     node, direction: the displacement to plot; by default the largest translation at the peak.
-    until: stop when that displacement, or else any translation, reaches this size. By default the
-    path ends once the frame has moved by its own size, or has yielded and lost half its load.
+    until: stop when that displacement, or else any translation, reaches this size. By default a frame with
+    uprights, such as a rack, is followed until it sways by a tenth of its height, and any other until it has
+    moved by its own size; or until it has yielded and lost half its load. "peak" stops at the first peak.
+    progress: called after each step with its number, the factor and that displacement. The steps count from
+    1 again if the members have to be divided further.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
     problem = Problem(model)
@@ -62,139 +79,156 @@ def trace_path(
         raise InputError("direction must be 'x', 'y' or 'rotation'")
     if driven and node is None:
         raise InputError("displacement control needs the node to drive")
-    if until is not None and not finite("until", until):
+    size = None if until is None or until == "peak" else abs(float(finite("until", until)))
+    if size == 0:
         raise InputError("until must not be zero")
     slot = None if node is None else 3 * model.node_names.index(node) + DIRECTIONS.index(direction)
-    request = _Request(sole_load_name(model, case), slot, driven, until, steps)
+    name = sole_load_name(model, case)
+    request = _Request(Load.named(model, name), name, slot, driven, size, until == "peak", steps, progress)
 
-    initial = problem.unfavourable(model.loads.stages(request.name)[-1], request.name)[0]
+    initial = problem.unfavourable(request.load.stages[-1], name)[0]
     if driven and slot not in initial.structure.free:
         raise InputError(
             f"node {node!r} cannot be driven in {direction}: it is held, or only pins meet there"
         )
-    scale = _factor_scale(initial, request.name)
-    loads = initial.structure.loading(model.loads.stages(request.name)[-1]).elements
-    in_span = (loads["uniform_x"] != 0) | (loads["uniform_y"] != 0) | (loads["partial"] >= 0)
-    initial = initial.refined(np.where(in_span, 4, 2))
+    scale, critical, pieces = _first_look(initial, request)
+    initial = initial.refined(pieces)
     for _ in range(_MOST_REFINEMENTS):
         try:
-            path, needed = _trace(initial, request, scale)
+            path, pieces = _trace(initial, request, scale, critical)
         except TooCoarse as coarse:
             initial = initial.refined(coarse.pieces)
             continue
-        if (finer := initial.refined(needed)) is initial:
+        if (finer := initial.refined(pieces)) is initial:
             return path
         initial = finer
     raise SolutionError("the path did not settle as the members were divided")
 
 
-def _held_and_total(model: Model, name: str) -> tuple[Factors, Factors]:
-    *earlier, total = model.loads.stages(name)
+def _held_and_total(load: Load) -> tuple[Factors, Factors]:
+    *earlier, total = load.stages
     return earlier[-1] if earlier else 0 * total, total
 
 
-def _factor_scale(initial: InitialStiffness, name: str) -> float:
-    """The factor that buckles the closed frame, or turns it by a tenth of a radian, whichever is less."""
-    structure = initial.structure
-    held, total = _held_and_total(structure.mesh.model, name)
-    path, rest = Continuation(initial, held, total), at_rest(structure, "large")
+def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, float, Ints]:
+    """From the closed frame: the factor that buckles it or turns it by a tenth of a radian, whichever is
+    less; its critical factor; and the pieces that its elements are likely to need."""
+    structure, (held, total) = initial.structure, _held_and_total(request.load)
+    path, rest, elements = (
+        Continuation(initial, held, total),
+        at_rest(structure, "large"),
+        structure.mesh.elements,
+    )
     start, end = (
         path.state(factor, rest.x, rest.trial.assumed, rest.trial.history) for factor in (0.0, 1e-6)
     )
-    moved = 1e6 * structure.size(
-        initial.factors.solve(start.trial.residual - end.trial.residual) + end.x - start.x
+    rate = 1e6 * (initial.factors.solve(start.trial.residual - end.trial.residual) + end.x - start.x)
+    bending = 1e6 * np.array(
+        [end.trial.elements[key] - start.trial.elements[key] for key in ("moment0", "moment1")]
     )
-    if not moved:
-        elements, moments = (
-            structure.mesh.elements,
-            np.array([end.trial.elements[f"moment{at}"] for at in "01"]),
+    weights = np.where(structure.weights == 1, 1.0, 1 / structure.mesh.extent)
+    if not (
+        moved := max(
+            largest(rate * weights), largest(bending * elements["slenderness"] / elements["length"]) / 16
         )
-        moved = 1e6 * largest(moments * elements["length"] / elements["EI"])
-    if not moved:
+    ):
         raise InputError(
-            f"load {name!r} moves nothing, so it has no path; add an imperfection, or use buckle"
+            f"load {request.name!r} moves nothing, so it has no path; add an imperfection, or use buckle"
         )
     try:
-        roots = [] if held.any() else critical_roots(initial, total, name, 1).roots
+        critical = critical_roots(initial, total - held, request.name, 1, held if held.any() else None).lowest
     except SolutionError:
-        roots = []
-    return min([0.1 / moved, *(root.value for root in roots)])
+        critical = inf
+    scale = min(0.1 / moved, critical or inf)
+    loads = structure.loading(total).elements
+    in_span = (loads["uniform_x"] != 0) | (loads["uniform_y"] != 0) | (loads["partial"] >= 0)
+    waves = (
+        np.sqrt(scale * np.abs(initial.factors.stiffness.axial_change(rate)) * elements["slenderness"]) / 0.5
+    )
+    return (
+        scale,
+        critical,
+        np.maximum(np.where(in_span, 4, 2), structure.mesh.within_reason(np.ceil(np.minimum(waves, 8)))),
+    )
 
 
-def _start(path: Continuation, name: str, scale: float) -> list[Point]:
-    """The point at factor zero and, if the frame may have play, the point where a small load takes it up."""
-    initial, structure = path.initial, path.structure
-    model = structure.mesh.model
-    *held, total = model.loads.stages(name)
-    names = Load.named(model, name).names
-    state = apply_stages(initial, held, "large", names).state if held else at_rest(structure, "large")
-    points = [path.point(0.0, state, state.trial.history)]
-    if structure.nonlinear and (points[0].flat or not held):
-        small = 1e-4 * scale
-        stage = blend(held[-1] if held else 0 * total, total, small)
-        names[-1] = f"a trace of {names[-1]}"
-        points.append(
-            path.point(
-                small, apply_stages(initial, [*held, stage], "large", names).state, state.trial.history
-            )
-        )
-    return points
-
-
-def _trace(initial: InitialStiffness, request: _Request, scale: float) -> tuple[LoadPath, Ints]:
+def _trace(
+    initial: InitialStiffness, request: _Request, scale: float, critical: float
+) -> tuple[LoadPath, Ints]:
     """The path on one mesh, and how much finer that mesh should have been."""
-    mesh = initial.structure.mesh
-    held, total = _held_and_total(mesh.model, request.name)
-    path = Continuation(initial, held, total)
-    previous, *settled = _start(path, request.name, scale)
-    start = settled[0] if settled else previous
-    tracer = Tracer(path, start, scale, _control(request, start))
-
-    snapshots, events, needed = [Snapshot.of(previous)], [], np.ones(mesh.count, int)
-    highest, ending = 0.0, ""
-    for point in chain(settled, tracer.points()):
-        events += events_between(previous, point, len(snapshots))
+    structure, (stages, names, *_) = initial.structure, request.load
+    path = Continuation(initial, *_held_and_total(request.load), scale)
+    held, notes = load_in_stages(initial, stages[:-1], names) if len(stages) > 1 else (None, ())
+    origin, start = first_point(path, held, names[-1])
+    gauges = _gauges(request, structure, origin, start)
+    tracer, snapshots, ending = Tracer(path, start, gauges), [Snapshot.of(origin)], ""
+    highest, furthest, slot = 0.0, 0, request.slot
+    for point in chain([start] if start.factor else [], tracer.points()):
         snapshots.append(Snapshot.of(point))
-        # Past the peak a coarser mesh will do.
-        slack = 1.0 if tracer.limit is None else 2.0
-        state, previous, highest = point.state, point, max(highest, point.factor)
-        needed = np.maximum(needed, state.pieces_for_corotational(slack))
-        if ending := _reason_to_stop(request, point, highest, len(snapshots) - 1):
+        highest, step = max(highest, point.factor), len(snapshots) - 1
+        if request.progress:
+            moved = largest(structure.of_nodes(point.x)[:, :2]) if slot is None else float(point.x[slot])
+            request.progress(step, point.factor, moved)
+        if request.driven and slot is not None:
+            gone, most = (abs(x[slot] - origin.x[slot]) for x in (point.x, snapshots[furthest].x))
+            if tracer.limit is None or point.factor >= tracer.limit or gone >= most:
+                furthest = step
+            elif gone < (1 - _TURNED_BACK) * most:
+                del snapshots[furthest + 1 :]
+                ending = "the controlled displacement turns back here; use arc-length control to go on"
+                break
+        if ending := tracer.ending or _reason_to_stop(request, structure, tracer, highest, step):
             break
     result = LoadPath(
-        path, request.name, snapshots, tracer.limit, events, tracer.ending or ending, request.slot
+        path, request.name, snapshots, tracer.limit, ending or tracer.ending, slot, notes, critical
     )
-    return result, needed
+    return result, tracer.needed()
 
 
-def _control(request: _Request, start: Point) -> Control | None:
-    if not request.driven or request.slot is None:
-        return None
-    structure, slot = start.state.structure, request.slot
-    if abs(start.rate[slot]) * structure.weights[slot] <= 1e-9 * structure.size(start.rate):
-        raise InputError("the load does not move the driven node in that direction; choose another")
-    reach = abs(request.until or (2 * np.pi if slot % 3 == 2 else structure.mesh.extent))
-    target = float(np.copysign(reach, start.rate[slot]))
-    if (target - start.state.x[slot]) / target <= 0:
+def _gauges(request: _Request, structure: Structure, origin: Point, start: Point) -> Gauges | None:
+    """The displacements that end the path exactly."""
+    slot, ground = request.slot, 3 * structure.nodes
+    if request.driven and slot is not None and request.until and abs(origin.x[slot]) >= request.until:
         raise InputError("the node has passed that displacement before the load is scaled; raise until")
-    return Control(slot, target)
+    if request.driven and slot is not None and not structure.nonlinear:
+        rate = start.arrays.tangent
+        if abs(rate[slot]) * structure.weights[slot] <= 1e-9 * structure.size(rate):
+            raise InputError("the load does not move the driven node in that direction; choose another")
+    if request.until:
+        slots = np.array([slot]) if slot is not None else np.flatnonzero(np.arange(ground) % 3 < 2)
+        return Gauges(
+            slots, np.full(len(slots), ground), np.full(len(slots), request.until), [_REACHED] * len(slots)
+        )
+    tables = structure.mesh.tables.frame
+    members, x, y = tables.members, tables.nodes["x"], tables.nodes["y"]
+    first, second = members["first"], members["second"]
+    height = np.abs(y[second] - y[first])
+    upright = (members["kind"] == BEAM) & (np.abs(x[second] - x[first]) <= 1e-9 * height)
+    if not upright.any() or np.ptp(x[first[upright]]) <= 1e-6 * structure.mesh.extent:
+        return None
+    first, second, count = first[upright], second[upright], np.count_nonzero(upright)
+    tops, whole = np.where(y[second] > y[first], second, first), np.ptp(np.append(y[first], y[second]))
+    return Gauges(
+        3 * np.append(tops, second),
+        np.append(np.full(count, ground), 3 * first),
+        np.append(np.full(count, whole / 10), height[upright] / 5),
+        [_SWAYED] * count + [_DRIFTED] * count,
+    )
 
 
-def _reason_to_stop(request: _Request, point: Point, highest: float, steps: int) -> str:
-    state, structure, elements = point.state, point.state.structure, point.state.structure.mesh.elements
-    translation = largest(structure.of_nodes(state.x)[:, :2])
-    if request.until is not None:
-        if (translation if request.slot is None else abs(state.x[request.slot])) >= abs(request.until):
-            return "the displacement was reached"
-    elif point.factor < 0.5 * highest and _has_collapsed(state):
-        return "the frame has yielded and lost half its load"
-    elif translation >= 0.6 * structure.mesh.extent or state.rotations[1] >= 2 * np.pi:
-        return "the displacements are as large as the frame"
-    if largest(state.trial.elements["elongation"] / elements["length"] * elements["bends"]) > 0.5:
+def _reason_to_stop(
+    request: _Request, structure: Structure, tracer: Tracer, highest: float, steps: int
+) -> str:
+    point = tracer.here
+    if request.to_peak and tracer.limit is not None:
+        return "the first peak was reached"
+    if request.until is None and point.step.size > SMALL_ROTATION:
+        chord, turn = largest(point.arrays.trial.elements["chord"]), point.step.size
+        # While its rotations are small, a yielded frame may still be caught by a gap or a slack tie.
+        if point.factor < 0.5 * highest and point.step.yielded and chord > SMALL_ROTATION:
+            return "the frame has yielded and lost half its load"
+        if largest(structure.of_nodes(point.x)[:, :2]) >= 0.6 * structure.mesh.extent or turn >= 2 * np.pi:
+            return "the displacements are as large as the frame"
+    if tracer.strain > 0.5:
         return "a member has stretched or shortened by half its length"
     return f"the limit of {steps} steps was reached" if steps >= request.steps else ""
-
-
-def _has_collapsed(state: State) -> bool:
-    """While its rotations are small, a yielded frame may still be caught by a gap or a slack tie."""
-    return state.rotations[0] > SMALL_ROTATION and bool((np.abs(joint_status(state)) == YIELDED).any())

@@ -113,13 +113,6 @@ class State:
         axial_forces(self.structure.frame, self.loading, self.trial, rounded, forces)
         return forces
 
-    def pieces_for_corotational(self, slack: float = 1.0) -> Ints:
-        """Cubic elements must be short against the wavelength of buckling, and bend only a little."""
-        mesh, elements = self.structure.mesh, self.trial.elements
-        wave = np.sqrt(np.abs(self.axial) * mesh.elements["slenderness"]) / 0.5
-        bend = np.maximum(np.abs(elements["rotation0"]), np.abs(elements["rotation1"])) / 0.06
-        return mesh.within_reason(np.ceil(np.maximum(wave, bend) / slack))
-
 
 def pieces_for(structure: Structure, held: AxialForces, scaled: AxialForces, value: float) -> Ints | int:
     """How to cut exact elements for the axial forces held + value × scaled."""

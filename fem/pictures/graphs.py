@@ -30,6 +30,7 @@ def path_figure(path: LoadPath) -> Figure:
     limit = path.limit_factor
     found = "no limit was reached" if limit is None else f"limit factor {factor_text(limit)}"
     subtitle = f"Load {quoted(path.case)}, with large displacements. The path ends: {path.ending}."
+    subtitle = " ".join([subtitle, *path.notes])
     figure, (axes,) = chart(f"Load path: {found}", subtitle)
     axes.plot(path.curve, path.factors, color=BLUE, linewidth=1.6)
     for change, (marker, colour) in _EVENTS.items():

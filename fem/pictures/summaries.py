@@ -231,10 +231,12 @@ def path_summary(path: LoadPath, *, brief: bool = False, most: int | None = None
     if limit is None:
         yield Heading(f"No limit: the factor on load {case} was still rising at {at(highest)}.")
     else:
-        yield (Alarm if limit < 1 else Heading)(f"Limit factor on load {case}: {at(limit)}.")
+        above = " That is above the critical factor." * path.above_critical
+        yield (Alarm if limit < 1 else Heading)(f"Limit factor on load {case}: {at(limit)}.{above}")
         if highest > limit * (1 + 1e-4):
             yield f"That is the first peak; the factor later reaches {at(highest)}."
     yield f"The path ends: {path.ending}."
+    yield list(path.notes)
     events = [(event.joint, event.change, round(event.factor, 9)) for event in path.events]
     shown, note = first_rows(len(events), most)
     events = events[: len(shown)]

@@ -1,6 +1,8 @@
 """A load-displacement path."""
 
+from functools import cached_property
 from html import escape
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,14 +12,18 @@ from fem.arrays import Floats, read_only
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath, write_text
+from fem.kernels.path import Branches
 from fem.model.frame import DIRECTIONS, Model
 from fem.results.response import Response
 from fem.solvers.continuation import Continuation, Point
-from fem.solvers.events import JointEvent
+from fem.solvers.events import JointEvent, events_between
 
 if TYPE_CHECKING:
     import pyvista
     from matplotlib.figure import Figure
+
+# Members that shorten, and cubic elements, buckle a little above the critical factor.
+_ABOVE_CRITICAL = 1.005
 
 
 class Snapshot(NamedTuple):
@@ -27,10 +33,19 @@ class Snapshot(NamedTuple):
     x: Floats
     assumed: Floats
     before: Floats
+    branches: Branches
+    aimed: float
 
     @classmethod
     def of(cls, point: Point) -> "Snapshot":
-        return cls(point.factor, point.state.x, point.state.trial.assumed, point.before)
+        return cls(
+            point.factor,
+            point.x,
+            point.arrays.trial.assumed,
+            point.before,
+            point.arrays.branches,
+            point.aimed,
+        )
 
 
 class LoadPath(Displayed):
@@ -39,7 +54,7 @@ class LoadPath(Displayed):
     factors (steps,). displacements (steps, nodes, 3). curve (steps,): of `node` in `direction`.
     limit_factor: the first peak of the factor, or the bifurcation or broken joint that came before
     one; None if the factor was still rising when the path ended. `ending` says why it ended.
-    events: the joints' changes, in the order they happen.
+    above_critical: whether the limit exceeds the critical factor. notes: that, and what else to know.
     """
 
     def __init__(
@@ -48,13 +63,14 @@ class LoadPath(Displayed):
         case: str,
         snapshots: list[Snapshot],
         limit_factor: float | None,
-        events: list[JointEvent],
         ending: str,
         slot: int | None,
+        notes: tuple[str, ...],
+        critical: float,
     ) -> None:
         self._path, self._snapshots = path, snapshots
         self.model: Model = path.structure.mesh.model
-        self.case, self.limit_factor, self.events, self.ending = case, limit_factor, tuple(events), ending
+        self.case, self.limit_factor, self.ending = case, limit_factor, ending
         self.factors = read_only(np.array([snapshot.factor for snapshot in snapshots]))
         nodes = len(self.model.nodes)
         self.displacements = read_only(np.array([s.x[: 3 * nodes].reshape(-1, 3) for s in snapshots]))
@@ -63,6 +79,25 @@ class LoadPath(Displayed):
             slot = int((moved * [1, 1, 0 if moved[:, :2].any() else 1]).argmax())
         self.node, self.direction = self.model.node_names[slot // 3], DIRECTIONS[slot % 3]
         self.curve: Floats = self.displacements[:, slot // 3, slot % 3]
+        self.above_critical = limit_factor is not None and limit_factor > _ABOVE_CRITICAL * critical
+        self.notes = notes
+        if self.max_factor > _ABOVE_CRITICAL * critical:
+            self.notes += (
+                f"The {'limit is' if self.above_critical else 'path rises'} above the critical factor of "
+                f"{critical:.4g}. That rests on large displacements of members that stay elastic, or on "
+                "joints that stiffen under load; do not count on it.",
+            )
+
+    @cached_property
+    def events(self) -> tuple[JointEvent, ...]:
+        """The joints' changes, in the order they happen."""
+        return tuple(
+            event
+            for step, (a, b) in enumerate(pairwise(self._snapshots), 1)
+            for event in events_between(
+                self._path.structure, step, (a.factor, b.factor, b.aimed), a.branches, b.branches
+            )
+        )
 
     def __len__(self) -> int:
         return len(self._snapshots)
@@ -86,7 +121,7 @@ class LoadPath(Displayed):
         step = self._peak_step if step is None else step
         if not -len(self) <= step < len(self):
             raise InputError(f"there is no step {step}; they count from 0 to {len(self) - 1}")
-        return Response(self._path.state(*self._snapshots[step]))
+        return Response(self._path.state(*self._snapshots[step][:4]))
 
     def plot(self) -> "Figure":
         """The load factor against the displacement, with the limit and the joints' changes."""
@@ -100,6 +135,7 @@ class LoadPath(Displayed):
             "limit_factor": self.limit_factor,
             "max_factor": self.max_factor,
             "ending": self.ending,
+            "notes": list(self.notes),
             "node": self.node,
             "direction": self.direction,
             "factors": self.factors.tolist(),

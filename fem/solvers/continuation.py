@@ -1,135 +1,260 @@
-"""One step along an equilibrium path, with the load factor as an unknown."""
+"""Points on an equilibrium path, and single steps between them. The arithmetic is fem.kernels.path."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats
 from fem.discrete.state import State, on_supports
-from fem.discrete.stiffness import Factorisation
-from fem.kernels.newton import converged, relative_error
-from fem.kernels.records import Loading
+from fem.discrete.stiffness import room_for_factors
+from fem.kernels import path as kernels
+from fem.kernels.assembly import nearly_singular
+from fem.kernels.ldl import SINGULAR
+from fem.kernels.records import JOINT_STATE, Loading, Trial
 from fem.model.loads import Factors
-from fem.solvers.events import JointEvent, change_shares, changes_of, joint_status
+from fem.solvers.events import branches_of
 from fem.solvers.mechanism import InitialStiffness
-from fem.solvers.newton import NoEquilibrium, equilibrate
-from fem.solvers.stability import fall_from_contact
-from fem.solvers.stepping import blend
+from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 
-# Keeps a flat stretch of the path solvable. It enters only the tangent, never the forces.
-_REGULARISATION = 1e-8
-_MOST_ITERATIONS = 20
+# A frame that turns further than this as it snaps has collapsed, whatever holds it there.
+_FURTHEST_SNAP = 0.25
 
 
-@dataclass(frozen=True)
-class Point:
-    """A state at a load factor, reached from the joint history `before`.
+class Step(NamedTuple):
+    """How a step went. Lengths and sizes are angles.
 
-    rate, axial_rate: how the unknowns and the axial forces change with the factor.
-    negative: how many ways the frame is unstable here. flat: it has no stiffness along the path.
-    aimed: the rise in the factor that was predicted for the step to here.
-    topples: it would fall away from a tie or contact that only touches.
+    negative: the number of unstable modes at its end. slope: of the factor, along the tangent there.
+    onward: that slope per length of this step. drift: how far the corrector moved. size: of the unknowns.
+    flat: the frame has no stiffness along the path. changed, yielded: numbers of joints.
+    lost_slip: what a joint that turned to unloading may have slipped first, over its elastic deformation.
+    dips: the frame would be unstable with each joint as soft as it was anywhere in the step.
     """
 
+    length: float
     factor: float
-    state: State
+    negative: int
+    slope: float
+    onward: float
+    drift: float
+    size: float
+    flat: bool
+    changed: int
+    yielded: int
+    lost_slip: float
+    dips: bool
+
+
+@dataclass
+class Point:
+    """An equilibrium, reached by `step` from the joint history `before`.
+
+    aimed: the rise in the factor that was predicted for that step.
+    """
+
+    step: Step
+    arrays: kernels.Point
     before: Floats
-    factors: Factorisation
-    rate: Floats
-    axial_rate: Floats
     aimed: float = 0.0
-    topples: bool = False
 
     @property
-    def negative(self) -> int:
-        return self.factors.negative or int(self.topples)
+    def factor(self) -> float:
+        return self.step.factor
 
     @property
-    def flat(self) -> bool:
-        return abs(self.state.stiffness.work(self.rate)) < 0.5 * abs(self.factors.stiffness.work(self.rate))
+    def x(self) -> Floats:
+        return self.arrays.trial.x
+
+    @property
+    def converged(self) -> bool:
+        return self.step.negative != SINGULAR
+
+    def reverse(self) -> None:
+        """Turn the tangent round."""
+        self.step = self.step._replace(slope=-self.step.slope)
+        for rates in (self.arrays.tangent, self.arrays.axial, self.arrays.stretch):
+            rates *= -1
 
 
 class Continuation:
-    """The large-displacement path under the load `held`, plus a factor times what `total` adds to it."""
+    """The large-displacement path under the load `held`, plus a factor times what `total` adds to it.
 
-    def __init__(self, initial: InitialStiffness, held: Factors, total: Factors) -> None:
-        self.initial, self.structure, self._held, self._total = initial, initial.structure, held, total
-        start, end = self.structure.loading(held), self.structure.loading(total)
-        # The residual is linear in the factor, unless that also moves supports or stretches members.
-        self._linear = np.array_equal(start.ground, end.ground) and np.array_equal(
-            start.elements["elongation"], end.elements["elongation"]
-        )
+    scale: a factor of about the size that the frame can carry.
+    perturbed: the frame was balanced within its looseness somewhere, and had to be pushed to one side.
+    """
+
+    def __init__(self, initial: InitialStiffness, held: Factors, total: Factors, scale: float = 1.0) -> None:
+        self.initial, self.structure, self.scale = initial, initial.structure, scale
+        self._held, self._added = held, total - held
+        self.perturbed = False
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy of the ramp would not share its memory, so it is built again."""
+        return {key: value for key, value in vars(self).items() if key not in ("_ramp", "_scratch")}
 
     def loading(self, factor: float) -> Loading:
-        return self.structure.loading(blend(self._held, self._total, factor))
+        return self.structure.loading(self._held + factor * self._added)
 
-    def state(self, factor: float, x: Floats, assumed: Floats, history: Floats) -> State:
+    def state(self, factor: float, x: Floats, assumed: Floats, before: Floats) -> State:
         loading = self.loading(factor)
-        return State(
-            self.structure, loading, "large", on_supports(self.structure, x, loading), assumed
-        ).evaluated(history)
+        x = on_supports(self.structure, x, loading)
+        return State(self.structure, loading, "large", x, assumed).evaluated(before)
 
-    def point(self, factor: float, state: State, before: Floats) -> Point:
-        if not (factors := state.stiffness.regularised(_REGULARISATION).factorise(definite=False)):
-            raise NoEquilibrium(stalled=True)
-        follows, trial = self.structure.follows_axial, state.trial
-        nudge = max(abs(factor), 1.0) * (1.0 if self._linear and not follows else 1e-7)
-        ahead = self.state(factor + nudge, state.x, trial.assumed, before)
-        rate = factors.solve(trial.residual - ahead.trial.residual)
-        axial_rate = ahead.axial - state.axial + state.stiffness.axial_change(rate)
-        if follows:
-            ahead = self.state(factor + nudge, state.x, trial.assumed + axial_rate, before)
-            rate = factors.solve(trial.residual - ahead.trial.residual)
-        return Point(factor, state, before, factors, (rate + ahead.x - state.x) / nudge, axial_rate / nudge)
+    def state_at(self, point: Point) -> State:
+        return self.state(point.factor, point.x, point.arrays.trial.assumed, point.before)
 
-    def step(self, start: Point, rise: float, normal: Floats) -> Point:
-        """Predict along the tangent by `rise` in the factor, then correct within the plane `normal`."""
-        factor, history, previous = start.factor + rise, start.state.trial.history, np.inf
-        x, assumed = start.state.x + rise * start.rate, start.state.axial + rise * start.axial_rate
-        for _ in range(_MOST_ITERATIONS):
-            state = self.state(factor, x, assumed, history)
-            here = self.point(factor, state, history)
-            step, along = here.factors.solve(-state.trial.residual), float(normal @ here.rate)
-            if not along:
-                break
-            change = -float(normal @ step) / along
-            predicted = state.axial + state.stiffness.axial_change(step) + change * here.axial_rate
-            step += change * here.rate
-            error = relative_error(self.structure.frame, state.trial, step, predicted, state.force_scale, 0.0)
-            error = max(error, abs(change) / (abs(factor) + abs(rise)))
-            if converged(error, previous):
-                balanced = self.structure.nonlinear and not here.negative
-                return replace(here, topples=balanced and fall_from_contact(self.initial, state) is not None)
-            if not np.abs(step * self.structure.weights).max() < 10:
-                break
-            x, assumed, factor, previous = x + step, predicted, factor + change, error
-        raise NoEquilibrium(stalled=True)
+    def step(
+        self,
+        here: Point,
+        length: float,
+        least_share: float = 1.0,
+        control: int | Floats = kernels.ARC_LENGTH,
+        *,
+        watchful: bool = False,
+    ) -> Point:
+        """Go `length` along the tangent, or only to just past a change in a joint but at least that share of
+        it. `control` may be the normal of the plane to correct in."""
+        if not isinstance(control, int):
+            self._scratch.normal[:], control = control, kernels.NORMAL
+        if here.step.slope * kernels.STILL > 0.999 * self.scale:
+            control = kernels.LOAD
+        start = here.factor, here.step.slope
+        return self._advance(here.arrays, start, (length, least_share), control, watchful, self._room())
 
-    def step_by_load(self, start: Point, rise: float) -> Point:
-        """The line search of load control gets past kinks at which plain Newton iteration cycles."""
-        factor = start.factor + rise
-        found = equilibrate(self.initial, self.loading(factor), "large", start.state)
-        return self.point(factor, found.state, start.state.trial.history)
+    def at(self, factor: float, state: State, previous: Point | None = None) -> Point:
+        """The point of an equilibrium that was found by load control, with its tangent rising."""
+        here = previous.arrays if previous else self.origin(state).arrays
+        ahead = self._room()
+        ahead.trial.x[:], ahead.trial.assumed[:], ahead.branches["share"] = state.x, state.trial.assumed, 1.0
+        return self._advance(here, (factor, 0.0), (0.0, 1.0), kernels.GIVEN, False, ahead)
 
+    def origin(self, state: State) -> Point:
+        """A state as the point at factor zero, without a tangent."""
+        arrays = self._room()._replace(trial=state.trial)
+        for rates in arrays[2:]:
+            rates[:] = 0.0
+        arrays.branches[:] = branches_of(state)
+        step = Step(0.0, 0.0, 0, 0.0, 0.0, 0.0, 0.0, False, 0, 0, 0.0, False)
+        return Point(step, arrays, state.trial.history)
 
-def events_between(start: Point, end: Point, step: int) -> list[JointEvent]:
-    """The changes from one point to the next, in order.
+    def settle(self, factor: float, start: State) -> Equilibrium:
+        """The nearest stable state at this factor. Its line search gets past kinks at which plain Newton
+        iteration cycles. Raises NoEquilibrium."""
+        found = equilibrate(self.initial, self.loading(factor), "large", start)
+        self.perturbed |= found.perturbed
+        return found
 
-    Those that the first point's tangent foresaw are placed along it, and the rest by interpolation.
-    """
-    state, structure, springs = start.state, start.state.structure, start.state.structure.joint_springs
-    before, after = joint_status(state), joint_status(end.state)
-    if not len(changed := np.flatnonzero(before != after)):
-        return []
-    rise = end.factor - start.factor
-    shares = np.minimum(
-        change_shares(state, (end.state.trial.stretch - state.trial.stretch)[springs], before), 1.0
-    )
-    if end.aimed * rise > 0:
-        foreseen = change_shares(state, state.stiffness.stretch(end.aimed * start.rate)[springs], before)
-        shares = np.where(foreseen < np.inf, np.minimum(foreseen * end.aimed / rise, 1.0), shares)
-    return [
-        JointEvent(step, float(start.factor + shares[at] * rise), structure.spring_name(springs[at]), change)
-        for at in changed[np.argsort(shares[changed], kind="stable")]
-        for change in changes_of(before[at], after[at])
-    ]
+    def snap(self, peak: Point, last: float = inf) -> Point | None:
+        """The stable state that the frame falls into under a little more load, if its joints catch it."""
+        if not self.structure.nonlinear:
+            return None
+        factor = min(peak.factor + 1e-4 * max(abs(peak.factor), 1e-3 * self.scale), last)
+        try:
+            caught = self.at(factor, self.settle(factor, self.state_at(peak)).state, peak)
+        except NoEquilibrium:
+            return None
+        stable = caught.converged and not caught.step.negative
+        return caught if stable and caught.step.drift <= _FURTHEST_SNAP else None
+
+    def along_mode(self, here: Point, length: float) -> list[Point]:
+        """Steps to the right and to the left in the softest mode of a point."""
+        structure, (state, factors, *_) = self.structure, self.equilibrium(here)
+        mode = structure.random_forces()
+        for _ in range(3):
+            mode = factors.solve(mode * structure.weights**2)
+            mode /= structure.size(mode) * (1 if structure.of_nodes(mode)[:, 0].sum() >= 0 else -1)
+        sides = []
+        for x in (mode, -mode):
+            axial, stretch = state.stiffness.axial_change(x), state.stiffness.stretch(x)
+            turned = Point(
+                here.step._replace(slope=0.0),
+                here.arrays._replace(tangent=x, axial=axial, stretch=stretch),
+                here.before,
+            )
+            sides.append(self.step(turned, length))
+        return sides
+
+    def equilibrium(self, point: Point, held: Equilibrium | None = None) -> Equilibrium:
+        """A point as load control would have found it, coming from `held`."""
+        state = self.state_at(point)
+        if held:
+            state.least = 1e-2 * held.state.size, 1e-2 * held.state.force_scale
+        factors = state.stiffness.regularised(kernels.REGULARISATION).factorise(definite=False)
+        assert factors
+        free = self.structure.nonlinear and nearly_singular(factors.arrays, self.initial.factors.arrays, 1e-6)
+        return Equilibrium(state, factors, free, self.perturbed or bool(held and held.perturbed))
+
+    def _advance(
+        self,
+        here: kernels.Point,
+        start: tuple[float, float],
+        stride: tuple[float, float],
+        control: int,
+        watchful: bool,
+        ahead: kernels.Point,
+    ) -> Point:
+        structure = self.structure
+        found = structure.run(
+            kernels.advance, structure.frame, self._ramp, here, (*start, self.scale), stride, control,
+            watchful, ahead, self._scratch,
+        )  # fmt: skip
+        return Point(Step(*found), ahead, here.trial.history, found[0] * start[1])
+
+    def _trial(self) -> Trial:
+        structure = self.structure
+        x, assumed = np.empty(structure.unknowns), np.empty(structure.mesh.count)
+        return State(structure, self._ramp.loading, "large", x, assumed).trial
+
+    def _room(self) -> kernels.Point:
+        n, m, springs = self.structure.unknowns, self.structure.mesh.count, self.structure.springs
+        branches = np.empty(len(self.structure.frame.joints), kernels.BRANCH)
+        return kernels.Point(
+            self._trial(), branches, np.empty(n), np.empty(m), np.empty(springs), np.empty(n), np.empty(m)
+        )
+
+    @cached_property
+    def _scratch(self) -> kernels.Scratch:
+        structure, frame = self.structure, self.structure.frame
+        joints, rank = len(frame.joints), 0
+        if structure.follows_axial:
+            laws = frame.laws.table
+            tabled = [laws[side]["points"] * (1 - laws[side]["curved"]) for side in ("ahead", "behind")]
+            rank = int(np.count_nonzero((laws["python"] + sum(tabled))[frame.joints["law"]]))
+        branches = np.zeros(joints, kernels.BRANCH)
+        if joints:
+            branches["play"] = structure.has_play
+        return kernels.Scratch(
+            self._trial(), room_for_factors(structure), np.empty(joints, JOINT_STATE), branches,
+            np.empty(rank, np.int64), np.empty(rank, np.int64), np.empty(rank), np.empty(rank * rank),
+            np.empty(structure.unknowns), np.empty((3, structure.unknowns)),
+            np.empty((1, structure.mesh.count)), np.empty((2, joints)),
+        )  # fmt: skip
+
+    @cached_property
+    def _ramp(self) -> kernels.Ramp:
+        base, rate = self.structure.loading(self._held), self.structure.loading(self._added)
+        strains = bool(rate.ground.any() or rate.elements["elongation"].any())
+        # Each element's partial loads are those that grow, followed by those that are held.
+        partial, growing = np.concatenate([rate.partial, base.partial]), len(rate.partial)
+        if len(partial):
+            first, following = base.elements["partial"], partial["following"]
+            for links in (first, following[growing:]):
+                links[links >= 0] += growing
+            ends = np.flatnonzero(following[:growing] < 0)
+            following[ends] = first[partial["element"][ends]]
+            first[:] = np.where(rate.elements["partial"] >= 0, rate.elements["partial"], first)
+        partial_rate = np.zeros_like(partial)
+        for key in ("fx", "fy"):
+            partial_rate[key][:growing], partial[key][:growing] = rate.partial[key], 0.0
+        rate.elements["partial"] = 0
+        parts = (*base[:3], partial)
+        values, rates = (
+            np.concatenate([part.view(float) for part in each]) for each in (parts, (*rate[:3], partial_rate))
+        )
+        views, at = [], 0
+        for part in parts:
+            views.append(values[at : (at := at + part.nbytes // 8)].view(part.dtype))
+        moving = np.flatnonzero(rates)
+        return kernels.Ramp(Loading(*views), values, moving, values[moving], rates[moving], int(strains))

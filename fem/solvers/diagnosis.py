@@ -6,7 +6,8 @@ from fem.arrays import Floats
 from fem.discrete.state import State
 from fem.discrete.structure import describe
 from fem.errors import InstabilityError, SolutionError, listed
-from fem.solvers.events import OPEN, YIELDED, joint_status
+from fem.kernels.path import OPEN, YIELDED
+from fem.solvers.events import branches_of
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium
 from fem.solvers.stability import growth
@@ -44,7 +45,8 @@ def _joint_reasons(state: State, movement: Floats) -> list[str]:
     """What the joints are doing just after the frame has started to give way."""
     structure, springs = state.structure, state.structure.joint_springs
     further = 0.01 * structure.size(state.x) / (structure.size(movement) or 1.0)
-    status, reasons = np.abs(joint_status(state, further * state.stiffness.stretch(movement)[springs])), []
+    moved = further * state.stiffness.stretch(movement)[springs]
+    status, reasons = np.abs(branches_of(state, moved)["status"]), []
     for kind, words in ((YIELDED, "past their strength"), (OPEN, "open or slack")):
         if len(found := springs[status == kind]):
             reasons.append(f"{words}: {listed([structure.spring_name(spring) for spring in found], 4)}")

@@ -7,9 +7,9 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.discrete.state import State
-from fem.kernels.records import FIRST_SLOPE, JointStates
+from fem.discrete.structure import Structure
+from fem.kernels.path import BRANCH, CLOSED, OPEN, SOFTENED, YIELDED, Branches, classify
 
-OPEN, CLOSED, SOFTENED, YIELDED = range(4)
 _VERBS = {OPEN: "opens", CLOSED: "unloads", SOFTENED: "softens", YIELDED: "yields"}
 
 
@@ -22,25 +22,34 @@ class JointEvent(NamedTuple):
     change: str
 
 
-def joint_status(state: State, moved: Floats | None = None) -> Ints:
-    """OPEN, CLOSED, SOFTENED or YIELDED for each non-linear spring, once it has `moved` further.
+def branches_of(state: State, moved: Floats | None = None) -> Branches:
+    """The part of its law that each non-linear spring is on, once it has `moved` further."""
+    structure, trial = state.structure, state.trial
+    joints, branches = trial.joints.copy(), np.zeros(len(trial.joints), BRANCH)
+    if len(joints):
+        branches["play"] = structure.has_play
+        if moved is not None:
+            joints["deformation"] += moved
+        structure.run(
+            classify,
+            structure.frame,
+            trial.history,
+            moved is not None,
+            joints,
+            branches,
+            trial.history.copy(),
+        )
+    return branches
+
+
+def joint_status(state: State) -> Ints:
+    """OPEN, CLOSED, SOFTENED or YIELDED for each non-linear spring.
 
     A joint with play has the sign of its force, which shows when it has crossed to the other side.
     """
-    if moved is not None:
-        return _status(state, state.structure.respond(state.trial.joints, moved, state.trial.history)[0])
     if state.status is None:
-        state.status = _status(state, state.trial.joints)
+        state.status = branches_of(state)["status"]
     return state.status
-
-
-def _status(state: State, joints: JointStates) -> Ints:
-    structure, force, tangent = state.structure, joints["force"], joints["tangent"]
-    closed = structure.respond(joints, 0.0, state.trial.history, FIRST_SLOPE)[0]["tangent"]
-    status = np.where(tangent < 0.999 * closed, SOFTENED, CLOSED)
-    status = np.where(tangent > 0, status, np.where(force == 0, OPEN, YIELDED))
-    status[structure.has_play & (force < 0)] *= -1
-    return status
 
 
 def kinked(one: State, other: State) -> bool:
@@ -48,19 +57,26 @@ def kinked(one: State, other: State) -> bool:
     return one.structure.nonlinear and bool((joint_status(one) != joint_status(other)).any())
 
 
-def change_shares(start: State, stretch: Floats, status: Ints, halvings: int = 20) -> Floats:
-    """For each non-linear spring, the share of `stretch` after which it has left that status; inf if it has
-    not."""
-    changes = joint_status(start, stretch) != status
-    low, high = np.zeros(len(stretch)), np.ones(len(stretch))
-    for _ in range(halvings if changes.any() else 0):
-        middle = 0.5 * (low + high)
-        changed = joint_status(start, middle * stretch) != status
-        low, high = np.where(changed, low, middle), np.where(changed, middle, high)
-    return np.where(changes, high, np.inf)
+def events_between(
+    structure: Structure, step: int, factors: tuple[float, float, float], before: Branches, after: Branches
+) -> list[JointEvent]:
+    """The changes from one point of a path to the next, in order.
+
+    factors: at each point, and the rise that the first one's tangent foresaw, along which they are placed.
+    """
+    changed = np.flatnonzero(before["status"] != after["status"])
+    changed = changed[np.argsort(after["share"][changed], kind="stable")]
+    (start, end, aimed), shares = factors, after["share"][changed]
+    reached = np.where(shares < 1, np.clip(start + shares * aimed, min(start, end), max(start, end)), end)
+    columns = reached, structure.joint_springs[changed], before["status"][changed], after["status"][changed]
+    return [
+        JointEvent(step, factor, structure.spring_name(spring), change)
+        for factor, spring, was, now in zip(*(column.tolist() for column in columns), strict=True)
+        for change in _changes(was, now)
+    ]
 
 
-def changes_of(before: int, after: int) -> list[str]:
+def _changes(before: int, after: int) -> list[str]:
     """What a joint has done between two statuses."""
     if before * after > 0 or after == OPEN:
         return [_VERBS[abs(after)]]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fem.arrays import largest
 from fem.discrete.state import State, at_rest
 from fem.kernels.assembly import nearly_singular
 from fem.kernels.eigen import Pencil, tangents_at
@@ -13,37 +12,6 @@ from fem.solvers.newton import Equilibrium
 from fem.solvers.stability import growth
 
 SMALL_ROTATION = 0.1
-# A larger turn in one step may have snapped through to a distant equilibrium.
-_GREATEST_TURN = 0.25
-
-
-def stays_on_branch(initial: InitialStiffness, start: Equilibrium | None, end: Equilibrium) -> bool:
-    """In large displacements, the tangent at each end of a step must roughly predict the other end."""
-    structure, state = initial.structure, end.state
-    first = start.state if start else at_rest(structure, "large")
-    turns = (
-        state.trial.elements[key] - first.trial.elements[key] for key in ("rotation0", "rotation1", "chord")
-    )
-    if max(map(largest, turns)) > _GREATEST_TURN:
-        return False
-    if (
-        structure.follows_axial
-        or kinked(first, state)
-        or end.perturbed
-        or end.regularised
-        or (start and start.regularised)
-    ):
-        return True
-    predictions = [(state, end.factors, first)]
-    # At rest the only factors to hand are those of closed joints.
-    if start or not structure.nonlinear:
-        predictions.append((first, start.factors if start else initial.factors, state))
-    for here, factors, there in predictions:
-        moved = here.under(there.loading)
-        missed = structure.size(moved.x - factors.solve(moved.trial.residual) - there.x)
-        if missed > 0.5 * structure.size(there.x - here.x) + 1e-6 * state.size + 1e-14:
-            return False
-    return True
 
 
 def may_have_yielded_unseen(initial: InitialStiffness, start: Equilibrium | None, end: Equilibrium) -> bool:
@@ -57,10 +25,7 @@ def may_have_yielded_unseen(initial: InitialStiffness, start: Equilibrium | None
     if not start:
         # At rest there is no tangent to tell; a short first step provides one.
         return True
-    before, after = (
-        first.under(loading, "large" if first.order == "large" else "first")
-        for loading in (first.loading, state.loading)
-    )
+    before, after = (first.under(loading, "first") for loading in (first.loading, state.loading))
     step = start.factors.solve(before.trial.residual - after.trial.residual)
     moved = (first.trial.joints["force"] != 0) * first.stiffness.stretch(step)[structure.joint_springs]
     joints, was = after.trial.joints, first.trial.history

@@ -1,6 +1,5 @@
-"""Raise the load in steps that cut themselves, until it is carried or equilibrium is lost."""
+"""Raise a first- or second-order load in steps, until it is carried or equilibrium is lost."""
 
-from fem.arrays import Ints
 from fem.errors import SolutionError
 from fem.kernels.laws import first_broken
 from fem.model.loads import Factors
@@ -11,7 +10,6 @@ from fem.solvers.step_checks import (
     may_have_yielded_unseen,
     propped_by_sway,
     route_may_matter,
-    stays_on_branch,
 )
 
 # A step whose end could depend on the way there must agree this well with two half steps.
@@ -20,18 +18,6 @@ _LONGEST_CHECKED, _SHORTEST_CHECKED = 1 / 8, 1 / 4096
 _FIRST = 1 / 32
 RESOLUTION = 1e-5
 _MOST_TRIES = 5000
-_FAR_TOO_COARSE = 6
-
-
-class TooCoarse(Exception):
-    """Elements have bent beyond what they can represent, and must be cut into these `pieces`."""
-
-    def __init__(self, pieces: Ints) -> None:
-        self.pieces = pieces
-
-
-def blend(before: Factors, after: Factors, share: float) -> Factors:
-    return (1 - share) * before + share * after
 
 
 def apply_stages(
@@ -77,8 +63,6 @@ class _Stage:
 
     def _checked_step(self, start: Equilibrium | None, done: float, stride: float) -> Equilibrium | None:
         """None if the step is too long to be sure of."""
-        if self.order == "large" and self.initial.structure.nonlinear and stride > _LONGEST_CHECKED:
-            return None
         whole = self._step(start, done + stride)
         if stride <= _SHORTEST_CHECKED:
             return whole
@@ -97,7 +81,7 @@ class _Stage:
 
     def _step(self, start: Equilibrium | None, share: float) -> Equilibrium:
         structure = self.initial.structure
-        loading = structure.loading(blend(self.before, self.after, share))
+        loading = structure.loading((1 - share) * self.before + share * self.after)
         found = equilibrate(self.initial, loading, self.order, start.state if start else None)
         if (
             spring := first_broken(structure.frame.laws, structure.frame.joints, found.state.trial.joints)
@@ -105,10 +89,4 @@ class _Stage:
             raise Broken(structure.spring_name(spring))
         if self.order == "second" and propped_by_sway(found.state):
             raise NoEquilibrium
-        if self.order == "large":
-            if not stays_on_branch(self.initial, start, found):
-                raise NoEquilibrium(found.state.x - (start.state.x if start else 0))
-            needed = found.state.pieces_for_corotational()
-            if needed.max(initial=1) > _FAR_TOO_COARSE:
-                raise TooCoarse(needed)
         return found

@@ -1,213 +1,294 @@
 """Follow an equilibrium path step by step, pinning down its first peak."""
 
+import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from itertools import chain
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Ints
+from fem.discrete.stiffness import TangentStiffness
 from fem.errors import SolutionError
 from fem.kernels.laws import first_broken
+from fem.kernels.path import ARC_LENGTH, LOAD, YIELDED, inspect
 from fem.solvers.continuation import Continuation, Point
-from fem.solvers.events import YIELDED, change_shares, joint_status, kinked
-from fem.solvers.newton import NoEquilibrium
+from fem.solvers.stability import fall_from_contact
 
-# Steps are angles: the largest rotation, or translation over a typical member's length.
+_LOG = logging.getLogger("fem")
+
+# Steps are angles.
 _LONGEST, _SHORTEST = 0.05, 1e-11
 _PEAK_ACCURACY = 1e-6
-_PLAY = 0.1
+# A step that would pass a change in a joint is cut, but to no less than this share.
+_LEAST_SHARE = 0.25
+# A jump of this share of the displacements is no peak; nor is a fall of a balanced frame through this play.
+_NEAR, _PLAY = 0.02, 0.1
+_LOST_SLIP = 1e-3
+_MOST_CUTS = 200
 
 
-@dataclass(frozen=True)
-class Control:
-    """Displacement control: drive one unknown, in the sense of `target` and no further."""
+class Gauges(NamedTuple):
+    """Differences x[plus] - x[minus] of unknowns, at which the path ends once one is as large as its
+    `limit`."""
 
-    slot: int
-    target: float
+    plus: Ints
+    minus: Ints
+    limit: Floats
+    endings: list[str]
+
+    def shares(self, x: Floats) -> Floats:
+        shares: Floats = (x[self.plus] - x[self.minus]) / self.limit
+        return shares
 
 
 class Tracer:
-    """`scale` is a factor of the size that the frame can carry, which sets the first steps.
+    """Goes from a stable point towards higher load, until a gauge or the `last` factor is reached.
 
-    limit: the first peak, once passed. ending: why the path could go no further, if it could not.
+    limit: the first peak, once passed. ending: why the path went no further. broken: a spring that ended it.
+    pieces: what each element should have been cut into. strain: the largest at the latest point.
     """
 
     def __init__(
-        self, path: Continuation, start: Point, scale: float, control: Control | None = None
+        self, path: Continuation, start: Point, gauges: Gauges | None = None, last: float = inf
     ) -> None:
-        self._path, self._structure, self._scale, self._control = path, path.structure, scale, control
-        self._here, self._length, self._hold = start, _LONGEST, 0
-        self._sense = 1.0
-        if control:
-            self._sense = float(np.sign(control.target * start.rate[control.slot])) or 1.0
-        self._rising_sense = self._sense
+        self._path, self._structure, self._gauges, self._last = path, path.structure, gauges, last
+        self.here, self._scale, self._length, self._rest, self._cuts = start, path.scale, _LONGEST, 0.0, 0
+        laws = self._structure.frame.laws.table
+        self._breaks = bool(laws["upper"].min() < inf or laws["lower"].max() > -inf)
         self.limit: float | None = None
-        self.ending = ""
+        self.ending, self.broken, self.strain = "", -1, 0.0
+        self.pieces = np.zeros(self._structure.mesh.count)
 
     def points(self) -> Iterator[Point]:
         while not self.ending:
-            if point := self._advance():
-                self._here = point
+            if point := self._climb() if self.limit is None else self._descend():
+                self._accept(point)
                 yield point
 
-    def _advance(self) -> Point | None:
-        """Try one step. None if it is to be tried again, shorter, or if the path has ended."""
-        here, size, frame = self._here, self._structure.size, self._structure.frame
-        rise = self._sense * self._next_rise()
-        length = abs(rise) * size(here.rate)
-        precise = abs(rise) <= _PEAK_ACCURACY * abs(here.factor) or length < _SHORTEST
-        ahead = self._try(rise, length, precise)
-        if ahead is None or self._forgets_yield(ahead, rise):
-            self._length, self._hold = length / 2, 1
-            if length < _SHORTEST:
-                self._give_up()
-            return None
+    def needed(self) -> Ints:
+        """`pieces`, as whole numbers that the mesh allows."""
+        return self._structure.mesh.within_reason(np.ceil(self.pieces))
 
-        moved = (ahead.state.x - here.state.x) * self._structure.weights**2
-        sense = float(np.sign(moved @ ahead.rate)) or self._sense
-        broken = first_broken(frame.laws, frame.joints, ahead.state.trial.joints)
-        peaked = self.limit is None and self._past_peak(ahead, sense)
-        if broken >= 0:
-            precise = (precise and length < 1e-6 * size(here.state.x)) or length < _SHORTEST
-        if (peaked or broken >= 0) and not precise:
-            self._length, self._hold = length / 4, 1
-        elif broken >= 0:
-            self._end(f"{self._structure.spring_name(broken)} reached its deformation limit")
-        elif peaked and (higher := self._rise_past(ahead, sense)):
-            self._length = max(self._length, 1e-3 * size(higher.state.x))
-            return higher
-        elif self._branches(ahead, sense, peaked):
-            self._end("a bifurcation; add an imperfection to go beyond it")
+    def _accept(self, point: Point) -> None:
+        self.here, self._scale = point, max(self._scale, abs(point.factor))
+        # Past the peak a coarser mesh will do.
+        slack = 1.0 if self.limit is None else 2.0
+        self.strain = inspect(self._structure.frame, point.arrays.trial, slack, self.pieces)[0]
+        if self._gauges and (shares := np.abs(self._gauges.shares(point.x))).max() >= 1 - 1e-9:
+            self.ending = self._gauges.endings[shares.argmax()]
+        elif point.factor >= self._last * (1 - 1e-12):
+            self.ending = "the load was reached"
+
+    def _step(self, least_share: float, normal: Floats | None = None) -> Point:
+        """A step of the present length at most, which ends on a gauge or the last factor if it gets there."""
+        here, length, slope = self.here, self._length, self.here.step.slope
+        control: int | Floats = ARC_LENGTH if normal is None else normal
+        if slope:
+            length = min(length, 0.25 * max(abs(here.factor), 0.8 * self._scale) / abs(slope))
+        watchful = self.limit is None
+        ahead = self._path.step(here, length, least_share, control, watchful=watchful)
+        if ahead.converged and ahead.factor > self._last:
+            ahead = self._path.step(here, (self._last - here.factor) / slope, 1.0, LOAD, watchful=watchful)
+        elif ahead.converged and (gauges := self._gauges):
+            shares = gauges.shares(ahead.x)
+            if abs(shares[at := np.abs(shares).argmax()]) > 1 + 1e-9:
+                left = np.sign(shares[at]) - gauges.shares(here.x)[at]
+                speed, normal = gauges.shares(here.arrays.tangent)[at], np.zeros(len(here.x))
+                normal[gauges.plus[at]], normal[gauges.minus[at]] = 1.0, -1.0
+                if left * speed > 0 and left / speed < 2 * length:
+                    ahead = self._path.step(here, left / speed, 1.0, normal, watchful=watchful)
+        if _LOG.isEnabledFor(logging.DEBUG):
+            _LOG.debug("path, from the factor %.8g: %s", here.factor, ahead.step)
+        return ahead
+
+    def _precise(self, length: float) -> bool:
+        """Whether so short a step could not tell two peaks apart."""
+        step = self.here.step
+        rise = length * abs(step.slope) / max(abs(step.factor), 1e-3 * self._scale)
+        return length < _SHORTEST or (rise <= _PEAK_ACCURACY and length <= 1e-3 * step.size)
+
+    def _follows(self, ahead: Point) -> bool:
+        """Whether the corrected point is near enough to the predicted one to be on the same path."""
+        here, step = self.here, ahead.step
+        if not ahead.converged:
+            return False
+        bend = abs(step.factor - here.factor - ahead.aimed) / max(abs(here.factor), 0.2 * self._scale)
+        if step.changed:
+            return step.drift <= (50 if self._precise(step.length) else 2) * step.length and bend <= 0.1
+        return (step.drift <= 0.25 * step.length and bend <= 0.01) or step.drift < 2e-6 * step.size
+
+    def _shorten(self, length: float, share: float | None = None) -> None:
+        """With a `share`, what lies beyond it is to be tried next."""
+        self._cuts += 1
+        if self._cuts > _MOST_CUTS:
+            raise SolutionError(f"the path could not be followed beyond the factor {self.here.factor:.6g}")
+        self._rest = 0.0 if share is None else 1.05 * (1 - share) * length
+        self._length = length * (share or (0.5 if self._cuts < 3 else 0.25))
+
+    def _lengthen(self, ahead: Point) -> None:
+        step = ahead.step
+        growth = 1.0 if self._cuts else 4.0 if step.drift < 0.03 * step.length else 2.0
+        self._length = self._rest or min(max(self._length * min(growth, 1.5), step.length * growth), _LONGEST)
+        self._rest, self._cuts = 0.0, 0
+
+    def _climb(self) -> Point | None:
+        """Try a step below the first peak. None if it is to be tried again, or if the path has ended."""
+        here, ahead = self.here, self._step(0.0 if self._cuts > 1 else _LEAST_SHARE)
+        step = ahead.step
+        precise, follows = self._precise(step.length), self._follows(ahead)
+        if follows and self._breaks_at(ahead):
+            return None
+        if follows and self._rising(ahead):
+            if precise or not (step.dips or (step.lost_slip > _LOST_SLIP and step.length > 1e-4 * step.size)):
+                self._lengthen(ahead)
+                return ahead
+            self._shorten(step.length)
+        elif not precise:
+            self._shorten(step.length, self._peak_share(ahead) if follows else None)
         else:
-            self._accept(ahead, sense, peaked)
-            return replace(ahead, aimed=rise)
+            self._length, self._rest, self._cuts = max(step.length, _NEAR * min(here.step.size, 1.0)), 0.0, 0
+            return self._rise_past(ahead) or self._branch(ahead) or self._peak(ahead if follows else None)
         return None
 
-    def _forgets_yield(self, ahead: Point, rise: float) -> bool:
-        """A joint that ends a step unloading may have gone on yielding for part of it. That slip is
-        lost, so it must be small against the joint's elastic deformation."""
-        here = self._here
-        if self.limit is not None or abs(rise) * self._structure.size(here.rate) <= 1e-4 * here.state.size:
+    def _rising(self, ahead: Point) -> bool:
+        step = ahead.step
+        fell = self.here.factor - step.factor > _PEAK_ACCURACY * abs(step.factor)
+        if step.negative or step.slope <= 0 or fell or (step.flat and step.yielded):
             return False
-        was, now = (np.abs(joint_status(point.state)) == YIELDED for point in (here, ahead))
-        slip = np.abs(rise * here.state.stiffness.stretch(here.rate)) * self._structure.frame.stiffness
-        return bool(
-            (was & ~now & (slip > 5e-3 * np.abs(here.state.trial.force))[self._structure.joint_springs]).any()
-        )
+        if (
+            not self._structure.nonlinear
+            or not inspect(self._structure.frame, ahead.arrays.trial, inf, self.pieces)[1]
+        ):
+            return True
+        return fall_from_contact(self._path.initial, self._path.state_at(ahead)) is None
 
-    def _rise_past(self, ahead: Point, sense: float) -> Point | None:
+    def _peak_share(self, ahead: Point) -> float:
+        """How far into a step its peak lies, erring short: where the tangents meet, or the slope is zero."""
+        step, slope = ahead.step, self.here.step.slope
+        if step.onward > 0 and not step.flat:
+            first = ahead.arrays.branches["share"].min() if step.changed else 1.0
+            return max(0.998 * first, 0.1) if first < 1 else 0.5
+        if not step.changed:
+            return min(max(0.95 * slope / (slope - step.onward), 0.1), 0.95)
+        chord = (step.factor - self.here.factor) / step.length
+        return min(max(0.998 * (chord - step.onward) / (slope - step.onward), 0.1), 0.998)
+
+    def _rise_past(self, ahead: Point) -> Point | None:
         """A stable state close by at a higher load, which shows that this was no peak.
 
         A tangent with every yielded joint loading can be unstable while the frame, in which some
         unload, carries more (Shanley's column). A balanced frame may also just fall through its play.
         """
-        here, size = self._here, self._structure.size
-        if not self._structure.nonlinear or ahead.flat:
+        here, plateau = self.here, ahead.converged and ahead.step.flat and ahead.step.yielded
+        if plateau or not (higher := self._path.snap(here, self._last)):
             return None
-        try:
-            higher = self._path.step_by_load(here, 1e-4 * here.factor)
-        except NoEquilibrium:
-            return None
-        yielded = (np.abs(joint_status(ahead.state)) == YIELDED).any()
-        if sense == self._rising_sense and not (yielded or kinked(here.state, higher.state)):
+        branches = ahead.converged and ahead.step.slope > 0
+        if branches and not (higher.step.changed or ahead.step.yielded):
             # No joint takes part, so this is the frame's own bifurcation.
             return None
-        near = max(0.02 * size(here.state.x), _PLAY if sense == self._rising_sense else 0.0)
-        return higher if size(higher.state.x - here.state.x) <= near and not higher.negative else None
+        return higher if higher.step.drift <= max(_NEAR * here.step.size, _PLAY * branches) else None
 
-    def _branches(self, ahead: Point, sense: float, peaked: bool) -> bool:
-        """Whether the path rises on although unstable, or falls although stable and so merely unloads."""
-        rising = sense == self._rising_sense
-        if peaked:
-            return bool(ahead.negative) and rising and not kinked(self._here.state, ahead.state)
-        return not (rising or ahead.negative or ahead.flat)
-
-    def _accept(self, ahead: Point, sense: float, peaked: bool) -> None:
-        if peaked:
-            self.limit = max(self._here.factor, ahead.factor, key=lambda factor: factor * self._rising_sense)
-            sense = -self._rising_sense if ahead.negative else sense
-            self._length = max(self._length, 0.02 * min(self._structure.size(ahead.state.x), 1.0))
-        elif not self._hold:
-            self._length = min(1.5 * self._length, _LONGEST)
-        self._sense, self._hold, self._scale = sense, 0, max(self._scale, abs(ahead.factor))
-        if self._control:
-            self._check_control(ahead)
-
-    def _next_rise(self) -> float:
-        """The size of the predicted change in the factor: stop just past the next change in a joint."""
-        here, structure = self._here, self._structure
-        rise = min(self._length / structure.size(here.rate), 0.2 * max(abs(here.factor), 0.5 * self._scale))
-        if structure.nonlinear:
-            stretch = here.state.stiffness.stretch(self._sense * rise * here.rate)[structure.joint_springs]
-            share = change_shares(here.state, stretch, joint_status(here.state), 12).min()
-            rise *= min(max(1.002 * share, 0.1), 1.0)
-        if self._control and (speed := abs(here.rate[self._control.slot])):
-            rise = min(rise, abs(self._control.target - here.state.x[self._control.slot]) / speed)
-        return float(rise)
-
-    def _try(self, rise: float, length: float, precise: bool) -> Point | None:
-        here, path = self._here, self._path
-        for normal in self._normals():
-            try:
-                ahead = path.step(here, rise, normal)
-            except NoEquilibrium:
-                continue
-            if self._follows(ahead, rise, length, precise):
-                return ahead
-        if self._structure.nonlinear and not here.negative and rise * self._rising_sense > 0:
-            try:
-                ahead = path.step_by_load(here, rise)
-            except NoEquilibrium:
-                return None
-            if self._structure.size(ahead.state.x - here.state.x) <= max(4 * length, 1e-6 * precise):
-                return ahead
+    def _branch(self, ahead: Point) -> Point | None:
+        """At a bifurcation, the start of the buckled branch, if joints change and it rises both ways."""
+        here = self.here
+        if not (
+            self._structure.nonlinear and ahead.converged and ahead.step.negative and ahead.step.slope > 0
+        ):
+            return None
+        for length in np.array([1e-3, 1e-2]) * here.step.size:
+            sides = self._path.along_mode(here, length)
+            if all(
+                side.converged
+                and side.step.changed
+                and here.factor < side.factor < self._last
+                and self._rising(side)
+                and side.step.drift <= 10 * length
+                for side in sides
+            ):
+                self._path.perturbed = True
+                return sides[0]
         return None
 
-    def _normals(self) -> Iterator[Floats]:
-        here, weights = self._here, self._structure.weights
-        if self._control:
-            yield np.eye(1, len(weights), self._control.slot)[0]
+    def _peak(self, ahead: Point | None) -> Point | None:
+        """Mark the limit, and turn on to the falling branch."""
+        self.limit = self.here.factor
+        if ahead is None:
+            return None
+        if ahead.step.slope > 0 and not ahead.step.flat:
+            if not ahead.step.changed:
+                self.ending = "a bifurcation; add an imperfection to go beyond it"
+                return None
+            ahead.reverse()
+        self.limit = max(self.limit, ahead.factor)
+        return ahead
+
+    def _breaks_at(self, ahead: Point) -> bool:
+        """If a joint is past its limit, shorten the step or end the path."""
+        frame, step = self._structure.frame, ahead.step
+        if (
+            not self._breaks
+            or (broken := first_broken(frame.laws, frame.joints, ahead.arrays.trial.joints)) < 0
+        ):
+            return False
+        if step.length > max(1e-6 * step.size, _SHORTEST):
+            self._shorten(step.length, 0.5)
+        else:
+            self.broken, self.limit = broken, self.here.factor if self.limit is None else self.limit
+            self.ending = f"{self._structure.spring_name(broken)} reached its deformation limit"
+        return True
+
+    def _descend(self) -> Point | None:
+        """Try a step beyond the first peak."""
+        ahead = self._step(_LEAST_SHARE)
+        length = ahead.step.length
+        others = (self._step(_LEAST_SHARE, normal) for normal in self._normals(ahead))
+        if found := next(filter(self._goes_on, chain([ahead], others)), None):
+            if self._breaks_at(found):
+                return None
+            self._lengthen(found)
+            return found
+        if length > max(1e-6 * self.here.step.size, _SHORTEST):
+            self._shorten(length)
+            return None
+        self._length, self._cuts = _NEAR * self.here.step.size, 0
+        if not (found := self._path.snap(self.here) or self._leap()):
+            self.ending = "the iteration did not converge beyond this point"
+        return found
+
+    def _goes_on(self, ahead: Point) -> bool:
+        step = ahead.step
+        corner = ahead.converged and step.changed and step.drift <= 0.005 * step.size
+        return bool(corner or self._follows(ahead)) and not _unloads(ahead)
+
+    def _normals(self, failed: Point) -> Iterator[Floats]:
+        """Where the path turns sharply, the joint that turns it still deforms steadily: the first to change
+        in a step that `failed`, or else the one that yields fastest."""
+        arrays, springs = self.here.arrays, self._structure.joint_springs
+        if not len(springs):
             return
-        yield here.rate * weights**2
-        # Where a yielding joint turns the path sharply, its own deformation still grows steadily.
-        if (yielded := np.abs(joint_status(here.state)) == YIELDED).any():
-            stiffness, springs = here.state.stiffness, self._structure.joint_springs
-            power = (stiffness.stretch(self._sense * here.rate) * here.state.trial.force)[springs]
-            fastest = springs[np.where(yielded, power, -np.inf).argmax()]
-            yield stiffness.springs_alone(np.eye(1, len(stiffness.springs), fastest)[0]).times(here.rate)
-
-    def _follows(self, ahead: Point, rise: float, length: float, precise: bool) -> bool:
-        """Whether the corrected point is near enough to the predicted one to be on the same path."""
-        here = self._here
-        drift = self._structure.size(ahead.state.x - here.state.x - rise * here.rate) / length
-        if kinked(here.state, ahead.state):
-            return drift <= (50 if precise else 2)
-        bend = abs(ahead.factor - here.factor - rise) / max(abs(here.factor), 0.2 * self._scale)
-        return (drift <= 0.25 and bend <= 0.01) or length < 1e-7
-
-    def _past_peak(self, ahead: Point, sense: float) -> bool:
-        fell = (ahead.factor - self._here.factor) * self._rising_sense < -_PEAK_ACCURACY * abs(ahead.factor)
-        if ahead.negative or sense != self._rising_sense or fell:
-            return True
-        return bool((np.abs(joint_status(ahead.state)) == YIELDED).any() and ahead.flat)
-
-    def _check_control(self, ahead: Point) -> None:
-        assert self._control
-        slot, target = self._control.slot, self._control.target
-        if (target - ahead.state.x[slot]) / target <= 1e-9:
-            self.ending = "the displacement was reached"
-        elif self._sense * ahead.rate[slot] * target <= 0:
-            self.ending = "the controlled displacement turns back here; use arc-length control to go on"
-
-    def _end(self, reason: str) -> None:
-        self.ending = reason
-        if self.limit is None:
-            self.limit = self._here.factor
-
-    def _give_up(self) -> None:
-        hint = "; if the path snaps back, use arc-length control" if self._control else ""
-        if self.limit is None:
-            raise SolutionError(
-                f"the path could not be followed beyond the factor {self._here.factor:.6g}{hint}"
+        shares, yielded = failed.arrays.branches["share"], np.abs(arrays.branches["status"]) == YIELDED
+        power = np.where(yielded, (arrays.stretch * arrays.trial.force)[springs], 0.0)
+        stiffness = TangentStiffness(self._structure, *arrays.trial.stiffness)
+        for at in dict.fromkeys(
+            [shares.argmin()] * int(shares.min() < 1) + [power.argmax()] * int(power.max() > 0)
+        ):
+            yield stiffness.springs_alone(np.eye(1, len(stiffness.springs), springs[at])[0]).times(
+                arrays.tangent
             )
-        self.ending = f"the iteration did not converge beyond this point{hint}"
+
+    def _leap(self) -> Point | None:
+        """Cross a corner that no short step can turn."""
+        for share in (1e-3, 1e-2, 0.03, 0.1):
+            self._length = share * self.here.step.size
+            ahead = self._step(1.0)
+            for found in chain([ahead], (self._step(1.0, normal) for normal in self._normals(ahead))):
+                if found.converged and found.step.drift <= 0.2 * found.step.size and not _unloads(found):
+                    return found
+        return None
+
+
+def _unloads(point: Point) -> bool:
+    """A stable frame whose load falls is merely unloading, and has left the path."""
+    return not (point.step.slope > 0 or point.step.negative or point.step.flat)

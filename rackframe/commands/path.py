@@ -4,7 +4,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, shown
+from rackframe.showing import add_all, path_progress, shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,8 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.csv:
         require_table_path(args.csv)
     options = {key: getattr(args, key) for key in ("case", "control", "node", "direction", "until", "steps")}
-    result = fem.trace_path(inputs.load_model(args), **options)
+    with path_progress() as progress:
+        result = fem.trace_path(inputs.load_model(args), progress=progress, **options)
     if args.csv:
         result.write_csv(args.csv)
     if args.vtk:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rackframe import design_options, inputs, pictured
 from rackframe.output import Outcome
-from rackframe.showing import with_failures
+from rackframe.showing import path_progress, with_failures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,9 +78,9 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
         return mode_figure(modes, args.mode, scale=args.scale, view=view)
     case = load_shown(model, args.case)
     if show == "path":
-        return fem.trace_path(
-            model, case=case, node=args.node, direction=args.direction, until=args.until
-        ).plot()
+        followed = {key: getattr(args, key) for key in ("node", "direction", "until")}
+        with path_progress() as progress:
+            return fem.trace_path(model, case=case, progress=progress, **followed).plot()
     others = [] if args.case else [*model.loads.combinations, *model.loads.names]
     for name in dict.fromkeys([case, *others]):
         try:

@@ -34,6 +34,7 @@ from rackframe.report.assumptions import assumptions
 from rackframe.report.input_tables import load_tables, structure_tables
 from rackframe.report.page import Page, Part, Verdict
 from rackframe.report.solved import Solved, has_nonlinear_joints, laws_used, solve
+from rackframe.showing import path_progress
 from racks import CrossAisle, Rack
 from racks.frames.building import add_file_loads
 from racks.pictures.summaries.description import description_tables
@@ -166,13 +167,15 @@ class FrameReport:
 
     def _path(self, name: str) -> Iterator[Part]:
         try:
-            path = fem.trace_path(self._model, case=name)
+            with path_progress() as progress:
+                path = fem.trace_path(self._model, case=name, progress=progress)
         except (fem.SolutionError, fem.InputError) as error:
             yield f"The load path could not be traced: {error}."
             return
         staged = " (its last stage)" if name in self._model.loads.sequences else ""
         if path.limit_factor is not None:
             limit = f"{factor_text(path.limit_factor)} on load {quoted(name)}{staged}"
+            limit += ", which is above the critical factor" * path.above_critical
             self._page.headline(self._of_plane("limit factor, with elastic members"), limit)
             if path.limit_factor < 1:
                 self._page.conclude(

@@ -1,5 +1,7 @@
 """Paths against closed forms for rigid bars, the two-bar truss and the elastica."""
 
+import pickle
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -156,3 +158,43 @@ def test_the_limit_does_not_depend_on_the_steps_when_a_yielded_joint_unloads():
     with pytest.raises(fem.InstabilityError) as refusal:
         fem.analyse(model, "large", cases="overload")
     assert fem.trace_path(model, until=0.4).limit_factor == approx(10 * refusal.value.factor, rel=5e-4)
+
+
+def test_dadeppos_arch_peaks_in_as_few_steps_however_finely_it_is_drawn():
+    """The hinged and clamped arch of 215°: DaDeppo and Schmidt (1975) give PR²/EI = 8.97."""
+    steps = []
+    for chords in (80, 320):
+        model, names = new_model({"E": 1e6, "A": 100, "I": 1}), [f"N{at}" for at in range(chords + 1)]
+        angles = np.radians(np.linspace(-107.5, 107.5, chords + 1))
+        model.add_node(names, 100 * np.sin(angles), 100 * np.cos(angles))
+        model.add_member([f"M{at}" for at in range(chords)], names[:-1], names[1:], "s")
+        model.add_support(names[0], "pinned")
+        model.add_support(names[-1], "fixed")
+        model.add_node_load(names[chords // 2], fy=-100)
+        path = fem.trace_path(model, until="peak")
+        assert path.limit_factor == approx(8.97, rel=2e-3)
+        steps.append(len(path))
+    assert steps[1] <= 1.2 * steps[0] < 150
+
+
+def test_partial_loads_that_are_held_and_scaled_add_up():
+    model = portal({"stiffness": 500, "capacity": 60})
+    model.add_point_load("beam", fy=-3, at=1, case="held")
+    model.add_line_load("beam", wy=-2, start=0.2, end=1.1, case="scaled")
+    model.add_sequence("both", ["held", "scaled"])
+    path = fem.trace_path(model, case="both", steps=4)
+    assert path.response(-1).reactions[:, 1].sum() == approx(3 + 1.8 * path.factors[-1])
+    assert path.response(-1).residual < 1e-7
+
+
+def test_progress_is_told_of_each_step_and_the_log_of_each_try(caplog):
+    told = []
+    with caplog.at_level("DEBUG", "fem"):
+        path = fem.trace_path(two_bars(), node="B", direction="y", progress=lambda *step: told.append(step))
+    assert told == list(zip(range(1, len(path)), path.factors[1:], path.curve[1:], strict=True))
+    assert sum(message.startswith("path") for message in caplog.messages) >= len(told)
+
+
+def test_a_path_survives_pickling():
+    path = fem.trace_path(two_bars(300), until=1)
+    assert pickle.loads(pickle.dumps(path)).response().displacements == approx(path.response().displacements)

@@ -53,7 +53,7 @@ def _moments(rack: Rack) -> tuple[float, ...]:
 
 
 def _limit_factor(described: Rack | CrossAisle) -> float:
-    path = fem.trace_path(described.frame(), case=DEFAULT_CASE)
+    path = fem.trace_path(described.frame(), case=DEFAULT_CASE, until="peak")
     if path.limit_factor is None:
         raise fem.SolutionError(f"the load was still rising when the path ended: {path.ending}")
     return path.limit_factor

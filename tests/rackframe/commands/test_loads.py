@@ -1,8 +1,11 @@
 """Several loads in one file: one that fails, and one that is held."""
 
 import math
+import re
 
 import pytest
+
+from rackframe import showing
 
 # A portal that rests on its feet. The wind alone overturns it. With the weight, statics gives the feet
 # 20 ∓ 1.5 × 3 × 3 / 2 = 13.25 and 26.75.
@@ -77,3 +80,13 @@ def test_buckle_scales_only_the_load_that_is_not_held(cli, post):
     arguments, euler = ("buckle", post, "--case", "live", "--hold", "dead"), math.pi**2 * 2e4 / 64
     assert cli(*arguments, "--json").json["factors"] == pytest.approx([(euler - 1000) / 100])
     assert "'dead'" in cli(*arguments).out
+
+
+def test_only_a_long_path_shows_its_progress(cli, post, monkeypatch):
+    arguments = "path", post, "--case", "live", "--until", 0.05, "--json"
+    monkeypatch.setattr(showing, "QUIET_SECONDS", math.inf)
+    assert cli(*arguments).err == ""
+    monkeypatch.setattr(showing, "QUIET_SECONDS", 0.0)
+    run = cli(*arguments)
+    factors = [float(found) for found in re.findall(r"(?m)^step \d+: factor (\S+),", run.err)]
+    assert factors[-1] == pytest.approx(run.json["factors"][-1], rel=1e-4)
