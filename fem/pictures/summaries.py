@@ -225,7 +225,7 @@ def path_summary(path: LoadPath, *, brief: bool = False, most: int | None = None
 
     def at(factor: float) -> str:
         moved = number(path.curve[(path.factors == factor).argmax()])
-        return f"{factor_text(factor)}, with {path.node} at {moved} {unit} in {path.direction}"
+        return f"{factor_text(factor)}, where {path.node} has moved {moved} {unit} ({path.direction})"
 
     highest, limit, case = path.factors.max(), path.limit_factor, quoted(path.case)
     if limit is None:
