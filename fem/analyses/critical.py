@@ -12,7 +12,7 @@ from fem.model.loads import Factors
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import NoEquilibrium, equilibrate
 from fem.solvers.pencil import BucklingPencil, combined
-from fem.solvers.roots import Spectrum
+from fem.solvers.roots import Spectrum, lowest_modes
 
 _CHORD = 1e-2
 
@@ -32,6 +32,12 @@ def critical_roots(
 
     name: what a message calls the load. solver: by default first order, with the joints closed.
     """
+    if not (initial.structure.nonlinear or solver) and hold is None:
+        return lowest_modes(
+            initial,
+            lambda on: BucklingPencil(on, closed_first_order(on, scaled, name).axial_forces()),
+            wanted,
+        )[0]
 
     def first_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
         state = closed_first_order(on, factors, name)

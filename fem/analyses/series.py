@@ -5,6 +5,7 @@ are not repeated.
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,7 +108,8 @@ class Variants:
         if model.imperfection.mode:
             raise InputError("the variants of a model cannot have a mode-shaped imperfection")
         problem = Problem(model)
-        self._tables, self._first = problem.tables, problem.initial.structure
+        self._tables = problem.tables
+        self._last: InitialStiffness | None = None
         self._load = Load.named(problem.model, load)._replace(resolution=_RESOLUTION)
         frame, loads = problem.tables.frame, problem.tables.loads
 
@@ -127,13 +129,11 @@ class Variants:
     def critical_factors(self) -> Floats:
         """The first of each copy; NaN where it has none, or `buckle` would refuse it."""
         factors = np.full(len(self.lean), np.nan)
-        for number, structure in enumerate(self._structures()):
-            try:
+        for number, tables in enumerate(self._each()):
+            with suppress(SolutionError):
                 factors[number] = critical_roots(
-                    InitialStiffness(structure), self._load.stages[-1], _LOAD, 1
+                    self._initial(tables), self._load.stages[-1], _LOAD, 1
                 ).lowest
-            except SolutionError:
-                continue
         return np.where(factors < np.inf, factors, np.nan)
 
     def solve(self, *, moments: bool = True, sag: bool = False) -> Responses:
@@ -141,13 +141,23 @@ class Variants:
         return _stacked(self._tables.model, self._states(), moments, sag)
 
     def _states(self) -> Iterator[State | SolutionError]:
-        for structure in self._structures():
+        for tables in self._each():
             try:
-                yield solve_load(InitialStiffness(structure), self._load, "second").state
+                yield solve_load(self._initial(tables), self._load, "second").state
             except SolutionError as error:
                 yield error.with_traceback(None)
 
-    def _structures(self) -> Iterator[Structure]:
+    def _initial(self, tables: Tables) -> InitialStiffness:
+        """In the arrays of the copy before, where they serve."""
+        last, self._last = self._last, None
+        if last and last.structure.renew(tables):
+            last.factorise()
+        else:
+            last = InitialStiffness(Structure(coarsest_mesh(tables)))
+        self._last = last
+        return last
+
+    def _each(self) -> Iterator[Tables]:
         model, frame, loads, laws, axial_links = self._tables
         changed = (
             self.nodes,
@@ -161,19 +171,13 @@ class Variants:
         given = frame.nodes, frame.members, frame.sections, loads.nodal, loads.line, loads.point, laws.table
         for table, first_table in zip(changed, given, strict=True):
             assert table.dtype == first_table.dtype and table.flags.c_contiguous
-        first, frames = (
-            self._first,
-            zip(self.nodes, self.members, self.sections, self.lean.tolist(), strict=True),
-        )
+        frames = zip(self.nodes, self.members, self.sections, self.lean.tolist(), strict=True)
         others = zip(self.node_loads, self.line_loads, self.point_loads, self.laws, strict=True)
         for (nodes, members, sections, lean), (nodal, line, point, table) in zip(frames, others, strict=True):
-            tables = Tables(
+            yield Tables(
                 model,
                 FrameTables(nodes, members, sections, frame.supports, frame.links, lean),
                 LoadTables(nodal, loads.settlements, line, point, loads.strains, loads.masses),
                 Laws(table, laws.points, laws.key),
                 axial_links,
             )
-            mesh = coarsest_mesh(tables)
-            undivided = mesh.count == first.mesh.count == len(mesh.lines)
-            yield Structure(mesh, pattern=first.frame.pattern if undivided else None)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
 from fem.analyses.preparation import Problem, load_name, one_of_several
+from fem.discrete.state import pieces_for_load
 from fem.errors import InputError, InstabilityError, SolutionError
 from fem.model.frame import Model
 from fem.model.loads import Factors
@@ -79,6 +80,9 @@ class Load(NamedTuple):
 
 def solve_load(initial: InitialStiffness, load: Load, order: str) -> Equilibrium:
     """The first- or second-order equilibrium under one load, on a mesh as fine as it turns out to need."""
+    if order == "second" and (initial.was_refined or initial.structure.mesh.model.loads.self_weight):
+        # Where the axial force varies is known from the load alone, which spares a solution.
+        initial = initial.refined(pieces_for_load(initial.structure, load.stages[-1]))
     while True:
         found = solve_on_mesh(initial, load, order)
         if order == "first":

@@ -72,12 +72,27 @@ class Mesh:
         self.points = np.empty(len(tables.frame.nodes) + self.count - len(self.lines), NODE)
         if pieces:
             elements["line"], elements["station0"], elements["station1"] = pieces
-        shift, outputs = mode.nodes if mode else _NOTHING, (self.lines, self.points, elements)
-        self.member_length, self.extent, self.curved = lay_out(
-            tables.frame, shift, _NOTHING, bool(pieces), *outputs
+        self._divided = pieces is not None
+        self.lay_out(tables)
+
+    def lay_out(self, tables: Tables) -> None:
+        """Place the elements. Doing so again, with other numbers, overwrites them."""
+        self.tables, mode, outputs = (
+            tables,
+            self._mode,
+            (self._divided, self.lines, self.points, self.elements),
         )
+        shift = mode.nodes if mode else _NOTHING
+        self.member_length, self.extent, self.curved = lay_out(tables.frame, shift, _NOTHING, *outputs)
         if mode:
-            self.extent = lay_out(tables.frame, shift, self._crooks(mode), bool(pieces), *outputs)[1]
+            self.extent = lay_out(tables.frame, shift, self._crooks(mode), *outputs)[1]
+
+    def axial_load_edges(self) -> Floats:
+        """(edges, 2): the member and the distance of each place inside one where its axial force jumps or
+        kinks."""
+        spread, point = self.tables.loads.line, self.tables.loads.point
+        edges = np.empty((2 * len(spread) + len(point), 2))
+        return edges[: axial_load_edges(self.lines, self.elements, spread, point, edges)]
 
     def _crooks(self, mode: ModeShift) -> Floats:
         """(elements, 6): how far the mode moves each one's start, middle and end from the chord of its
@@ -136,10 +151,9 @@ class Mesh:
 
 def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
     """One element a member, except along crooked members and at the edges of axial loads."""
-    mesh, spread, point = Mesh(tables, mode), tables.loads.line, tables.loads.point
-    edges = np.empty((2 * len(spread) + len(point), 2))
-    if count := axial_load_edges(mesh.lines, mesh.elements, spread, point, edges):
-        mesh = Mesh(tables, mode, _cut_at(mesh, edges[:count, 0].astype(int), edges[:count, 1]))
+    mesh = Mesh(tables, mode)
+    if len(edges := mesh.axial_load_edges()):
+        mesh = Mesh(tables, mode, _cut_at(mesh, edges[:, 0].astype(int), edges[:, 1]))
     if mesh.curved:
         elements = mesh.elements
         pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)

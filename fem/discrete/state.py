@@ -11,6 +11,7 @@ from fem.kernels import records
 from fem.kernels import state as kernels
 from fem.kernels.records import AxialForces, Loading, Trial
 from fem.kernels.survey import axial_forces, pieces_for_exact, survey
+from fem.model.loads import Factors
 
 THEORIES = {
     "first": records.FIRST_ORDER,
@@ -120,6 +121,13 @@ def pieces_for(structure: Structure, held: AxialForces, scaled: AxialForces, val
     if structure.element != "exact" or not pieces_for_exact(mesh.elements, held, scaled, value, pieces):
         return 1
     return np.maximum(mesh.within_reason(np.abs(pieces)), 1 + (pieces < 0))
+
+
+def pieces_for_load(structure: Structure, factors: Factors) -> Ints | int:
+    """How to cut them for the way that this load makes the axial forces vary, whatever their size."""
+    axial = np.zeros(structure.mesh.count, records.AXIAL_FORCE)
+    axial["rise"] = structure.loading(factors).elements["rise"]
+    return pieces_for(structure, axial, axial, 0.0)
 
 
 def on_supports(structure: Structure, x: Floats, loading: Loading) -> Floats:

@@ -1,14 +1,13 @@
 """A mesh with its springs, supports and equations: all that does not change with the load."""
 
 from collections.abc import Callable
-from copy import copy
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
-from fem.discrete.mesh import Mesh, laws_of
+from fem.discrete.mesh import Mesh, Tables, laws_of
 from fem.discrete.pattern import pattern_of
 from fem.discrete.python_laws import PythonLaws
 from fem.errors import MechanismError, listed
@@ -16,7 +15,7 @@ from fem.kernels import records
 from fem.kernels.laws import LawFailed, respond
 from fem.kernels.loading import share_loads
 from fem.kernels.meshing import connect, place_joints
-from fem.kernels.records import AXIAL, CLOSED, FREE, HELD, IDLE, PINNED, Frame, JointStates, Loading, Pattern
+from fem.kernels.records import AXIAL, CLOSED, FREE, HELD, IDLE, PINNED, Frame, JointStates, Laws, Loading
 from fem.kernels.vectors import random_forces, size_of
 from fem.model.frame import DIRECTIONS
 from fem.model.joints import Joint
@@ -29,12 +28,9 @@ FORMULATIONS = {"exact": records.EXACT, "cubic": records.CUBIC}
 
 
 class Structure:
-    """`frame` holds the arrays; fem.kernels.records gives the order of the unknowns and of the springs.
+    """`frame` holds the arrays; fem.kernels.records gives the order of the unknowns and of the springs."""
 
-    pattern: that of another mesh with the same elements and supports, which spares finding it again.
-    """
-
-    def __init__(self, mesh: Mesh, element: str = "exact", pattern: Pattern | None = None) -> None:
+    def __init__(self, mesh: Mesh, element: str = "exact") -> None:
         self.mesh, self.element = mesh, element
         tables, laws, m = mesh.tables.frame, mesh.tables.laws, mesh.count
         self.nodes = len(mesh.points)
@@ -42,22 +38,47 @@ class Structure:
         nodal, joints = np.empty(most, records.NODAL_SPRING), np.empty(3 * m + most, records.JOINT)
         stiffness, pairs = np.empty(3 * m + most), np.empty(m + len(tables.links), records.PAIR)
         status = np.empty(3 * self.nodes + 1, np.int64)
-        self._supports, springs, nonlinear, linked, self.history_size = connect(
-            tables, mesh.elements, laws, nodal, joints, stiffness, pairs, status
-        )
+        self._connections = nodal, joints, stiffness, pairs, status
+        self._counts = connect(tables, mesh.elements, laws, *self._connections)
+        self._supports, springs, nonlinear, linked, self.history_size = self._counts
         self.springs, self.nonlinear, self.axial = 3 * m + springs, nonlinear > 0, slice(2 * m, 3 * m)
-        pattern = (
-            Pattern(*pattern[:4], status) if pattern else pattern_of(pairs[:linked], status, mesh.lines, m)
-        )
         self.frame = Frame(
-            mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws, pattern,
-            mesh.member_length, mesh.extent, FORMULATIONS[element], records.ACTUAL,
+            mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws,
+            pattern_of(pairs[:linked], status, mesh.lines, m), mesh.member_length, mesh.extent,
+            FORMULATIONS[element], records.ACTUAL,
         )  # fmt: skip
         self._python_laws: PythonLaws | None = None
         self.follows_axial = False
         if nonlinear:
-            place_joints(self.frame, np.zeros((4, len(status) + m)))
+            self._place_joints()
             self._take_laws()
+
+    def _place_joints(self) -> None:
+        place_joints(self.frame, np.zeros((4, 3 * self.nodes + 1 + self.mesh.count)))
+
+    def renew(self, tables: Tables) -> bool:
+        """Take other numbers for the same frame, in the same arrays, which spoils every earlier state.
+
+        Returns False, and is then of no use, unless one element a member and the same springs still serve.
+        """
+        mesh, (elements, nodal, joints, stiffness, laws, pattern, *_, formulation, response) = (
+            self.mesh,
+            self.frame,
+        )
+        if mesh.count > len(mesh.lines):
+            return False
+        mesh.lay_out(tables)
+        if mesh.curved or len(mesh.axial_load_edges()):
+            return False
+        if connect(tables.frame, elements, tables.laws, *self._connections) != self._counts:
+            return False
+        laws, scales = Laws(tables.laws.table, laws.points, laws.key), (mesh.member_length, mesh.extent)
+        self.frame = Frame(elements, nodal, joints, stiffness, laws, pattern, *scales, formulation, response)
+        if self.nonlinear:
+            self._place_joints()
+        for derived in ("has_play", "free", "weights"):
+            vars(self).pop(derived, None)
+        return True
 
     def _take_laws(self) -> None:
         laws = dict(enumerate(self.mesh.model.joints.values(), PINNED + 1))
@@ -81,7 +102,8 @@ class Structure:
             raise self._python_laws.error from None
 
     def with_frame(self, **changes: Any) -> "Structure":
-        twin = copy(self)
+        twin = object.__new__(Structure)
+        twin.__dict__ = self.__dict__.copy()
         twin.frame = self.frame._replace(**changes)
         return twin
 

@@ -1,5 +1,7 @@
 """The unloaded frame's stiffness, and the refusal of frames that have none in some direction."""
 
+from typing import Any
+
 import numpy as np
 
 from fem.arrays import Floats, Ints, empty_records
@@ -21,6 +23,7 @@ class InitialStiffness:
     """The first-order stiffness, factorised with every joint closed or with the given `springs`.
 
     noise: an estimate of the relative error of one solution.
+    scratch: arrays that solvers keep from one solution to the next.
     """
 
     def __init__(self, structure: Structure, springs: Floats | None = None) -> None:
@@ -29,7 +32,14 @@ class InitialStiffness:
             structure, Stiffness(empty_records(structure.mesh.count, TANGENT), self.springs)
         )
         self.factors = Factorisation(structure, arrays)
-        self.noise = factorise_initial(structure.frame, arrays, np.empty((2, structure.unknowns)))
+        self._vectors = np.empty((2, structure.unknowns))
+        self.scratch: dict[str, Any] = {}
+        self.factorise()
+
+    def factorise(self) -> None:
+        """Done again, in the same arrays, once the structure has been renewed."""
+        structure = self.structure
+        self.noise = factorise_initial(structure.frame, self.factors.arrays, self._vectors)
         self._finer: dict[bytes | int, InitialStiffness] = {}
         if self.noise > _SUSPECT:
             _refuse_mechanism(self.factors.stiffness)
@@ -40,9 +50,15 @@ class InitialStiffness:
                 f"very stiff member at {structure.mesh.node_name(stiffest)}, or a joint that is almost a pin"
             )
 
+    @property
+    def was_refined(self) -> bool:
+        return bool(self._finer)
+
     def refined(self, pieces: Ints | int) -> "InitialStiffness":
         """That of the frame with its elements cut, and its joints closed; this one itself if none is cut."""
         key = pieces if isinstance(pieces, int) else pieces.tobytes()
+        if key == 1:
+            return self
         if key not in self._finer:
             if (mesh := self.structure.mesh.divided(pieces)) is self.structure.mesh:
                 return self

@@ -10,7 +10,7 @@ from fem.discrete.state import State, on_supports
 from fem.discrete.stiffness import Factorisation, room_for_factors
 from fem.discrete.structure import Structure
 from fem.kernels import newton
-from fem.kernels.records import Loading
+from fem.kernels.records import JOINT_STATE, Loading
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.stability import unstable_direction
 
@@ -57,6 +57,18 @@ def equilibrate(
     return found
 
 
+def _workspace(initial: InitialStiffness) -> newton.Workspace:
+    if "newton" not in initial.scratch:
+        structure, m = initial.structure, initial.structure.mesh.count
+        initial.scratch["newton"] = newton.Workspace(
+            np.empty(structure.unknowns), np.empty(structure.springs), np.empty(m),
+            np.empty(len(structure.frame.joints), JOINT_STATE), np.empty(structure.history_size),
+            np.zeros((2 + 2 * newton.MIXED_ITERATIONS, m)), np.empty(newton.MOST_ITERATIONS),
+        )  # fmt: skip
+    work: newton.Workspace = initial.scratch["newton"]
+    return work
+
+
 def _equilibrate(
     structure: Structure,
     initial: InitialStiffness,
@@ -81,12 +93,9 @@ def _equilibrate(
         # Joints may have no strength until they are pressed, so guess the new axial forces first.
         step = initial.factors.solve(state.evaluated(history).trial.residual)
         assumed[:] = state.axial - initial.factors.stiffness.axial_change(step)
-    arrays = room_for_factors(structure)
-    work = newton.Workspace(
-        np.empty(unknowns), np.empty(structure.springs), np.empty(m), np.empty_like(state.trial.joints),
-        np.empty(len(history)), np.zeros((2 + 2 * newton.MIXED_ITERATIONS, m)),
-        np.empty(newton.MOST_ITERATIONS),
-    )  # fmt: skip
+    # The factors outlive this call, unless the initial ones are sure to serve.
+    elastic = order == "first" and not structure.nonlinear and initial.springs is structure.frame.stiffness
+    arrays, work = initial.factors.arrays if elastic else room_for_factors(structure), _workspace(initial)
     for perturbations in range(_MOST_PERTURBATIONS):
         ending, level, iterations, touching = structure.run(
             newton.iterate, structure.frame, loading, state.theory, history, least, initial.factors.arrays,
@@ -99,7 +108,7 @@ def _equilibrate(
             )
         if ending != newton.CONVERGED:
             raise NoEquilibrium(
-                work.step if ending == newton.RUNAWAY else None, stalled=ending == newton.STALLED
+                work.step.copy() if ending == newton.RUNAWAY else None, stalled=ending == newton.STALLED
             )
         factors = initial.factors if level == newton.INITIAL else Factorisation(structure, arrays)
         falling = None

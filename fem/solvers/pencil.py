@@ -1,7 +1,6 @@
 """The matrix whose roots are critical factors or squared frequencies. The arithmetic is fem.kernels.eigen."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -49,24 +48,38 @@ class BucklingPencil:
     ) -> None:
         self.structure, self._initial, self.holds = initial.structure, initial, held is not None
         self.margin, self._safe = max(1e-6, 4 * initial.noise), np.empty(len(scaled))
+        self._at_zero = None if self.holds else initial.factors
         held = np.zeros(len(scaled), AXIAL_FORCE) if held is None else held
         least, self._highest = eigen.safe_factors(self.structure.frame, held, scaled, self._safe)
         self.ceiling = min(least, self._highest)
         self.arrays = eigen.Pencil(held, scaled, initial.springs, _NO_MASS, self.ceiling, self.margin)
 
-    @cached_property
+    @property
     def at_zero(self) -> Factorisation:
-        if factors := self.factorise(0.0) if self.holds else self._initial.factors:
-            return factors
-        raise InstabilityError(self.unstable)
+        if self._at_zero is None:
+            self._at_zero = self.factorise(0.0)
+        if self._at_zero is None:
+            raise InstabilityError(self.unstable)
+        return self._at_zero
 
-    @cached_property
+    @property
+    def room(self) -> Factors:
+        """For factors that need not be kept."""
+        if "factors" not in (scratch := self._initial.scratch):
+            scratch["factors"] = room_for_factors(self.structure)
+        room: Factors = scratch["factors"]
+        return room
+
+    @property
     def _search(self) -> eigen.Search:
-        structure, m = self.structure, self.structure.mesh.count
-        softening = Stiffness(empty_records(m, TANGENT), np.zeros(structure.springs))
-        vectors = np.empty((3 + _FIRST_STEPS, structure.unknowns))
-        scratch = empty_records(m, TANGENT), np.empty(structure.springs), vectors[:3]
-        return eigen.Search(softening, *scratch, vectors[3:], np.zeros((4, _MOST_STEPS)))
+        if "search" not in (scratch := self._initial.scratch):
+            structure, m = self.structure, self.structure.mesh.count
+            softening = Stiffness(empty_records(m, TANGENT), np.zeros(structure.springs))
+            vectors = np.empty((3 + _FIRST_STEPS, structure.unknowns))
+            spare = empty_records(m, TANGENT), np.empty(structure.springs), vectors[:3]
+            scratch["search"] = eigen.Search(softening, *spare, vectors[3:], np.zeros((4, _MOST_STEPS)))
+        search: eigen.Search = scratch["search"]
+        return search
 
     def factorise(
         self, value: float, *, definite: bool = True, room: Factors | None = None
@@ -100,11 +113,11 @@ class BucklingPencil:
             self.structure.frame, self.arrays, self._search, np.ascontiguousarray(x), guess
         )
 
-    def first_estimate(self, room: Factors) -> tuple[float, Floats, bool]:
+    def first_estimate(self) -> tuple[float, Floats, bool]:
         """An upper bound on the first root, its shape, and whether it is proved to be that root."""
         x = np.empty(self.structure.unknowns)
         value, proved = eigen.first_root(
-            self.structure.frame, self.arrays, self.at_zero.arrays, room, self._search, x
+            self.structure.frame, self.arrays, self.at_zero.arrays, self.room, self._search, x
         )
         return value, x, proved
 

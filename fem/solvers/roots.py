@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.discrete.stiffness import Factorisation, room_for_factors
+from fem.discrete.stiffness import Factorisation
 from fem.errors import SolutionError
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.pencil import BucklingPencil
@@ -68,13 +68,12 @@ def _search(pencil: BucklingPencil, initial: InitialStiffness, wanted: int) -> t
 
 def _first_root(pencil: BucklingPencil) -> Root | None:
     """The quick way. None if it cannot prove its answer the lowest."""
-    room = room_for_factors(pencil.structure)
-    value, x, proved = pencil.first_estimate(room)
+    value, x, proved = pencil.first_estimate()
     if proved or value == np.inf:
         return Root(value, x) if proved else None
     # Shifting to just below the root pulls it away from its neighbours.
     for share in (0.99, 0.9, 0.5):
-        if factors := pencil.factorise(shift := share * value, room=room):
+        if factors := pencil.factorise(shift := share * value, room=pencil.room):
             break
     else:
         return None
@@ -85,7 +84,7 @@ def _first_root(pencil: BucklingPencil) -> Root | None:
             return None
         # The mode errs by a fraction of the change in the root, and the root by the square of that.
         if abs(previous - value) <= 1e-3 * value:
-            return Root(value, x) if pencil.factorise(value * (1 - pencil.margin), room=room) else None
+            return Root(value, x) if pencil.factorise(value * (1 - pencil.margin), room=pencil.room) else None
     return None
 
 
