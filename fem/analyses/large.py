@@ -73,7 +73,10 @@ def first_point(path: Continuation, held: Equilibrium | None, name: str) -> tupl
     """The point at factor zero, and the first with a tangent: where a trace of load has taken up any play."""
     state = held.state if held else at_rest(path.structure, "large")
     origin, factor = path.origin(state), 0.0
-    if path.structure.nonlinear:
+    structure = path.structure
+    if structure.nonlinear and (
+        held or structure.follows_axial or (structure.has_play | structure.one_sided).any()
+    ):
         factor = 1e-4 * path.scale
         for _ in range(4):
             try:

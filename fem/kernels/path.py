@@ -34,9 +34,6 @@ from fem.kernels.vectors import add, assign, dot, fill, size_of
 
 # The part of its law that a joint is on.
 OPEN, CLOSED, SOFTENED, YIELDED = range(4)
-# What the corrector holds: the distance along the tangent, that along `Scratch.normal`, or the load factor.
-# A GIVEN point has been predicted by the caller, and its load factor is held.
-ARC_LENGTH, NORMAL, LOAD, GIVEN = range(4)
 # Keeps a flat stretch of the path solvable. It enters only the tangent, never the forces.
 REGULARISATION = 1e-8
 _MOST_ITERATIONS = 12
@@ -173,15 +170,36 @@ def _foresee(frame: Frame, here: Point, length: float, work: Scratch) -> float:
     return first
 
 
+@kernel
+def predict(
+    frame: Frame, here: Point, length: float, least_share: float, ahead: Point, work: Scratch
+) -> float:
+    """Go along the tangent, stopping just past the first change in a joint but after at least that share of
+    the `length`. Returns the length gone, and leaves the plane normal to the tangent in `work`."""
+    trial, m = ahead.trial, len(frame.elements)
+    taken = min(max(_PAST * _foresee(frame, here, length, work), least_share), 1.0)
+    for k in range(len(frame.joints)):
+        # One that was not foreseen changed late in the step.
+        ahead.branches[k].share = min(work.small[1, k] / taken, 1.0)
+    length *= taken
+    for i in range(len(trial.x)):
+        trial.x[i], ahead.load[i] = here.trial.x[i] + length * here.tangent[i], here.load[i]
+        turns = i % 3 == 2 or i >= len(frame.pattern.status)
+        work.normal[i] = here.tangent[i] * (1.0 if turns else frame.extent**-2)
+    for e in range(m):
+        trial.assumed[e] = here.trial.force[2 * m + e] + length * here.axial[e]
+        ahead.load_axial[e] = here.load_axial[e]
+    return length
+
+
 @subroutine
-def _evaluate(frame: Frame, ramp: Ramp, factor: float, history: Floats, trial: Trial) -> None:
+def _apply(status: Ints, ramp: Ramp, factor: float, x: Floats) -> None:
     for i in range(len(ramp.moving)):
         ramp.values[ramp.moving[i]] = ramp.base[i] + factor * ramp.rate[i]
     if ramp.strains:
-        for slot in range(len(frame.pattern.status)):
-            if frame.pattern.status[slot] == HELD:
-                trial.x[slot] = ramp.loading.ground[slot]
-    evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, trial)
+        for slot in range(len(status)):
+            if status[slot] == HELD:
+                x[slot] = ramp.loading.ground[slot]
 
 
 @inline
@@ -241,8 +259,8 @@ def _solve(frame: Frame, trial: Trial, work: Scratch, rank: int, x: Floats, axia
         axial[e] += springs[2 * m + e] * stretch[2 * m + e]
 
 
-@subroutine
-def _factorise(frame: Frame, trial: Trial, work: Scratch, rank: int) -> int:
+@kernel
+def factorise(frame: Frame, trial: Trial, work: Scratch, rank: int) -> int:
     """With the springs in `work.factors`. Returns the number of unstable modes, or SINGULAR."""
     for e in range(len(frame.elements)):
         work.factors.stiffness.elements[e] = trial.stiffness.elements[e]
@@ -278,8 +296,8 @@ def _couple(frame: Frame, trial: Trial, history: Floats, scale: float, work: Scr
     return rank
 
 
-@subroutine
-def _correct(
+@kernel
+def correct(
     frame: Frame, ramp: Ramp, history: Floats, factor: float, least: float, by_load: bool, ahead: Point,
     work: Scratch,
 ) -> tuple[float, int, int]:  # fmt: skip
@@ -288,32 +306,42 @@ def _correct(
     Leaves the rates per unit of factor in `ahead`. Returns the factor, the number of unstable modes (SINGULAR
     if it does not converge) and the number of coupled joints.
     """
-    trial, m, previous, rank = ahead.trial, len(frame.elements), inf, 0
+    trial, m, previous, rank, negative, fresh_at = ahead.trial, len(frame.elements), inf, 0, 0, 0
     step, predicted, nudged = work.vectors[1], work.axial[0], work.trial
     for iteration in range(_MOST_ITERATIONS):
-        _evaluate(frame, ramp, factor, history, trial)
+        _apply(frame.pattern.status, ramp, factor, trial.x)
+        evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, trial)
         scale = force_scale(frame, ramp.loading, trial)
         if ramp.strains or iteration == 1 or not dot(ahead.load, ahead.load):
             nudge = 1e-6 * max(abs(factor), least)
             assign(nudged.x, 1.0, trial.x)
             assign(nudged.assumed, 1.0, trial.assumed)
-            _evaluate(frame, ramp, factor + nudge, history, nudged)
+            _apply(frame.pattern.status, ramp, factor + nudge, nudged.x)
+            evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, nudged)
             for i in range(len(step)):
                 ahead.load[i] = (trial.residual[i] - nudged.residual[i]) / nudge
                 work.vectors[2, i] = (nudged.x[i] - trial.x[i]) / nudge
             for e in range(m):
                 ahead.load_axial[e] = (nudged.force[2 * m + e] - trial.force[2 * m + e]) / nudge
-        if len(work.coupled):
-            rank = _couple(frame, trial, history, scale, work)
-        regularise(frame, trial.stiffness.springs, REGULARISATION, work.factors.stiffness.springs)
-        negative = _factorise(frame, trial, work, rank)
-        if negative == SINGULAR:
-            break
-        assign(work.vectors[0], 1.0, ahead.load)
-        assign(ahead.axial, 1.0, ahead.load_axial)
-        _solve(frame, trial, work, rank, ahead.tangent, ahead.axial)
-        if ramp.strains:
-            add(ahead.tangent, 1.0, work.vectors[2])
+        # After so small a correction the factors still serve, unless a joint has changed.
+        fresh = previous > 1e-5 or iteration > fresh_at + 1
+        for k in range(len(frame.joints)):
+            fresh = fresh or abs(trial.joints[k].tangent - work.small[1, k]) > 1e-5 * abs(work.small[1, k])
+            work.small[1, k] = trial.joints[k].tangent
+        if fresh:
+            rank, fresh_at = (
+                _couple(frame, trial, history, scale, work) if len(work.coupled) else 0,
+                iteration,
+            )
+            regularise(frame, trial.stiffness.springs, REGULARISATION, work.factors.stiffness.springs)
+            negative = factorise(frame, trial, work, rank)
+            if negative == SINGULAR:
+                break
+            assign(work.vectors[0], 1.0, ahead.load)
+            assign(ahead.axial, 1.0, ahead.load_axial)
+            _solve(frame, trial, work, rank, ahead.tangent, ahead.axial)
+            if ramp.strains:
+                add(ahead.tangent, 1.0, work.vectors[2])
         assign(work.vectors[0], -1.0, trial.residual)
         for e in range(m):
             predicted[e] = trial.force[2 * m + e] - trial.assumed[e]
@@ -335,40 +363,48 @@ def _correct(
 
 
 @subroutine
-def _soften(frame: Frame, here: Point, ahead: Point, springs: Floats) -> bool:
+def _soften(frame: Frame, here: Point, ahead: Point, middle: Floats, springs: Floats) -> bool:
     """Give each joint the least stiffness that it had during the step. Returns whether any had less."""
     softer = False
     for k in range(len(frame.joints)):
         joint, was, now = frame.joints[k], here.branches[k], ahead.branches[k]
+        least = min(middle[k], 0.0) if was.status * now.status < 0 else middle[k]
         if _differ(frame, k, was, now):
-            least = here.trial.joints[k].tangent
-            if was.status * now.status < 0:
-                least = min(least, 0.0)
-            if least < ahead.trial.joints[k].tangent:
-                springs[joint.spring], softer = least + REGULARISATION * joint.reference, True
+            least = min(least, here.trial.joints[k].tangent)
+        if least < ahead.trial.joints[k].tangent:
+            springs[joint.spring], softer = least + REGULARISATION * joint.reference, True
     return softer
 
 
 @subroutine
 def _compare(frame: Frame, here: Point, ahead: Point, length: float, work: Scratch) -> tuple[int, int, float]:
     """Find the joints' branches. Returns how many have changed, how many have yielded, and the most slip that
-    one which turned to unloading within the step may have lost, as a share of its elastic deformation."""
+    one which turned to unloading within the step may have lost, as a share of its elastic deformation.
+
+    Leaves in `work.small[0]` the least stiffness that each may have had in the middle of the step.
+    """
     changed, yielded, lost, history = 0, 0, 0.0, ahead.trial.history
     for k in range(len(frame.joints)):
         work.joints[k], ahead.branches[k].play = ahead.trial.joints[k], here.branches[k].play
     classify(frame, history, False, work.joints, ahead.branches, work.trial.history)
     for k in range(len(frame.joints)):
         yielded += abs(ahead.branches[k].status) == YIELDED
+        work.small[0, k] = inf
         if _differ(frame, k, here.branches[k], ahead.branches[k]):
             changed += 1
+        elif ahead.branches[k].share < 1 and ahead.branches[k].play:
+            # It was about to change, so it may have opened and closed again.
+            work.small[0, k] = 0.0
         else:
             ahead.branches[k].share = inf
     # Slip only grows, so neither end's tangent may show more in the middle of the step than at its end.
-    for side in range(2 if len(history) else 0):
+    for side in range(2):
         _move_joints(frame, ahead if side else here, (0.5 - side) * length, False, work)
         respond(frame.laws, frame.joints, frame.response, work.joints, here.trial.history, work.trial.history)
         for k in range(len(frame.joints)):
             joint = frame.joints[k]
+            if changed and work.joints[k].tangent < 0.9 * ahead.trial.joints[k].tangent:
+                work.small[0, k] = min(work.small[0, k], work.joints[k].tangent)
             for at in range(joint.memory, joint.memory + frame.laws.table[joint.law].history_size):
                 more = abs(work.trial.history[at]) - abs(history[at])
                 if more > 0:
@@ -377,71 +413,34 @@ def _compare(frame: Frame, here: Point, ahead: Point, length: float, work: Scrat
 
 
 @kernel
-def advance(
-    frame: Frame,
-    ramp: Ramp,
-    here: Point,
-    start: tuple[float, float, float],
-    stride: tuple[float, float],
-    control: int,
-    watchful: bool,
-    ahead: Point,
-    work: Scratch,
-) -> tuple[float, float, int, float, float, float, float, bool, int, int, float, bool]:
-    """Predict along the tangent, stopping just past the first change in a joint, and correct.
+def assess(
+    frame: Frame, here: Point, ahead: Point, length: float, scale: float, by_load: bool, work: Scratch
+) -> tuple[float, float, float, float, bool, int, int, float, bool]:
+    """Make the corrected point's tangent a unit one that points forward, and compare it with the start.
 
-    start: the factor, its slope along the tangent, and about the factor that the frame can carry.
-    stride: the longest step, and the least share of it to take. watchful: look for a dip within the step.
-    Returns the fields of fem.solvers.continuation.Step.
+    Returns the fields of fem.solvers.continuation.Step from `slope` on, but for the last: whether
+    `work.factors` has been given softer springs, with which to look for a dip.
     """
-    (factor, slope, scale), (length, least_share), trial = start, stride, ahead.trial
-    m, first = len(frame.elements), inf
-    if control != GIVEN:
-        first = _foresee(frame, here, length, work)
-        taken = min(max(_PAST * first, least_share), 1.0)
-        for k in range(len(frame.joints)):
-            # One that was not foreseen changed late in the step.
-            ahead.branches[k].share = min(work.small[1, k] / taken, 1.0)
-        length *= taken
-        factor += length * slope
-        for i in range(len(trial.x)):
-            trial.x[i] = here.trial.x[i] + length * here.tangent[i]
-        for e in range(m):
-            trial.assumed[e] = here.trial.force[2 * m + e] + length * here.axial[e]
-    if control == ARC_LENGTH:
-        assign(work.normal, 1.0, here.tangent)
-        for slot in range(len(frame.pattern.status)):
-            work.normal[slot] /= 1.0 if slot % 3 == 2 else frame.extent**2
-    assign(ahead.load, 1.0 * (control != GIVEN), here.load)
-    assign(ahead.load_axial, 1.0, here.load_axial)
-    factor, negative, rank = _correct(
-        frame, ramp, here.trial.history, factor, 1e-3 * scale, control >= LOAD, ahead, work
-    )
-    if negative == SINGULAR:
-        return length, factor, negative, 0.0, 0.0, 0.0, 0.0, False, 0, 0, 0.0, False
-
+    trial, moved = ahead.trial, work.vectors[1]
     # The plane of the corrector says which way is forward.
-    along = 1.0 if control >= LOAD else dot(work.normal, ahead.tangent) / dot(work.normal, here.tangent)
-    moved = work.vectors[1]
+    along = 1.0 if by_load else dot(work.normal, ahead.tangent) / dot(work.normal, here.tangent)
     for i in range(len(moved)):
         moved[i] = trial.x[i] - here.trial.x[i] - length * here.tangent[i]
-    sizes = _size(frame, trial, ahead.tangent), _size(frame, trial, moved), _size(frame, trial, trial.x)
-    new_slope = (1 if along > 0 else -1) / max(sizes[0], STILL / scale)
-    assign(ahead.tangent, new_slope, ahead.tangent)
-    assign(ahead.axial, new_slope, ahead.axial)
+    slope = (1 if along > 0 else -1) / max(_size(frame, trial, ahead.tangent), STILL / scale)
+    assign(ahead.tangent, slope, ahead.tangent)
+    assign(ahead.axial, slope, ahead.axial)
     energy, added = deform(frame, trial.stiffness, ahead.tangent, ahead.stretch), 0.0
     for joint in frame.joints:
         extra = work.factors.stiffness.springs[joint.spring] - trial.stiffness.springs[joint.spring]
         added += extra * ahead.stretch[joint.spring] ** 2
-    flat = abs(energy) < 0.5 * abs(energy + added)
-
+    flat, drift, size = (
+        abs(energy) < 0.5 * abs(energy + added),
+        _size(frame, trial, moved),
+        _size(frame, trial, trial.x),
+    )
     changed, yielded, lost = _compare(frame, here, ahead, length, work)
-    dips = False
-    if watchful and not negative and _soften(frame, here, ahead, work.factors.stiffness.springs):
-        dips = _factorise(frame, trial, work, rank) != 0
-    return (
-        length, factor, negative, new_slope, 1 / along, sizes[1], sizes[2], flat, changed, yielded, lost, dips
-    )  # fmt: skip
+    softer = _soften(frame, here, ahead, work.small[0], work.factors.stiffness.springs)
+    return slope, 1 / along, drift, size, flat, changed, yielded, lost, softer
 
 
 @kernel

@@ -36,15 +36,15 @@ class Step(NamedTuple):
     length: float
     factor: float
     negative: int
-    slope: float
-    onward: float
-    drift: float
-    size: float
-    flat: bool
-    changed: int
-    yielded: int
-    lost_slip: float
-    dips: bool
+    slope: float = 0.0
+    onward: float = 0.0
+    drift: float = 0.0
+    size: float = 0.0
+    flat: bool = False
+    changed: int = 0
+    yielded: int = 0
+    lost_slip: float = 0.0
+    dips: bool = False
 
 
 @dataclass
@@ -110,25 +110,36 @@ class Continuation:
         here: Point,
         length: float,
         least_share: float = 1.0,
-        control: int | Floats = kernels.ARC_LENGTH,
+        normal: Floats | None = None,
         *,
+        by_load: bool = False,
         watchful: bool = False,
     ) -> Point:
         """Go `length` along the tangent, or only to just past a change in a joint but at least that share of
-        it. `control` may be the normal of the plane to correct in."""
-        if not isinstance(control, int):
-            self._scratch.normal[:], control = control, kernels.NORMAL
-        if here.step.slope * kernels.STILL > 0.999 * self.scale:
-            control = kernels.LOAD
-        start = here.factor, here.step.slope
-        return self._advance(here.arrays, start, (length, least_share), control, watchful, self._room())
+        it. Then correct in the plane of the `normal`, by default the tangent; or else `by_load` control.
 
-    def at(self, factor: float, state: State, previous: Point | None = None) -> Point:
+        watchful: look for a dip within the step.
+        """
+        structure, ahead, work = self.structure, self._room(), self._scratch
+        length = structure.run(
+            kernels.predict, structure.frame, here.arrays, length, least_share, ahead, work
+        )
+        if normal is not None:
+            work.normal[:] = normal
+        by_load, rise = (
+            by_load or here.step.slope * kernels.STILL > 0.999 * self.scale,
+            length * here.step.slope,
+        )
+        step = self._correct(here.arrays, ahead, here.factor + rise, length, by_load, watchful)
+        return Point(step, ahead, here.arrays.trial.history, rise)
+
+    def at(self, factor: float, state: State, previous: Point) -> Point:
         """The point of an equilibrium that was found by load control, with its tangent rising."""
-        here = previous.arrays if previous else self.origin(state).arrays
         ahead = self._room()
-        ahead.trial.x[:], ahead.trial.assumed[:], ahead.branches["share"] = state.x, state.trial.assumed, 1.0
-        return self._advance(here, (factor, 0.0), (0.0, 1.0), kernels.GIVEN, False, ahead)
+        ahead.trial.x[:], ahead.trial.assumed[:] = state.x, state.trial.assumed
+        ahead.load[:], ahead.branches["share"] = 0.0, 1.0
+        step = self._correct(previous.arrays, ahead, factor, 0.0, True, False)
+        return Point(step, ahead, previous.arrays.trial.history)
 
     def origin(self, state: State) -> Point:
         """A state as the point at factor zero, without a tangent."""
@@ -136,8 +147,7 @@ class Continuation:
         for rates in arrays[2:]:
             rates[:] = 0.0
         arrays.branches[:] = branches_of(state)
-        step = Step(0.0, 0.0, 0, 0.0, 0.0, 0.0, 0.0, False, 0, 0, 0.0, False)
-        return Point(step, arrays, state.trial.history)
+        return Point(Step(0.0, 0.0, 0), arrays, state.trial.history)
 
     def settle(self, factor: float, start: State) -> Equilibrium:
         """The nearest stable state at this factor. Its line search gets past kinks at which plain Newton
@@ -186,21 +196,31 @@ class Continuation:
         free = self.structure.nonlinear and nearly_singular(factors.arrays, self.initial.factors.arrays, 1e-6)
         return Equilibrium(state, factors, free, self.perturbed or bool(held and held.perturbed))
 
-    def _advance(
+    def _correct(
         self,
         here: kernels.Point,
-        start: tuple[float, float],
-        stride: tuple[float, float],
-        control: int,
-        watchful: bool,
         ahead: kernels.Point,
-    ) -> Point:
-        structure = self.structure
-        found = structure.run(
-            kernels.advance, structure.frame, self._ramp, here, (*start, self.scale), stride, control,
-            watchful, ahead, self._scratch,
-        )  # fmt: skip
-        return Point(Step(*found), ahead, here.trial.history, found[0] * start[1])
+        factor: float,
+        length: float,
+        by_load: bool,
+        watchful: bool,
+    ) -> Step:
+        run, frame, work, history = (
+            self.structure.run,
+            self.structure.frame,
+            self._scratch,
+            here.trial.history,
+        )
+        factor, negative, rank = run(
+            kernels.correct, frame, self._ramp, history, factor, 1e-3 * self.scale, by_load, ahead, work
+        )
+        if negative == SINGULAR:
+            return Step(length, factor, negative)
+        found = run(kernels.assess, frame, here, ahead, length, self.scale, by_load, work)
+        dips = (
+            found[-1] and watchful and not negative and kernels.factorise(frame, ahead.trial, work, rank) != 0
+        )
+        return Step(length, factor, negative, *found[:-1], dips)
 
     def _trial(self) -> Trial:
         structure = self.structure

@@ -12,8 +12,8 @@ from fem.arrays import Floats, Ints
 from fem.discrete.stiffness import TangentStiffness
 from fem.errors import SolutionError
 from fem.kernels.laws import first_broken
-from fem.kernels.path import ARC_LENGTH, LOAD, YIELDED, inspect
-from fem.solvers.continuation import Continuation, Point
+from fem.kernels.path import CLOSED, YIELDED, inspect
+from fem.solvers.continuation import Continuation, Point, Step
 from fem.solvers.stability import fall_from_contact
 
 _LOG = logging.getLogger("fem")
@@ -57,6 +57,7 @@ class Tracer:
         self.here, self._scale, self._length, self._rest, self._cuts = start, path.scale, _LONGEST, 0.0, 0
         laws = self._structure.frame.laws.table
         self._breaks = bool(laws["upper"].min() < inf or laws["lower"].max() > -inf)
+        self._unstable: Step | None = None
         self.limit: float | None = None
         self.ending, self.broken, self.strain = "", -1, 0.0
         self.pieces = np.zeros(self._structure.mesh.count)
@@ -84,13 +85,12 @@ class Tracer:
     def _step(self, least_share: float, normal: Floats | None = None) -> Point:
         """A step of the present length at most, which ends on a gauge or the last factor if it gets there."""
         here, length, slope = self.here, self._length, self.here.step.slope
-        control: int | Floats = ARC_LENGTH if normal is None else normal
         if slope:
             length = min(length, 0.25 * max(abs(here.factor), 0.8 * self._scale) / abs(slope))
         watchful = self.limit is None
-        ahead = self._path.step(here, length, least_share, control, watchful=watchful)
+        ahead = self._path.step(here, length, least_share, normal, watchful=watchful)
         if ahead.converged and ahead.factor > self._last:
-            ahead = self._path.step(here, (self._last - here.factor) / slope, 1.0, LOAD, watchful=watchful)
+            ahead = self._path.step(here, (self._last - here.factor) / slope, by_load=True, watchful=watchful)
         elif ahead.converged and (gauges := self._gauges):
             shares = gauges.shares(ahead.x)
             if abs(shares[at := np.abs(shares).argmax()]) > 1 + 1e-9:
@@ -125,7 +125,7 @@ class Tracer:
         if self._cuts > _MOST_CUTS:
             raise SolutionError(f"the path could not be followed beyond the factor {self.here.factor:.6g}")
         self._rest = 0.0 if share is None else 1.05 * (1 - share) * length
-        self._length = length * (share or (0.5 if self._cuts < 3 else 0.25))
+        self._length = min(length, _LONGEST) * (share or (0.5 if self._cuts < 3 else 0.25))
 
     def _lengthen(self, ahead: Point) -> None:
         step = ahead.step
@@ -141,16 +141,24 @@ class Tracer:
         if follows and self._breaks_at(ahead):
             return None
         if follows and self._rising(ahead):
-            if precise or not (step.dips or (step.lost_slip > _LOST_SLIP and step.length > 1e-4 * step.size)):
+            if precise or not self._hides(ahead):
                 self._lengthen(ahead)
                 return ahead
             self._shorten(step.length)
-        elif not precise:
+            return None
+        self._unstable = step if follows else self._unstable
+        if not precise:
             self._shorten(step.length, self._peak_share(ahead) if follows else None)
-        else:
-            self._length, self._rest, self._cuts = max(step.length, _NEAR * min(here.step.size, 1.0)), 0.0, 0
-            return self._rise_past(ahead) or self._branch(ahead) or self._peak(ahead if follows else None)
-        return None
+            return None
+        self._length, self._rest, self._cuts = max(step.length, _NEAR * min(here.step.size, 1.0)), 0.0, 0
+        return self._rise_past(ahead) or self._branch() or self._peak(ahead if follows else None)
+
+    def _hides(self, ahead: Point) -> bool:
+        """Whether a step between two stable points may hide a dip, or slip that a joint has forgotten."""
+        step = ahead.step
+        least_rise = 0.9 * min(ahead.aimed, step.onward * step.length) - _PEAK_ACCURACY * abs(step.factor)
+        sags = step.changed > 0 and step.factor - self.here.factor < least_rise
+        return step.dips or sags or (step.lost_slip > _LOST_SLIP and step.length > 1e-4 * step.size)
 
     def _rising(self, ahead: Point) -> bool:
         step = ahead.step
@@ -182,29 +190,51 @@ class Tracer:
         unload, carries more (Shanley's column). A balanced frame may also just fall through its play.
         """
         here, plateau = self.here, ahead.converged and ahead.step.flat and ahead.step.yielded
-        if plateau or not (higher := self._path.snap(here, self._last)):
+        if plateau or self._keeps_falling(ahead) or not (higher := self._path.snap(here, self._last)):
             return None
-        branches = ahead.converged and ahead.step.slope > 0
+        if here.step.size < 1e-5 and higher.step.drift <= _PLAY:
+            # The frame has hardly moved, and is still taking up its play.
+            return higher
+        branches = self._bifurcates()
         if branches and not (higher.step.changed or ahead.step.yielded):
             # No joint takes part, so this is the frame's own bifurcation.
             return None
         return higher if higher.step.drift <= max(_NEAR * here.step.size, _PLAY * branches) else None
 
-    def _branch(self, ahead: Point) -> Point | None:
-        """At a bifurcation, the start of the buckled branch, if joints change and it rises both ways."""
-        here = self.here
-        if not (
-            self._structure.nonlinear and ahead.converged and ahead.step.negative and ahead.step.slope > 0
-        ):
+    def _bifurcates(self) -> bool:
+        """Whether the path runs straight on from here, rising but unstable, as a perfect frame's does."""
+        step = self._unstable
+        if not step or abs(step.factor - self.here.factor) > 1e-4 * abs(step.factor):
+            return False
+        return (
+            step.slope > 0
+            and not step.flat
+            and (not step.changed or (step.changed > 1 and step.drift <= 0.1 * step.length))
+        )
+
+    def _keeps_falling(self, ahead: Point) -> bool:
+        """Whether the load is still falling a little further on, with every yielded joint still loading."""
+        step = ahead.step
+        if step.negative != 1 or step.slope >= 0 or step.drift > 2 * step.length:
+            return False
+        on = self._path.step(ahead, _NEAR * step.size).step
+        falls = on.negative > 0 and on.slope < 0 and on.factor < step.factor
+        return falls and on.drift <= on.length and on.yielded >= step.yielded and not on.lost_slip
+
+    def _branch(self) -> Point | None:
+        """At a bifurcation, the start of the buckled branch, if joints take part and it rises both ways."""
+        here, structure = self.here, self._structure
+        if not (structure.nonlinear and self._bifurcates()):
             return None
-        for length in np.array([1e-3, 1e-2]) * here.step.size:
+        inelastic = ((np.abs(here.arrays.branches["status"]) != CLOSED) & ~structure.one_sided).any()
+        for length in (share * here.step.size for share in (1e-3, 1e-2, 0.1)):
             sides = self._path.along_mode(here, length)
             if all(
                 side.converged
-                and side.step.changed
-                and here.factor < side.factor < self._last
-                and self._rising(side)
+                and (inelastic or side.step.changed)
+                and side.factor < self._last
                 and side.step.drift <= 10 * length
+                and self._rising(side)
                 for side in sides
             ):
                 self._path.perturbed = True
@@ -214,12 +244,12 @@ class Tracer:
     def _peak(self, ahead: Point | None) -> Point | None:
         """Mark the limit, and turn on to the falling branch."""
         self.limit = self.here.factor
-        if ahead is None:
+        unbent = ahead.step if ahead else self._unstable if self._bifurcates() else None
+        if unbent and unbent.slope > 0 and not (unbent.flat or unbent.changed):
+            self.ending = "a bifurcation; add an imperfection to go beyond it"
+        if self.ending or ahead is None:
             return None
         if ahead.step.slope > 0 and not ahead.step.flat:
-            if not ahead.step.changed:
-                self.ending = "a bifurcation; add an imperfection to go beyond it"
-                return None
             ahead.reverse()
         self.limit = max(self.limit, ahead.factor)
         return ahead

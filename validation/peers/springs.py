@@ -32,10 +32,18 @@ def _material(tag: int, joint: dict[str, Any]) -> None:
 
 
 class SpringModel:
-    """`geometry` is an OpenSees transformation: "PDelta" or "Corotational"."""
+    """`geometry` is an OpenSees transformation: "PDelta" or "Corotational". Beams have as many `divisions`
+    as uprights, unless they are given their own."""
 
-    def __init__(self, rack: RegularRack, divisions: int = 1, geometry: str = "PDelta") -> None:
-        self.rack, self._divisions, self._large = rack, divisions, geometry == "Corotational"
+    def __init__(
+        self,
+        rack: RegularRack,
+        divisions: int = 1,
+        geometry: str = "PDelta",
+        beam_divisions: int | None = None,
+    ) -> None:
+        self.rack, self._large = rack, geometry == "Corotational"
+        self._divisions, self._beam_divisions = divisions, beam_divisions or divisions
         self._nodes, self._elements = count(rack.node(rack.bays + 1, 0)), count(1)
         ops.wipe()
         ops.model("basic", "-ndm", 2, "-ndf", 3)
@@ -74,7 +82,7 @@ class SpringModel:
         return end
 
     def _add_member(self, first: int, second: int, section: dict[str, float], load: float) -> None:
-        pieces, inner = self._divisions, []
+        pieces, inner = self._beam_divisions if load else self._divisions, []
         if pieces > 1:
             (x0, y0), (x1, y1) = ops.nodeCoord(first), ops.nodeCoord(second)
             for place in range(1, pieces):
@@ -97,12 +105,12 @@ class SpringModel:
                 ends = self.rack.node(low, level), self.rack.node(high, level + 1)
                 ops.element("corotTruss", next(self._elements), *ends, section["A"], _TIE + bay)
 
-    def _prepare(self, system: str, algorithm: tuple[Any, ...], tolerance: float) -> None:
+    def _prepare(self, system: str, algorithm: tuple[Any, ...], tolerance: float, most: int = 200) -> None:
         ops.wipeAnalysis()
         ops.constraints("Plain")
         ops.numberer("RCM")
         ops.system(system)
-        ops.test("NormDispIncr", tolerance, 200)
+        ops.test("NormDispIncr", tolerance, most)
         ops.algorithm(*algorithm)
 
     def apply_load(
@@ -133,17 +141,19 @@ class SpringModel:
         ops.pattern("Plain", 2, 1)
         ops.load(self.rack.node(0, self.rack.levels), self.rack.push, 0.0, 0.0)
 
-    def limit_factor(self, step: float) -> float:
+    def limit_factor(
+        self, step: float, system: str = "UmfPack", algorithm: str = "Newton", tolerance: float = 1e-6
+    ) -> float:
         """Drive the top sideways until the load factor falls."""
-        self._prepare("UmfPack", ("Newton",), 1e-6)
+        self._prepare(system, (algorithm,), tolerance, 30)
         ops.integrator("DisplacementControl", self.rack.node(0, self.rack.levels), 1, step)
         ops.analysis("Static")
         peak = ops.getTime()
-        while not ops.analyze(1):
+        while abs(self.sway()) < 0.2 * self.rack.levels * self.rack.spacing and not ops.analyze(1):
             if ops.getTime() < peak:
                 return float(peak)
             peak = ops.getTime()
-        raise RuntimeError("OpenSeesPy did not converge before the peak")
+        raise RuntimeError("OpenSeesPy did not reach the peak")
 
     def sway(self) -> float:
         return float(ops.nodeDisp(self.rack.node(0, self.rack.levels), 1))
