@@ -1,4 +1,4 @@
-"""Warnings of design data so large that they were probably typed in another unit, and would pass anything."""
+"""Warnings of design data that would pass anything: in another unit, or with the margin of safety gone."""
 
 from collections.abc import Iterator
 
@@ -22,9 +22,15 @@ MOST_FORCE, MOST_MOMENT = 3e6, 2e5
 _FORCES = "shear lock safe_shear uplift shear_resistance crippling_resistance torsional_buckling_load"
 _MODULI = "effective_modulus cross_modulus minor_modulus net_modulus"
 _SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length"
+_LEAST_OF_RULES = {
+    "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
+    "upright_length_factor fixed_length_factor single_bay_length_factor brace_length_factor": 0.5,
+    "imperfection cross_imperfection": 0.001,
+}
 
 
 def doubts(design: DesignEntry, parts: Parts) -> Iterator[Remark]:
+    yield from _lax_rules(design)
     units = SYSTEMS[parts.file.units]
     for table in ("uprights", "beams", "braces", "connectors", "bases", "splices"):
         for name, data in getattr(design, table).items():
@@ -37,6 +43,24 @@ def doubts(design: DesignEntry, parts: Parts) -> Iterator[Remark]:
                     if (value := _greatest(data, key)) > most:
                         cause = f'{value:g} {unit} is very large; give its unit, as in "{example}"'
                         yield f"design.{table}.{name}.{key}", cause
+
+
+def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
+    for name, rules in (design.model_extra or {}).items():
+        for keys, least in _LEAST_OF_RULES.items():
+            for key in keys.split():
+                if (
+                    key in rules.model_fields_set
+                    and (value := getattr(rules, key)) is not None
+                    and value < least
+                ):
+                    yield (
+                        f"design.{name}.{key}",
+                        f"{value:g} is below {least:g}, so a rack may pass that does not stand",
+                    )
+        for row in getattr(rules, "combinations", ()):
+            if (row.load_factor or 1) < 1 and row.side_load == "none":
+                yield f"design.{name}.combinations", f"{row.name} takes less than the whole load"
 
 
 def _bounds_of_any_part(units: UnitSystem) -> list[Bound]:

@@ -58,7 +58,7 @@ CHECKS = (
     *("connector moment", "connector rotation", "connector shear", "connector lock"),
     *("beam bending", "beam shear", "beam crippling", "beam bending and shear", "beam bending and crippling"),
     *("beam placement", "beam deflection", "sway", "cross-aisle sway", "overturning"),
-    *("row spacers", "upright yield", "upright cross-aisle buckling"),
+    *("row spacers", "upright yield", "upright cross-aisle buckling", "sway buckling"),
 )
 
 

@@ -262,6 +262,7 @@ class SemaRules(Rules):
     pattern_relief: Share = 1.0
     resisting_joints: Fraction = 0.25
     uplift_share: Fraction = 0.65
+    least_critical_factor: Annotated[Ratio, Field(ge=1)] = 1.5
 
 
 class RuleSet(NamedTuple):

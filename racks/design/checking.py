@@ -66,8 +66,10 @@ def capacity(
         fixed, shape = _load_shape(rack, follows, proportional)
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
         typical = rack.with_loads(fixed + shape * (fixed.max() + 1)) if rack.entry.overrides else rack
-        low, limit, found = find_capacity(_designer(typical, rules, method, occupancy), fixed, shape)
-    found = replace(found, strict=strict)
+        designer = _designer(typical, rules, method, occupancy)
+        low, limit, found = find_capacity(designer, fixed, shape)
+        cautions = designer.cautions(fixed + low * shape) if low else ()
+        found = replace(found, strict=strict, notes=(*cautions, *found.notes))
     if fixed.any():
         note = "Beams with a load of their own keep it as beam_load varies; `proportional` scales them too."
         found = replace(found, notes=(*found.notes, note))

@@ -63,6 +63,10 @@ class Designer(ABC):
         """A quicker designer with the same combinations, which shows where to look for the capacity."""
         return None
 
+    def cautions(self, loads: Floats) -> Iterator[str]:
+        """What must be said beside a capacity, at which the beams have these loads."""
+        return iter(())
+
     @cached_property
     def stability(self) -> Stability:
         """The rack under its working load."""

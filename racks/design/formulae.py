@@ -65,8 +65,8 @@ def frame_diagonal(entry: CrossAisleEntry) -> tuple[float, float, int]:
 
 
 def between_fixings(length: Values, width: Values, typed_length: Values, typed_width: Values) -> Values:
-    """A diagonal's length and width as typed; or between centre lines, if those were for a smaller gate."""
-    fits = typed_length >= LEAST_BETWEEN_FIXINGS * length
+    """A diagonal's length and width as typed; or between centre lines, if those were for another frame."""
+    fits = (typed_length >= LEAST_BETWEEN_FIXINGS * length) & (typed_width <= 1.001 * width)
     return np.where(fits, typed_length, length), np.where(fits, typed_width, width)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import fem
 from fem.arrays import Flags, Floats
 from fem.model import DEFAULT_CASE
+from racks.design.cross_aisle import file_weights, not_modelled, weakest_frame
 from racks.design.layout import Layout
 from racks.design.ratios import (
     CROSS_AISLE,
@@ -42,9 +43,10 @@ class Stability:
         rack, segments = self.rack, layout.frame.segments
         self.beam_weights = beam_weights(rack)
         self.own_weight = layout.weights(layout.upright_data) * (segments.top - segments.bottom)
-        self.yields = not all(map(_stays_elastic, rack.parts.joints.values()))
+        self.yields = not all(map(stays_elastic, rack.parts.joints.values()))
         weighs = rack.entry.self_weight or (rack.cross_aisle and rack.cross_aisle.entry.self_weight)
         self._proportional = not (self.yields or weighs or rack.contents.loads)
+        self._not_modelled = list(not_modelled(layout)) if rack.cross_aisle else []
         self._factors: dict[tuple[str, bytes], float] = {}
 
     def ratios(self, loads: Floats, lean: float, tested: Flags) -> Found:
@@ -60,6 +62,7 @@ class Stability:
                 if isinstance(found := self.response(loads, way * lean, WORKING), Ratios):
                     yield found
         if self.rack.cross_aisle:
+            yield from self._not_modelled
             yield self._elastic(loads, CROSS_AISLE)
         else:
             yield NotChecked("cross-aisle stability", NO_CROSS_AISLE)
@@ -79,20 +82,21 @@ class Stability:
         size = float(loads.max()) if self._proportional and loads.any() else 1.0
         key = plane, (loads / size).round(12).tobytes()
         if key not in self._factors:
-            model = self._down_aisle(loads) if plane == DOWN_AISLE else self._cross_aisle(loads)
-            factors = fem.buckle(model, case=DEFAULT_CASE).factors
+            factors = fem.buckle(self.model(loads, plane), case=DEFAULT_CASE).factors
             self._factors[key] = size * float(factors[0]) if len(factors) else math.inf
         return self._factors[key] / size
 
-    def response(self, loads: Floats, lean: float, name: str) -> fem.Response | Ratios:
-        """The leaning down-aisle frame in second order; or its collapse, under this name."""
-        model = self._down_aisle(loads)
+    def response(
+        self, loads: Floats, lean: float, name: str, plane: str = DOWN_AISLE
+    ) -> fem.Response | Ratios:
+        """One plane's leaning frame in second order; or its collapse, under this name."""
+        model = self.model(loads, plane)
         model.imperfection = replace(model.imperfection, lean=model.imperfection.lean + lean)
         try:
             return fem.analyse(model, cases=[DEFAULT_CASE])[DEFAULT_CASE]
         except fem.SolutionError as error:
             reason = str(error).replace(f"load {DEFAULT_CASE!r}", "the load")
-            return collapse(name, getattr(error, "factor", 0.0), reason)
+            return collapse(name, getattr(error, "factor", 0.0), reason, plane)
 
     def _elastic(self, loads: Floats, plane: str) -> Ratios:
         try:
@@ -105,6 +109,10 @@ class Stability:
         ratio, inputs = np.array([[1 / factor]]), {"critical_factor": factor}
         return Ratios(STABILITY, "1/critical_factor", ROWS, whole_frame(plane), ratio, inputs)
 
+    def model(self, loads: Floats, plane: str) -> fem.Model:
+        """One plane's frame, plumb, with the working load as its default case."""
+        return self._down_aisle(loads) if plane == DOWN_AISLE else self._cross_aisle(loads)
+
     def _down_aisle(self, loads: Floats) -> fem.Model:
         frame = self.rack.unloaded()
         frame.add_beam_loads(loads)
@@ -112,22 +120,18 @@ class Stability:
         return frame.model
 
     def _cross_aisle(self, loads: Floats) -> fem.Model:
-        """With the most that any upright carries at each level, on the weakest that stands on the floor."""
+        """With the most that any upright carries at each level, on the weakest upright at each height."""
         layout, cross = self.layout, self.rack.cross_aisle
         assert cross
-        on_uprights = np.zeros((len(loads) + 1, loads.shape[1]))
+        on_uprights = file_weights(layout, DEFAULT_CASE)
         places = np.append(layout.bay, layout.bay + 1), np.tile(layout.level, 2)
         np.add.at(on_uprights, places, self.end_reactions(loads))
-        name = cross.parts.section_names[cross.part("upright")]
-        section, weakest = cross.parts.sections[name], self.uprights.cross_inertia[layout.lowest].min()
-        if weakest < (section.I or 0.0):
-            cross = cross.with_parts(sections={name: replace(section, I=float(weakest))})
-        frame = cross.unloaded()
+        frame = weakest_frame(layout)
         frame.model.add_node_load(frame.nodes[:, 1:], fy=-on_uprights.max(0))
         add_file_loads(frame.model, None, self_weight=cross.entry.self_weight)
         return frame.model
 
 
-def _stays_elastic(law: fem.JointLaw) -> bool:
+def stays_elastic(law: fem.JointLaw) -> bool:
     """Whether it is linear once any looseness has closed, as elastic buckling assumes."""
     return law.linear or (isinstance(law, fem.Joint) and replace(law, looseness=0.0).linear)

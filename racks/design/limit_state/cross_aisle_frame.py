@@ -8,8 +8,9 @@ import numpy as np
 from fem.arrays import Floats
 from fem.series import Responses
 from racks.description.cross_aisle import CrossAisle
-from racks.description.rack import Rack
 from racks.description.rules_schema import FemRules
+from racks.design.cross_aisle import weakest_frame
+from racks.design.layout import Layout
 from racks.design.limit_state import solving
 from racks.design.limit_state.actions import CrossAisleActions
 from racks.design.limit_state.braces import Braces, braces_of
@@ -28,13 +29,15 @@ def mid_gate_moment(described: CrossAisle, rules: FemRules) -> float:
 class CrossAisleFrame(DesignFrame[CrossAisleActions]):
     """Its loads are (levels,), and act on each upright of a row that is loaded there.
 
-    The beams' own weight stays: the most that any upright has in a full rack, and the least in any other.
+    `beam_weights` (uprights, levels), with any loads of the file, stay: the most that any upright has in a
+    full rack, and the least in any other.
     """
 
-    def __init__(self, rack: Rack, rules: FemRules, imperfection: float, beam_weights: Floats) -> None:
+    def __init__(self, layout: Layout, rules: FemRules, imperfection: float, beam_weights: Floats) -> None:
+        rack = layout.rack
         assert rack.cross_aisle
         self.described, self.rules, self.imperfection = rack.cross_aisle, rules, imperfection
-        self.frame = frame = self.described.unloaded()
+        self.frame = frame = weakest_frame(layout)
         super().__init__(frame.model, PalletPlaces.cross_aisle(rack, len(frame.nodes) // 2))
         add_file_loads(frame.model, None, self_weight=self.described.entry.self_weight)
         members = np.append(frame.diagonals, frame.horizontals)

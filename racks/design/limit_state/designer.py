@@ -14,6 +14,7 @@ from racks.description.rack import Rack
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
 from racks.design.bracing import BRACED_DRIFT
+from racks.design.cross_aisle import file_weights
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
@@ -34,12 +35,14 @@ from racks.design.limit_state.filling_search import FillingSearch
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
 from racks.design.limit_state.trials import Trials
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NotChecked, Ratios
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Evaluation, NotChecked, Ratios
 from racks.design.regularity import choose_method
 from racks.methods.single_column import beam_weights
 
 MOST_STRUCK = 16
 """In a longer rack the impact strikes the uprights at its ends and the most heavily loaded."""
+LIGHT_LOADS = (0.5, 0.25, 0.1)
+"""The shares of a capacity at which a full rack's bases are checked again."""
 SCOUTS_FOCUS = 0.85
 """On the way to a capacity, only the checks with this share of the greatest ratio are searched."""
 
@@ -85,6 +88,23 @@ class LimitStateDesigner(Designer):
             return type(self)(self.rack, "column", self.occupancy)
         except InputError:  # the column does not apply
             return None
+
+    def cautions(self, loads: Floats) -> Iterator[str]:
+        if not self.checks.bases.by_axial_load:
+            return
+        full = [each for each in self.combinations if each.full and each.way]
+        for share in LIGHT_LOADS:
+            if (
+                Evaluation(self.ratios(share * loads, full), self.layout.design.skip).peaks.get(
+                    "base moment", 0
+                )
+                > 1
+            ):
+                yield (
+                    f"Lighter is not always safer: full of pallets at {share:.0%} of this load, the rack "
+                    "fails base moment, since its bases owe their resistance to their load."
+                )
+                return
 
     def _imperfections(self, looseness: Looseness) -> dict[bool, float]:
         """The lean of the frame with tight connectors, of that with loose ones, or of both."""
@@ -147,14 +167,20 @@ class LimitStateDesigner(Designer):
                 "The cross-aisle bracing ends well below the top level, which may cost capacity."
             )
         if self.rack.contents.loads:
-            self.notes.append("The file's [[loads]] act on the down-aisle frame only.")
-        if len(self.layout.upright_data.entries) > 1:
+            self.notes.append("Of the file's [[loads]], the cross-aisle frame takes only the weights.")
+        if len(self.layout.upright_data.entries) > 1 and self.method == "frame":
             self.notes.append(
-                "The cross-aisle frame has one section throughout, and serves for every upright."
+                "The cross-aisle frame has the weakest upright at each height, under the most load."
             )
-        weights = _on_uprights(beam_weights(self.rack), 0.5)
+        if cross.entry.back_to_back and self.method == "frame":
+            self.notes.append("Row spacers are checked as members. Their fixings are not checked.")
+        weights = _on_uprights(beam_weights(self.rack), 0.5) + file_weights(self.layout, DEFAULT_CASE)
+        if cases := self.layout.design.cases.items():
+            # They act one at a time, and only where they add to the load: none may hold a foot down.
+            most = np.max([factor * file_weights(self.layout, case) for case, factor in cases], axis=0)
+            weights = np.vstack([weights, weights + most.clip(0) / rules.dead_load_factor])
         if self.method == "frame":
-            return CrossAisleFrame(self.rack, rules, sway, weights)
+            return CrossAisleFrame(self.layout, rules, sway, weights)
         return CrossAisleTruss(cross, rules, sway, weights)
 
     def _left_out(self) -> Iterator[NotChecked]:

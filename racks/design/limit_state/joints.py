@@ -69,7 +69,7 @@ class JointChecks:
         inputs = {"M": size, "M_Rd": resistance, **inputs}
         yield Ratios(f"{self.kind} moment", formula, rows, self.places, ratio, inputs)
         if self.laws:
-            yield self._rotation(rows, rotation, np.zeros_like(size) if compression is None else compression)
+            yield self.rotation(rows, rotation, np.zeros_like(size) if compression is None else compression)
 
     def _tested(self, compression: Floats) -> tuple[Floats, Floats, Floats]:
         """A base's resistance, NaN outside its tests, and the least and greatest load of those."""
@@ -97,7 +97,8 @@ class JointChecks:
             reason = f"the {self.places.label(at)} carries less than the least tested load, {least[at]:g}"
             yield NotChecked("base moment", reason)
 
-    def _rotation(self, rows: list[Row], rotation: Floats, compression: Floats) -> Ratios:
+    def rotation(self, rows: list[Row], rotation: Floats, compression: Floats) -> Ratios:
+        """Of the joints whose law yields."""
         used, allowed = np.zeros(rotation.shape), np.full(rotation.shape, np.nan)
         for part, law in self.laws.items():
             for sign, side in zip((1, -1), _sides(law), strict=True):

@@ -16,6 +16,7 @@ from racks.design.ratios import Found, NotChecked, Ratios
 from racks.design.upright_buckling import BUCKLING, UprightBuckling
 
 SECTION, LATERAL = "upright section", "upright lateral-torsional buckling"
+LEAST_BOW = 1 / 1000
 STRENGTH = ("yield_stress", "effective_area", "effective_modulus")
 
 
@@ -106,9 +107,10 @@ class UprightChecks:
     def _member_imperfection(self, force: Floats) -> Iterator[NotChecked]:
         """Eq. 6.3: a bow may be left out of the analysis only while the upright is stocky."""
         measure = math.sqrt((force * self.layout.system_length**2 / self.rigidity).max())
-        if measure >= math.pi / 2 and not self.layout.rack.entry.bow:
+        if measure >= math.pi / 2 and abs(self.layout.rack.entry.bow) < LEAST_BOW:
             reason = (
-                f"L sqrt(N/EI) reaches {measure:.2f}, above pi/2, so the rules ask for a bow; set rack.bow"
+                f"L sqrt(N/EI) reaches {measure:.2f}, above pi/2, so the rules ask for a bow; "
+                f"set rack.bow, to {LEAST_BOW:g} or more"
             )
             yield NotChecked("member imperfection", reason)
 

@@ -105,7 +105,7 @@ class FrameBracing:
         yield from self.left_out
         if self.cross is None:
             return
-        shear = self.rules.bracing_shear * 2 * upright_force
+        shear = max(self.rules.bracing_shear, abs(self.cross.sway)) * 2 * upright_force
         yield from self.diagonal.ratios(rows, "lowest diagonal", shear)
         force = shear * self.diagonal.per_shear
         ratio = (force / (self.weld_area * self.weld_stress))[None]

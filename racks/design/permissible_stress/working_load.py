@@ -6,10 +6,12 @@ import numpy as np
 
 import fem
 from fem.arrays import Flags, Floats
+from fem.model import DEFAULT_CASE
+from fem.series import Combinations
 from racks.description.rules_schema import SemaRules
 from racks.design.limit_state.joints import JointChecks
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row
-from racks.design.stability import ROWS, Stability
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, NotChecked, Ratios, Row, whole_frame
+from racks.design.stability import ROWS, Stability, stays_elastic
 from racks.design.upright_buckling import plausible_reduction
 
 MOST_TOP_FILLINGS = 6
@@ -22,6 +24,7 @@ class WorkingLoad:
         self.stability, self.layout, self.rules, self.lean = stability, stability.layout, rules, lean
         rack = stability.rack
         self.bases = JointChecks("base", self.layout.feet, self.layout.base_data, rack.parts)
+        self.connectors = JointChecks("connector", self.layout.ends, self.layout.connector_data, rack.parts)
         self.braced = np.isin(np.arange(len(rack.bays) + 1), [rack.braces.bay, rack.braces.bay + 1])
         self.fillings = {"fully loaded": rack.beams.present, **dict(self._partial() if any_filling else ())}
 
@@ -36,11 +39,17 @@ class WorkingLoad:
             yield f"empty beside upright {upright + 1}", (bay != upright) & (bay != upright - 1)
 
     def ratios(self, loads: Floats) -> Found:
-        """Collapse, first yield of an upright, the bases, uplift, and sway of the cross-aisle frame."""
-        if self.stability.rack.cross_aisle:
+        """Sway buckling in both planes, collapse, first yield of an upright, the bases and uplift."""
+        if cross := self.stability.rack.cross_aisle:
             yield from self._across(loads)
-        if self._critical_factor(loads, DOWN_AISLE) <= 1:
+            if abs(cross.sway) > self.rules.bracing_shear:
+                yield from self._pushed_across(loads, cross.sway)
+        if (factor := self._critical_factor(loads, DOWN_AISLE)) <= 1:
             return
+        # The length factors suit usual joints. With soft ones, the frame needs a margin of its own.
+        least = self.rules.least_critical_factor
+        ratio, inputs = np.array([[least / factor]]), {"critical_factor": factor, "least": least}
+        yield Ratios("sway buckling", "least/critical_factor", ROWS, whole_frame(DOWN_AISLE), ratio, inputs)
         solved: dict[Row, fem.Response] = {}
         for filling, filled in self.fillings.items():
             for way, sign in ((1, "+"), (-1, "-")):
@@ -53,6 +62,35 @@ class WorkingLoad:
         yield self._first_yield(solved)
         yield from self._bases(dict(list(solved.items())[:2]))
         yield from self._uplift(solved)
+        if not all(map(stays_elastic, self.connectors.laws.values())):
+            yield from self._beams(loads)
+
+    def _beams(self, loads: Floats) -> Found:
+        """SEMA's formulae take a connector as one linear spring, so any other is checked in the frame too."""
+        layout, rules, model = self.layout, self.rules, self.stability.model(loads, DOWN_AISLE)
+        found = Combinations(model).solve(np.array(model.loads.stages(DEFAULT_CASE)), sag=True)
+        if found.failures:
+            return  # it is balanced in its play, and has stood both ways when leaning
+        beams, data = layout.beams.members, layout.beam_data
+        end, turn = (
+            (each[:, beams] * [-1.0, 1.0]).swapaxes(1, 2).reshape(1, -1)
+            for each in (found.joint_moments, found.joint_rotations)
+        )
+        permitted = rules.bending_stress * data["yield_stress"] * data["effective_modulus"]
+        for name, places, symbol, value, limit in (
+            ("beam bending", layout.beams, "M", found.high[:, beams], permitted),
+            (
+                "beam deflection",
+                layout.beams,
+                "delta",
+                found.sag[:, beams],
+                rules.deflection_limit * layout.span,
+            ),
+            ("connector moment", layout.ends, "M", np.abs(end), layout.connector_data["safe_moment"]),
+        ):
+            inputs = {symbol: value, f"{symbol}_limit": limit}
+            yield Ratios(name, f"{symbol}/{symbol}_limit", ROWS, places, value / limit, inputs)
+        yield self.connectors.rotation(ROWS, turn, np.zeros(turn.shape))
 
     def _bases(self, full: dict[Row, fem.Response]) -> Found:
         """Stability counts their stiffness, so under the full rack they must hold their moment."""
@@ -96,6 +134,19 @@ class WorkingLoad:
             inputs = {"N": force, "N_safe": safe, "critical_factor": factor}
             ratio = (force / safe)[None]
             yield Ratios("upright cross-aisle buckling", "N/N_safe", ROWS, self.layout.pieces, ratio, inputs)
+
+    def _pushed_across(self, loads: Floats, sway: float) -> Found:
+        """A side load beyond the shear that SEMA allows for. The frame must at least stand under it."""
+        reason = f"a sway of {abs(sway):g} is beyond SEMA's formulae for the uprights and their feet"
+        yield NotChecked("cross-aisle side load", reason)
+        levels = np.arange(loads.shape[1])
+        for name, filled in (("fully loaded", levels >= 0), ("top level alone", levels == levels[-1])):
+            for way in (1, -1):
+                if isinstance(
+                    found := self.stability.response(loads * filled, way * sway, name, CROSS_AISLE), Ratios
+                ):
+                    yield found
+                    return
 
 
 def _pull(response: fem.Response, feet: np.ndarray) -> Floats:

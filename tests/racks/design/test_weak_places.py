@@ -1,0 +1,185 @@
+"""What the two plane frames could miss: a weak upright, the file's own loads, and data from another frame."""
+
+import tomllib
+from importlib.resources import files
+from math import hypot
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import fem
+import racks
+from racks.design import capacity, check
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*far too light")
+
+STARTER = tomllib.loads((files("rackframe") / "starters/rack.toml").read_text(encoding="utf-8"))
+NET = {
+    "net_area": 380,
+    "net_inertia": 8e5,
+    "net_modulus": 17000,
+    "permissible_stress": [[50, 170], [200, 30]],
+}
+UPRIGHT = STARTER["design"]["uprights"]["upright"] | NET | {"valid_gate": 1200}
+FOR_SEMA = {
+    "rack.sway": 0,
+    "design.uprights.upright": UPRIGHT,
+    "design.connectors.hook.safe_moment": 1.3e6,
+    "design.connectors.hook.safe_shear": 15000,
+    "design.braces.brace.net_area": 120,
+    "design.braces.brace.permissible_stress": [[50, 140], [250, 18]],
+}
+LIGHT = {
+    "sections.light": {"E": 210000, "A": 450, "I": 8e5},
+    "design.uprights.light": UPRIGHT | {"cross_inertia": 9e4},
+}
+
+
+def rack(changes):
+    return racks.from_dict(STARTER).vary(FOR_SEMA).vary(changes)
+
+
+def ratio(found, name, place=""):
+    return next(each.ratio for each in found.checks if each.name == name and place in each.location)
+
+
+def unmade(found):
+    return {each.name for each in found.not_checked}
+
+
+def two_braced_uprights(loads, inertia):
+    """The critical factor of the starter's frame with one gate of Z bracing, built member by member."""
+    model, heights = fem.Model(), [0, 100, 1500, 3000, 4500]
+    model.add_section("brace", fem.Section(E=210000, A=130))
+    for at, each in enumerate(inertia):
+        model.add_section(f"s{at}", fem.Section(E=210000, A=500, I=each))
+    for side, x in zip("ab", (0, 1050), strict=True):
+        names = [f"{side}{at}" for at in range(5)]
+        model.add_node(names, x, heights)
+        model.add_member(names[1:], names[:-1], names[1:], ["s0", "s1", "s2", "s3"])
+        model.add_support(names[0], "pinned")
+        model.add_node_load(names[2:], fy=-np.array(loads))
+    model.add_member(["h1", "h2", "d"], ["a1", "a2", "a1"], ["b1", "b2", "b2"], "brace", kind="truss")
+    return fem.buckle(model).factors[0]
+
+
+ONE_GATE = {
+    "cross_aisle.bracing": "Z",
+    "cross_aisle.gate": 1400,
+    "cross_aisle.gates": 1,
+    "rack.beam_load": 1000,
+}
+
+
+@pytest.mark.parametrize("rules", ["fem", "sema"])
+def test_the_cross_aisle_frame_is_as_weak_as_the_upright_above_a_splice(rules):
+    splice = {"height": 1500, "side": "above", "joint": "rigid", "upright_above": "light"}
+    found = check(rack(ONE_GATE | LIGHT | {"rack.splices": [splice], "rack.beam_load": 3000}), rules=rules)
+    factor = two_braced_uprights([3000] * 3, [4e5, 4e5, 9e4, 9e4])
+    assert found.failed and factor < 1.4
+    stability = (each for each in found.listed("all") if each.location == "cross-aisle frame")
+    working = next(
+        each for each in stability if (each.name, each.combination) == ("stability", "working load")
+    )
+    assert working.ratio == approx(1 / factor, rel=1e-3)
+
+
+def test_one_weak_frame_limits_the_rack_as_if_all_were_weak():
+    one = LIGHT | {"rack.overrides": [{"uprights": [2], "upright": "light"}], "cross_aisle.first_brace": 1000}
+    every = one | {"sections.upright_across.I": 9e4}
+    assert capacity(rack(one)).beam_load == approx(capacity(rack(every)).beam_load, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        {"node": "U2L3", "fy": -3000},
+        {"member": "B1L3", "at": 2025, "fy": -4000},
+        {"member": "B1L3", "wy": -4000 / 1350, "start": 1350},
+    ],
+)
+def test_the_files_own_weights_load_the_cross_aisle_frame(load):
+    found = check(rack(ONE_GATE | {"loads": [load]}))
+    factor = two_braced_uprights([1000, 1000, 4000], [4e5] * 4)
+    assert ratio(found, "stability", "cross-aisle") == approx(1 / factor, rel=1e-3)
+    as_pallets = check(rack(ONE_GATE | {"rack.beam_load": [1000, 1000, 4000]}))
+    assert ratio(found, "cross-aisle sway") == approx(ratio(as_pallets, "cross-aisle sway"), rel=1e-3)
+
+
+def test_a_factored_case_can_buckle_the_cross_aisle_frame():
+    snow = {"loads": [{"case": "snow", "node": "U2L3", "fy": -11000}], "design.cases.snow": 1.5}
+    assert two_braced_uprights([1400, 1400, 1400 + 1.5 * 11000], [4e5] * 4) < 1
+    assert ratio(check(rack(ONE_GATE | snow)), "stability", "cross-aisle") > 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"rack.splices": [{"height": 3700, "joint": "hook"}], "cross_aisle.gates": 3}, "cross-aisle splice"),
+        (
+            {"rack.upright_height": 6000, "loads": [{"node": "U2L3.1", "fy": -500}]},
+            "cross-aisle stability of the top",
+        ),
+        ({"rack.beam_load": 30000, "rack.bow": 1e-9, "sections.upright.I": 4.5e5}, "member imperfection"),
+    ],
+)
+def test_what_no_model_holds_is_listed(changes, name):
+    braced = {"rack.braces": [{"bay": 1, "section": "brace"}]}
+    assert name in unmade(check(rack(changes | braced), occupancy="rules"))
+
+
+def test_sema_keeps_its_margin_against_sway_buckling():
+    soft = rack({"rack.base": "pinned", "joints.hook.stiffness": 12e6})
+    found = capacity(soft, rules="sema")
+    assert fem.buckle(found.assessment.rack.frame()).factors[0] == approx(1.5, rel=1e-3)
+
+
+def test_sema_takes_a_connector_as_it_hogs_and_yields(worst):
+    """Between rigid uprights M = WL/12 / (1 + 2EI/kL); and at yield, WL/8 - M is left in the span."""
+    stiff = {"sections.upright.I": 1e10, "sections.upright.A": 1e5, "rack.beam_load": 1e4}
+    found = check(rack(stiff | {"joints.hook.negative": {"stiffness": 5e6}}), rules="sema")
+    hogging = 1e4 * 2700 / 12 / (1 + 2 * 210000 * 969059 / (70e6 * 2700))
+    assert worst(found, "connector moment").ratio == approx(hogging / 1.3e6, rel=1e-3)
+    found = check(rack(stiff | {"joints.hook.capacity": 2e5, "joints.hook.limit": 0.01}), rules="sema")
+    assert worst(found, "beam bending").ratio == approx(
+        (1e4 * 2700 / 8 - 2e5) / (0.65 * 355 * 19800), rel=2e-3
+    )
+    rigidity = 210000 * 969059
+    sag = 2700**2 * (5 * 1e4 * 2700 / 384 - 2e5 / 8) / rigidity
+    assert worst(found, "beam deflection").ratio == approx(sag / 13.5, rel=2e-3)
+    turn = 2700 * (1e4 * 2700 / 24 - 2e5 / 2) / rigidity
+    assert worst(found, "connector rotation").ratio == approx(turn / 0.01, rel=5e-3)
+
+
+def test_sema_takes_a_greater_cross_aisle_sway(worst):
+    found = check(rack({"cross_aisle.sway": 0.15, "rack.beam_load": 1e4}), rules="sema")
+    assert worst(found, "bracing").inputs["F"] == approx(0.15 * 6e4 * hypot(1050, 550) / 1050)
+    assert "cross-aisle side load" in unmade(found)
+    # Loaded at the top alone, a resting frame topples at a sway of 525/4500.
+    for sway, topples in ((0.11, False), (0.12, True)):
+        resting = rack({"cross_aisle.sway": sway, "cross_aisle.uplift": True, "rack.beam_load": 1000})
+        assert check(resting, rules="sema").failed == topples
+
+
+def test_a_diagonal_typed_for_a_wider_frame_is_not_used(worst):
+    typed = {"design.braces.brace.length": 1210, "design.braces.brace.width": 1100, "rack.beam_load": 1e4}
+    found = check(rack(typed | {"cross_aisle.width": 500, "cross_aisle.bracing": "Z"}), rules="sema")
+    assert worst(found, "bracing").inputs["F"] == approx(0.02 * 6e4 * hypot(500, 1100) / 500)
+
+
+def test_a_capacity_says_if_a_lighter_load_fails():
+    rocking = rack({"design.bases.plate.axial": [[0, 0], [40e3, 1.6e6], [120e3, 3e6]]})
+    found = capacity(rocking)
+    assert "at 25% of this load, the rack fails base moment" in found.assessment.notes[0]
+    assert check(rocking.with_loads(found.beam_load / 4)).governing.name == "base moment"
+    assert not any("Lighter" in note for note in capacity(rack({})).assessment.notes)
+
+
+@pytest.mark.parametrize(
+    "key",
+    ["fem.load_factor", "fem.upright_material_factor", "fem.imperfection", "sema.upright_length_factor"],
+)
+def test_a_factor_that_removes_the_margin_draws_a_warning(key):
+    with pytest.warns(UserWarning, match=f"design.{key}: 0.0001 is below"):
+        rack({f"design.{key}": 1e-4})
