@@ -141,7 +141,7 @@ def test_sema_takes_a_connector_as_it_hogs_and_yields(worst):
     found = check(rack(stiff | {"joints.hook.negative": {"stiffness": 5e6}}), rules="sema")
     hogging = 1e4 * 2700 / 12 / (1 + 2 * 210000 * 969059 / (70e6 * 2700))
     assert worst(found, "connector moment").ratio == approx(hogging / 1.3e6, rel=1e-3)
-    found = check(rack(stiff | {"joints.hook.capacity": 2e5, "joints.hook.limit": 0.01}), rules="sema")
+    found = check(rack(stiff | {"joints.hook.capacity": 2e5, "joints.hook.limit": 0.05}), rules="sema")
     assert worst(found, "beam bending").ratio == approx(
         (1e4 * 2700 / 8 - 2e5) / (0.65 * 355 * 19800), rel=2e-3
     )
@@ -149,7 +149,7 @@ def test_sema_takes_a_connector_as_it_hogs_and_yields(worst):
     sag = 2700**2 * (5 * 1e4 * 2700 / 384 - 2e5 / 8) / rigidity
     assert worst(found, "beam deflection").ratio == approx(sag / 13.5, rel=2e-3)
     turn = 2700 * (1e4 * 2700 / 24 - 2e5 / 2) / rigidity
-    assert worst(found, "connector rotation").ratio == approx(turn / 0.01, rel=5e-3)
+    assert worst(found, "connector rotation").ratio == approx(turn / 0.05, rel=5e-3)
 
 
 def test_sema_takes_a_greater_cross_aisle_sway(worst):
