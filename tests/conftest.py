@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from fem.kernels import compiling
 from rackframe.cli import main
@@ -23,6 +24,8 @@ def pytest_sessionstart():
     output."""
     compiling.check_types = True
     compiling.compile_kernels()
+    # The tests already run on every core.
+    threadpool_limits(1)
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from fem.results.analysis import Analysis
 from fem.results.response import Response
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import ORDERS, Equilibrium, NoEquilibrium, equilibrate
+from fem.solvers.stability import at_edge_of_play
 from fem.solvers.step_checks import SMALL_ROTATION
 from fem.solvers.stepping import RESOLUTION, apply_stages
 
@@ -99,7 +100,7 @@ def notes_on(found: Equilibrium) -> tuple[str, ...]:
             "The frame was balanced within its looseness or slack, and was let fall to one side. "
             "It could as well fall to the other; a side load or a lean decides which."
         )
-    if found.regularised:
+    if found.regularised or at_edge_of_play(found.state, found.factors):
         notes.append("The frame still has free play under this load, so its displacements are not unique.")
     if found.state.order != "large" and (turn := found.state.rotations[1]) > SMALL_ROTATION:
         notes.append(

@@ -178,8 +178,12 @@ def solve(frame: Frame, factors: Factors, forces: Floats, x: Floats) -> None:
 def nearly_singular(factors: Factors, initial: Factors, noise: float) -> bool:
     """Whether a pivot is mere rounding: tiny against its diagonal, and against the closed frame's."""
     for slot in range(len(factors.pivots)):
-        pivot = abs(factors.pivots[slot])
-        if pivot < 1e-8 * abs(factors.diagonal[slot]) and pivot < max(1e-8, noise) * initial.pivots[slot]:
+        # The diagonal is itself rounding where a node hangs on open joints alone.
+        pivot, diagonal = (
+            abs(factors.pivots[slot]),
+            max(abs(factors.diagonal[slot]), 1e-3 * initial.diagonal[slot]),
+        )
+        if pivot < 1e-8 * diagonal and pivot < max(1e-8, noise) * initial.pivots[slot]:
             return True
     return False
 

@@ -5,6 +5,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.discrete.state import State
 from fem.discrete.stiffness import Factorisation, TangentStiffness, room_for_factors
+from fem.kernels.assembly import nearly_singular
 from fem.kernels.newton import NO_FACTORS, REGULARISATION, factorise_downhill
 from fem.solvers.mechanism import InitialStiffness
 
@@ -86,3 +87,17 @@ def growth(state: State, factors: Factorisation) -> Floats:
         x = factors.solve(geometric.times(x))
         x /= structure.size(x) or 1.0
     return x
+
+
+def at_edge_of_play(state: State, factors: Factorisation) -> bool:
+    """Whether loose joints that have only just closed, and carry nothing, could as well be open."""
+    structure, joints = state.structure, state.trial.joints
+    if not (structure.nonlinear and structure.has_play.any()):
+        return False
+    idle = (
+        structure.has_play & (joints["tangent"] > 0) & (np.abs(joints["force"]) <= 1e-7 * state.force_scale)
+    )
+    if not idle.any():
+        return False
+    opened = state.stiffness.with_joints(joints["tangent"] * ~idle).factorise()
+    return opened is None or nearly_singular(opened.arrays, factors.arrays, 0.0)

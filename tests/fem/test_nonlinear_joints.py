@@ -291,3 +291,13 @@ def test_loaded_buckling_of_a_column_whose_top_node_hangs_on_a_joint_in_its_play
     model = column(law={"stiffness": 500, "looseness": 0.01}, end="law")
     model.add_node_load("B", fy=-1)
     assert fem.buckle(model, loaded=True).factors == approx([np.pi**2 * EI / 16])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_node_that_hangs_on_a_loose_joint_has_free_play(seed):
+    """Any rotation of the pinned node within the play is an equilibrium, wherever the iteration leaves it."""
+    rng = np.random.default_rng(seed)
+    law = {"stiffness": 600, "looseness": rng.uniform(1e-3, 0.02)}
+    model = beam(length=rng.uniform(2, 6), law=law, start="law")
+    model.add_line_load("m", wy=-rng.uniform(1, 10))
+    assert any("free play" in note for note in solve(model, "first").notes)
