@@ -99,7 +99,8 @@ def _read(
         if rack and isinstance(like, Rack):
             share_frame(rack, like)
         if advise and contents.design:
-            warn(design_advice.doubts(contents.design, parts), file)
+            across = contents.cross_aisle.upright if contents.cross_aisle else ""
+            warn(design_advice.doubts(contents.design, parts, across), file)
         for described in (rack, cross_aisle):
             if described is None:
                 continue

@@ -1,11 +1,12 @@
 """Warnings of design data that would pass anything: in another unit, or with the margin of safety gone."""
 
+import math
 from collections.abc import Iterator
 
 from fem import Section
 from fem.files.plausibility import Remark
 from fem.files.schema import Entry
-from fem.model.tables import match_name
+from fem.model.tables import folded, match_name
 from fem.model.unit_systems import SYSTEMS, UnitSystem
 from racks.description.design_schema import DesignEntry
 from racks.description.parts import Parts
@@ -14,13 +15,12 @@ Bound = tuple[str, float, str, str]
 """Keys, the most that they plausibly hold, their unit, and a value with its own."""
 
 MOST_STRAIN = 0.01
-# No modulus can pass √(IA). The margin is for one about the section's other axis.
-MOST_OF_GROSS = 5.0
+# No modulus can pass √(IA), nor an area A. The wider margin is for the section's other axis.
+MOST_OF_GROSS, MOST_OF_OWN = 5.0, 1.25
 # Beyond any rack's part, in newtons and metres.
 MOST_FORCE, MOST_MOMENT = 3e6, 2e5
 
 _FORCES = "shear lock safe_shear uplift shear_resistance crippling_resistance torsional_buckling_load"
-_MODULI = "effective_modulus cross_modulus minor_modulus net_modulus"
 _SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length"
 _LEAST_OF_RULES = {
     "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
@@ -29,8 +29,10 @@ _LEAST_OF_RULES = {
 }
 
 
-def doubts(design: DesignEntry, parts: Parts) -> Iterator[Remark]:
+def doubts(design: DesignEntry, parts: Parts, across: str = "") -> Iterator[Remark]:
+    """`across` names the upright of the cross-aisle frame."""
     yield from _lax_rules(design)
+    yield from _wrong_axis(design, across)
     units = SYSTEMS[parts.file.units]
     for table in ("uprights", "beams", "braces", "connectors", "bases", "splices"):
         for name, data in getattr(design, table).items():
@@ -63,6 +65,15 @@ def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
                 yield f"design.{name}.combinations", f"{row.name} takes less than the whole load"
 
 
+def _wrong_axis(design: DesignEntry, across: str) -> Iterator[Remark]:
+    """A section has one I, so the rack's upright cannot serve across the aisle unless both axes are alike."""
+    for name, data in design.uprights.items():
+        weaker = (data.cross_modulus or math.inf) * MOST_OF_OWN < (data.effective_modulus or 0.0)
+        if weaker and data.cross_inertia is None and folded(name) == folded(across):
+            cause = f"{name!r} has the I for bending down the aisle; name a section with the I across it"
+            yield "cross_aisle.upright", cause
+
+
 def _bounds_of_any_part(units: UnitSystem) -> list[Bound]:
     return [
         (_FORCES, MOST_FORCE / units.newtons, units.force, "38 kN"),
@@ -72,14 +83,22 @@ def _bounds_of_any_part(units: UnitSystem) -> list[Bound]:
 
 def _bounds_of_section(section: Section, units: UnitSystem) -> list[Bound]:
     length, inertia = units.length, section.I or section.A**2
+    own = MOST_OF_OWN if section.I else MOST_OF_GROSS
     return [
         ("yield_stress permissible_stress", MOST_STRAIN * section.E, f"{units.force}/{length}^2", "350 MPa"),
-        ("effective_area net_area", MOST_OF_GROSS * section.A, f"{length}^2", "4.4 cm^2"),
-        (_MODULI, MOST_OF_GROSS * (inertia * section.A) ** 0.5, f"{length}^3", "11 cm^3"),
+        ("effective_area net_area", MOST_OF_OWN * section.A, f"{length}^2", "4.4 cm^2"),
+        ("effective_modulus net_modulus", own * (inertia * section.A) ** 0.5, f"{length}^3", "11 cm^3"),
+        (
+            "cross_modulus minor_modulus",
+            MOST_OF_GROSS * (inertia * section.A) ** 0.5,
+            f"{length}^3",
+            "11 cm^3",
+        ),
         ("torsion_constant", MOST_OF_GROSS * inertia, f"{length}^4", "0.1 cm^4"),
         ("warping_constant", 10 * MOST_OF_GROSS * inertia**2 / section.A, f"{length}^6", "800 cm^6"),
         ("valid_gate valid_length", 30 / units.metres, length, "1200 mm"),
-        ("net_inertia cross_inertia", MOST_OF_GROSS * inertia, f"{length}^4", "50 cm^4"),
+        ("net_inertia", own * inertia, f"{length}^4", "50 cm^4"),
+        ("cross_inertia", MOST_OF_GROSS * inertia, f"{length}^4", "50 cm^4"),
         (_SIZES, 1 / units.metres, length, "2 mm"),
     ]
 

@@ -35,11 +35,11 @@ def check(
         factors. By default those that the rack names.
     method: the full "frame", the single "column", or "auto" for the column where it applies.
     occupancy: "any" filling of the beams, or only the "rules"' own patterns; by default the file's.
-    strict: pass only if every check is made.
+    strict: pass only if every check is made, on the full frame.
     """
     with located(file=getattr(rack, "file", "")):
         rack, rules = under_rules(rack, rules)
-        designer = _designer(rack, rules, method, occupancy)
+        designer = _designer(rack, rules, method, occupancy, strict)
         return replace(
             designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load)), strict=strict
         )
@@ -66,7 +66,7 @@ def capacity(
         fixed, shape = _load_shape(rack, follows, proportional)
         # The file's beam_load may equal an override's by chance, and hide that the rack is irregular.
         typical = rack.with_loads(fixed + shape * (fixed.max() + 1)) if rack.entry.overrides else rack
-        designer = _designer(typical, rules, method, occupancy)
+        designer = _designer(typical, rules, method, occupancy, strict)
         low, limit, found = find_capacity(designer, fixed, shape)
         cautions = designer.cautions(fixed + low * shape) if low else ()
         found = replace(found, strict=strict, notes=(*cautions, *found.notes))
@@ -90,13 +90,17 @@ def under_rules(rack: Rack, rules: FilePath | None) -> tuple[Rack, str]:
     return rack.vary({f"design.{name}.{key}": value for key, value in values.items()}), name
 
 
-def _designer(rack: Rack, rules: str, method: str, occupancy: str | None) -> Designer:
+def _designer(rack: Rack, rules: str, method: str, occupancy: str | None, strict: bool = False) -> Designer:
     named = rule_set(rules).designer
     designer: type[Designer] = resolve_name(named) if isinstance(named, str) else named
     if getattr(designer, "key", None) != rules:  # an inherited key would take its parent's factors
         designer = type(designer.__name__, (designer,), {"key": rules})
     occupancy = occupancy or getattr(rack.contents.design, "occupancy", "any")
-    settings = match_name("method", method, METHODS), match_name("occupancy", occupancy, OCCUPANCIES)
+    method = match_name("method", method, METHODS)
+    settings = (
+        "frame" if strict and method == "auto" else method,
+        match_name("occupancy", occupancy, OCCUPANCIES),
+    )
     return cast(Callable[..., Designer], designer)(rack, *settings)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Floats
-from fem.model import RIGID
+from fem.model import PINNED, RIGID
 from racks.design.layout import Layout
 from racks.design.ratios import NotChecked
 from racks.design.upright_buckling import UprightBuckling
@@ -20,11 +20,11 @@ def weakest_frame(layout: Layout) -> CrossAisleFrame:
     frame, real = layout.rack.cross_aisle.unloaded(), layout.frame.segments
     model, pieces = frame.model, frame.segments
     section = model.sections[model.section_names[model.members["section"][pieces.member[0]]]]
-    inertia = UprightBuckling(layout).cross_inertia
-    if inertia.min() >= (section.I or 0.0):
+    inertia, own = UprightBuckling(layout).cross_inertia, section.I or 0.0
+    if inertia.min() >= own:
         return frame
     members = model.members.records.copy()
-    for value in np.unique(inertia[inertia < section.I])[::-1].tolist():
+    for value in np.unique(inertia[inertia < own])[::-1].tolist():
         bottom, top = np.unique([real.bottom[inertia == value], real.top[inertia == value]], axis=1)
         beside = ((bottom < pieces.top[:, None]) & (top > pieces.bottom[:, None])).any(1)
         members["section"][pieces.member[beside]] = add_section(model, "weaker", replace(section, I=value))
@@ -53,9 +53,11 @@ def file_weights(layout: Layout, case: str) -> Floats:
 
 
 def not_modelled(layout: Layout) -> Iterator[NotChecked]:
-    """What could sway the rack's frames across the aisle, and is not in the model of them."""
+    """What could sway the rack's frames across the aisle, and is not in the model or its checks."""
     rack, cross = layout.rack, layout.rack.cross_aisle
     assert cross
+    if cross.part("base") != PINNED:
+        yield NotChecked("cross-aisle base moment", "the sources pin the feet of that frame")
     first, top = cross.entry.first_brace, cross.levels[-1]
     last = first + cross.gates * cross.entry.gate
     for splice in rack.splices:

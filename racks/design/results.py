@@ -120,9 +120,12 @@ class Assessment(Displayed):
 
     @property
     def sufficient(self) -> bool:
-        """Whether enough was checked to pass: something, and every essential check; if `strict`, all."""
+        """Whether enough was checked to pass: something, and every essential check.
+
+        If `strict`, all of them, and on the full frame.
+        """
         needed = any(self.strict or item.essential for item in self._found.left_out)
-        return bool(self._found.peaks) and not needed
+        return bool(self._found.peaks) and not needed and not (self.strict and self.estimate)
 
     @property
     def passed(self) -> bool:
@@ -158,7 +161,9 @@ class Assessment(Displayed):
     @property
     def _shortfall(self) -> str:
         if self.strict and replace(self, strict=False).sufficient:
-            return f"{self._unmade}, and strict allows none"
+            return (
+                "strict needs the full frame" if self.complete else f"{self._unmade}, and strict allows none"
+            )
         return f"too little could be checked, {self._unmade}"
 
     @cached_property

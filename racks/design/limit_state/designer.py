@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.model import DEFAULT_CASE, PINNED
+from fem.model import DEFAULT_CASE
 from racks.description.rack import Rack
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
@@ -101,7 +101,7 @@ class LimitStateDesigner(Designer):
                 > 1
             ):
                 yield (
-                    f"Lighter is not always safer: full of pallets at {share:.0%} of this load, the rack "
+                    f"Lighter is not always safer: full of pallets at {share:.0%} of the capacity, the rack "
                     "fails base moment, since its bases owe their resistance to their load."
                 )
                 return
@@ -188,9 +188,6 @@ class LimitStateDesigner(Designer):
         for case in self.unused_cases([DEFAULT_CASE, *(self.layout.design.cases if taken else ())]):
             reason = "design.cases gives it no factor" if taken else "no combination takes design.cases"
             yield NotChecked(f"load case {case}", reason)
-        cross = self.rack.cross_aisle
-        if cross and cross.part("base") != PINNED:
-            yield NotChecked("cross-aisle base moment", "the sources pin the feet of that frame")
 
     def _plan(self, models: list[bool]) -> None:
         rack, rules = self.layout.rack, self.rules

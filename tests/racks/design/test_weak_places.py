@@ -171,7 +171,7 @@ def test_a_diagonal_typed_for_a_wider_frame_is_not_used(worst):
 def test_a_capacity_says_if_a_lighter_load_fails():
     rocking = rack({"design.bases.plate.axial": [[0, 0], [40e3, 1.6e6], [120e3, 3e6]]})
     found = capacity(rocking)
-    assert "at 25% of this load, the rack fails base moment" in found.assessment.notes[0]
+    assert "at 25% of the capacity, the rack fails base moment" in found.assessment.notes[0]
     assert check(rocking.with_loads(found.beam_load / 4)).governing.name == "base moment"
     assert not any("Lighter" in note for note in capacity(rack({})).assessment.notes)
 
@@ -183,3 +183,30 @@ def test_a_capacity_says_if_a_lighter_load_fails():
 def test_a_factor_that_removes_the_margin_draws_a_warning(key):
     with pytest.warns(UserWarning, match=f"design.{key}: 0.0001 is below"):
         rack({f"design.{key}": 1e-4})
+
+
+@pytest.mark.parametrize("rules", ["fem", "sema"])
+def test_a_cross_aisle_base_that_holds_a_moment_is_listed(rules):
+    assert "cross-aisle base moment" in unmade(check(rack({"cross_aisle.base": "rigid"}), rules=rules))
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("cross_aisle.upright", "upright"),
+        ("design.braces.brace.effective_area", 2 * 130),
+        ("design.beams.beam.effective_modulus", 2 * 19800),
+    ],
+)
+def test_data_that_the_section_cannot_have_draws_a_warning(key, value):
+    with pytest.warns(UserWarning, match=f"{key}: "):
+        rack({key: value})
+
+
+def test_strict_passes_no_estimate():
+    """The single column does not see the empty frame pull 2 kN on its anchor."""
+    weak = rack({"design.bases.plate.uplift": 1500})
+    assert check(weak).failed and check(weak, method="column").passed
+    assert check(weak, method="column", strict=True).verdict.startswith("NOT PASSED: strict needs the full")
+    assert capacity(weak, method="column", strict=True).beam_load is None
+    assert not check(weak, method="auto", occupancy="rules", strict=True).estimate
