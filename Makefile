@@ -28,6 +28,7 @@ benchmark: .venv/.benchmark
 	$(BIN)/python -m validation.benchmarks.frames
 	$(BIN)/python -m validation.benchmarks.sweeps
 	$(BIN)/python -m validation.benchmarks.design
+	$(BIN)/python -m validation.benchmarks.paths
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -160,9 +160,9 @@ class Tracer:
         sags = step.changed > 0 and step.factor - self.here.factor < least_rise
         return step.dips or sags or (step.lost_slip > _LOST_SLIP and step.length > 1e-4 * step.size)
 
-    def _rising(self, ahead: Point) -> bool:
+    def _rising(self, ahead: Point, slack: float = _PEAK_ACCURACY) -> bool:
         step = ahead.step
-        fell = self.here.factor - step.factor > _PEAK_ACCURACY * abs(step.factor)
+        fell = self.here.factor - step.factor > slack * abs(step.factor)
         if step.negative or step.slope <= 0 or fell or (step.flat and step.yielded):
             return False
         if (
@@ -234,7 +234,8 @@ class Tracer:
                 and (inelastic or side.step.changed)
                 and side.factor < self._last
                 and side.step.drift <= 10 * length
-                and self._rising(side)
+                # The regularisation of open joints shows a bifurcation a little late.
+                and self._rising(side, 1e-3)
                 for side in sides
             ):
                 self._path.perturbed = True

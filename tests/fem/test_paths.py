@@ -161,7 +161,7 @@ def test_the_limit_does_not_depend_on_the_steps_when_a_yielded_joint_unloads():
 
 
 def test_dadeppos_arch_peaks_in_as_few_steps_however_finely_it_is_drawn():
-    """The hinged and clamped arch of 215°: DaDeppo and Schmidt (1975) give PR²/EI = 8.97."""
+    """The hinged and clamped arch of 215°: DaDeppo's limit, as commonly quoted, is PR²/EI = 8.97."""
     steps = []
     for chords in (80, 320):
         model, names = new_model({"E": 1e6, "A": 100, "I": 1}), [f"N{at}" for at in range(chords + 1)]

@@ -103,3 +103,8 @@ def test_displacement_control_takes_loose_racks_all_the_way():
 @pytest.mark.parametrize("number", range(12))
 def test_a_random_rack_is_solved_below_its_peak_and_not_silently_above(number):
     assert trial(number)[0] in ("peak", "sway limit")
+
+
+@pytest.mark.parametrize("number", [444, 519, 626, 656, 727])
+def test_racks_with_a_hidden_dip_a_sharp_corner_or_a_fall_through_their_play(number):
+    assert trial(number)[0] == "peak"
