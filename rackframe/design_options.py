@@ -73,7 +73,7 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
 def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
     """The keywords for such a run, once its output is known to be writable. A terminal is shown a count."""
     from fem.errors import InputError
-    from fem.files.table_writer import require_table_path
+    from fem.files import require_table_path
 
     if args.out:
         require_table_path(args.out)

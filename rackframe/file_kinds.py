@@ -34,7 +34,7 @@ def misdirection(command: str, file: str) -> str | None:
     from pathlib import Path
 
     from fem.errors import InputError
-    from fem.files.document import read_document
+    from fem.files import read_document
 
     if not any(command in takers for takers in TAKERS.values()):
         return None

@@ -59,7 +59,7 @@ def _assignment(text: str) -> tuple[str, Any]:
 
 def read_input(args: argparse.Namespace) -> dict[str, Any]:
     """The named file as a dictionary, with --set applied."""
-    from fem.files.document import read_document
+    from fem.files import read_document
 
     return read_document(args.file, dict(args.set))
 
@@ -73,7 +73,7 @@ class Subject(NamedTuple):
 
 def read_subject(document: dict[str, Any], file: str) -> Subject:
     """The frame of a frame file or of a rack file."""
-    from fem.files.frame_reader import model_from
+    from fem.files import model_from
 
     if kind_of(document) != "rack":
         return Subject(model_from(document, file), None)

@@ -6,12 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple, replace
 from typing import Any
 
+from fem import Joint
 from fem.errors import located
 from fem.files import units
-from fem.model.joints import Joint
-from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS
-from fem.model.values import finite
+from fem.model import SYSTEMS, finite, match_name
 from fem.pictures import Heading, Table
 from rackframe.output import Outcome, cell, paragraphs
 from rackframe.terminal import as_text

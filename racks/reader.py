@@ -8,12 +8,9 @@ import numpy as np
 
 from fem import JointLaw
 from fem.errors import InputError, located
-from fem.files.document import Document, find_key, read_document
+from fem.files import Document, FilePath, find_key, read_document, validate
 from fem.files.plausibility import warn
-from fem.files.schema import validate
-from fem.files.text import FilePath
-from fem.model import RIGID, folded
-from fem.model.checks import check_model
+from fem.model import RIGID, check_model, folded
 from racks.description import design_advice
 from racks.description.advice import remarks
 from racks.description.beams import resolve_beams

@@ -22,6 +22,7 @@ from fem.files.parts_schema import JointEntry, Motion, PartsFile, SectionEntry
 from fem.files.schema import (
     NO_LIST,
     NOT_NEGATIVE,
+    NUMBER_OR_TEXT,
     POSITIVE,
     Area,
     Entry,
@@ -48,6 +49,7 @@ from fem.files.text import FilePath, protecting_inputs, read_bytes, read_text, r
 __all__ = [
     "NOT_NEGATIVE",
     "NO_LIST",
+    "NUMBER_OR_TEXT",
     "POSITIVE",
     "Area",
     "Document",

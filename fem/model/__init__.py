@@ -6,10 +6,11 @@
 from fem.kernels.records import BEAM, PINNED, RIGID, TENSION, TRUSS
 from fem.model.checks import check_model
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, SUPPORT_FORMS
+from fem.model.imperfection import PERFECT
 from fem.model.junctions import accept_junctions
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS, UnitSystem
+from fem.model.unit_systems import STANDARD_GRAVITY, SYSTEMS, UnitSystem
 from fem.model.values import finite, not_negative, positive
 
 __all__ = [
@@ -17,9 +18,11 @@ __all__ = [
     "DEFAULT_CASE",
     "DIRECTIONS",
     "KINDS",
+    "PERFECT",
     "PINNED",
     "RESTRAINTS",
     "RIGID",
+    "STANDARD_GRAVITY",
     "SUPPORT_FORMS",
     "SYSTEMS",
     "TENSION",

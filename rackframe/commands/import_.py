@@ -13,7 +13,7 @@ from rackframe import inputs
 from rackframe.output import Outcome, add_new_file, require_new
 
 if TYPE_CHECKING:
-    from fem.files.meshes.importing import Imported
+    from fem.files import Imported
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +33,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from fem.errors import InputError, listed
-    from fem.files.document import as_toml, read_document, set_values, write_document
-    from fem.files.frame_reader import model_from
-    from fem.files.meshes.importing import frame_of_mesh
-    from fem.files.text import write_text
+    from fem.files import (
+        as_toml,
+        frame_of_mesh,
+        model_from,
+        read_document,
+        set_values,
+        write_document,
+        write_text,
+    )
 
     out = args.out or f"{Path(args.mesh).stem}.toml"
     require_new(out, args.force)

@@ -18,7 +18,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from importlib.resources import files
 
     from fem.errors import InputError
-    from fem.files.text import write_text
+    from fem.files import write_text
 
     out = args.out or args.name or f"{args.kind}.toml"
     if args.out and args.name:

@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
-    from fem.files.table_writer import require_table_path
+    from fem.files import require_table_path
     from fem.pictures import path_summary
 
     if args.csv:

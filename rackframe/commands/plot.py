@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> Outcome:
 def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[Exception]) -> "Figure":
     """With no --case, a load that has no stable solution joins `failures`, and the next is drawn."""
     import fem
-    from fem.files.document import find_key
+    from fem.files import find_key
     from fem.pictures import load_shown
     from fem.pictures.drawing import mode_figure, model_figure, response_figure
 

@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from fem import InputError
-    from fem.files.text import write_text
+    from fem.files import write_text
     from rackframe.report.build import build
     from rackframe.report.frame import Options
     from rackframe.report.page import Verdict

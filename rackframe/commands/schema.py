@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from fem.files.text import write_text
+    from fem.files import write_text
     from rackframe.schemas.build import json_schema
 
     def text(kind: str) -> str:

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> Outcome:
 def _values(text: str, system: str) -> list[float]:
     from fem.errors import InputError
     from fem.files import units
-    from fem.model.values import positive
+    from fem.model import positive
 
     values = []
     for item in text.split(","):

@@ -13,8 +13,7 @@ from typing import Any
 
 import racks
 from fem import InputError, InputWarning
-from fem.files.document import Document, find_key, read_document
-from fem.files.text import read_bytes, read_text
+from fem.files import Document, find_key, read_bytes, read_document, read_text
 from fem.pictures import unit_names
 from rackframe.design_options import judged
 from rackframe.inputs import Subject, read_subject

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import fem
 from fem.errors import listed
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE
 from fem.pictures import (
     Alarm,
     Heading,

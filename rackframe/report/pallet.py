@@ -1,7 +1,7 @@
 """The report on a timber pallet."""
 
 from fem import Joint
-from fem.files.document import Document
+from fem.files import Document
 from fem.pictures import Table, factor_text, number, unit_names
 from rackframe.report.page import Page, Verdict
 from racks import timber

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import fem
-from fem.model.frame import PINNED
+from fem.model import PINNED
 from fem.pictures import factor_text, joint_uses
 
 

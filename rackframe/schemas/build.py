@@ -7,9 +7,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from fem.files.frame_schema import FrameFile
-from fem.files.schema import Entry
-from fem.model.frame import SUPPORT_FORMS
+from fem.files import Entry, FrameFile
+from fem.model import SUPPORT_FORMS
 from racks.description.design_schema import BUCKLING_CURVES, CHECKS
 from racks.description.fields import EqualBays, EqualLevels
 from racks.description.rules_schema import RULE_SETS

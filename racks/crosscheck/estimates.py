@@ -8,8 +8,7 @@ import numpy as np
 
 import fem
 from fem.arrays import Flags, Floats, Ints, sum_by
-from fem.model.loads import DEFAULT_CASE
-from fem.model.unit_systems import SYSTEMS
+from fem.model import DEFAULT_CASE, SYSTEMS
 from racks.crosscheck.result import Southwell
 from racks.description.rack import Rack
 from racks.frames.building import unused

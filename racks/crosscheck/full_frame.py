@@ -6,8 +6,7 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats, Ints, largest
-from fem.model.frame import PINNED
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE, PINNED
 from racks.frames.down_aisle import RackFrame
 from racks.frames.uprights import ABSENT
 from racks.methods.assumptions import HELD_FEET, LINEAR_JOINTS, Departure

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from fem.files import plausibility
 from fem.files.plausibility import MOST_ANGLE, Remark
-from fem.model.unit_systems import STANDARD_GRAVITY, SYSTEMS
+from fem.model import STANDARD_GRAVITY, SYSTEMS
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.rack import Rack

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Ints, read_only
 from fem.errors import InputError
-from fem.model.frame import KINDS
+from fem.model import KINDS
 from racks.description.fields import chosen
 from racks.description.parts import Parts
 from racks.description.schema import BraceEntry, RackEntry

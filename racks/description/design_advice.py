@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 
 from fem import Section
+from fem.files import Entry
 from fem.files.plausibility import Remark
-from fem.files.schema import Entry
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS, UnitSystem
+from fem.model import SYSTEMS, UnitSystem, folded, match_name
 from racks.description.design_schema import DesignEntry
 from racks.description.parts import Parts
 

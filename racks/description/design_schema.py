@@ -16,8 +16,7 @@ from pydantic import (
 )
 
 from fem.errors import InputError, located, unknown
-from fem.files import units
-from fem.files.schema import (
+from fem.files import (
     NOT_NEGATIVE,
     NUMBER_OR_TEXT,
     POSITIVE,
@@ -32,10 +31,10 @@ from fem.files.schema import (
     Stress,
     measured_in,
     one_of,
+    units,
 )
-from fem.files.schema import Inertia as AnyInertia
-from fem.model.loads import DEFAULT_CASE
-from fem.model.tables import folded, match_name
+from fem.files import Inertia as AnyInertia
+from fem.model import DEFAULT_CASE, folded, match_name
 from racks.description.fields import Load, Size, Switch, Whole
 from racks.description.rules_schema import (
     RULE_SETS,

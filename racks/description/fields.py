@@ -16,7 +16,7 @@ from pydantic import (
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, validate
+from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, validate
 
 MAX_BAYS = 20_000
 MAX_LEVELS = 500

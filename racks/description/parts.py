@@ -10,10 +10,8 @@ import numpy as np
 from fem import Imperfection, InputError, JointLaw, Model, Section
 from fem.arrays import Floats
 from fem.errors import located
-from fem.files.parts_schema import Motion, PartsFile
-from fem.model.frame import RIGID
-from fem.model.imperfection import PERFECT
-from fem.model.tables import folded, match_name
+from fem.files import Motion, PartsFile
+from fem.model import PERFECT, RIGID, folded, match_name
 
 BUILT_IN = ("rigid", "pinned")
 RESTING = -1

@@ -6,9 +6,19 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fem.errors import InputError
-from fem.files.frame_schema import LoadEntry
-from fem.files.parts_schema import PartsFile
-from fem.files.schema import NOT_NEGATIVE, POSITIVE, Entry, Force, ForcePerLength, Length, Name, Ratio, one_of
+from fem.files import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Entry,
+    Force,
+    ForcePerLength,
+    Length,
+    LoadEntry,
+    Name,
+    PartsFile,
+    Ratio,
+    one_of,
+)
 from racks.description.design_schema import DesignEntry
 from racks.description.fields import (
     MAX_GATES,

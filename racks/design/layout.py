@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.description.design_schema import BaseData, BeamData, ConnectorData, DesignEntry, UprightData
 from racks.description.rack import Rack
 from racks.design.bracing import BRACED_DRIFT, braced_drift

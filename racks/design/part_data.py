@@ -7,8 +7,8 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import listed
-from fem.files.schema import Entry
-from fem.model.tables import folded
+from fem.files import Entry
+from fem.model import folded
 from racks.design.ratios import NotChecked
 
 DataT = TypeVar("DataT", bound=Entry)

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
 from fem.arrays import Floats, Ints, read_only
 from fem.errors import located
-from fem.files.frame_reader import add_loads
-from fem.model import accept_junctions
-from fem.model.frame import KINDS, RIGID
+from fem.files import add_loads
+from fem.model import KINDS, RIGID, accept_junctions
 from racks.description.described import Described, freeze
 from racks.description.parts import RESTING, Parts
 from racks.description.schema import RackFile

@@ -7,8 +7,7 @@ import numpy as np
 from fem import Model
 from fem.arrays import Floats, Ints
 from fem.errors import located
-from fem.model import PINNED, TRUSS
-from fem.model.frame import KINDS
+from fem.model import KINDS, PINNED, TRUSS
 from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.fields import merged

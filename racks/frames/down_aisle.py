@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from fem import Model
 from fem.arrays import Ints
 from fem.errors import located
-from fem.model import finite
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE, finite
 from racks.description.fields import MAX_GRID, require_size
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED

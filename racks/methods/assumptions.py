@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem import Joint
-from fem.model.frame import RIGID
-from fem.model.loads import DEFAULT_CASE
-from fem.model.tables import folded
+from fem.model import DEFAULT_CASE, RIGID, folded
 from racks.description.parts import RESTING
 from racks.description.rack import Rack, once_per_rack
 

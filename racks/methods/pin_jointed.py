@@ -10,10 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.arrays import Floats
-from fem.model.frame import PINNED
-from fem.model.loads import DEFAULT_CASE
-from fem.model.tables import folded
-from fem.model.unit_systems import SYSTEMS
+from fem.model import DEFAULT_CASE, PINNED, SYSTEMS, folded
 from racks.description.bracing_patterns import diagonal_rise
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.methods.assumptions import Departure

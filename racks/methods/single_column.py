@@ -3,9 +3,7 @@
 import numpy as np
 
 from fem.arrays import Floats
-from fem.model.loads import DEFAULT_CASE
-from fem.model.tables import folded
-from fem.model.unit_systems import SYSTEMS
+from fem.model import DEFAULT_CASE, SYSTEMS, folded
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED
 from racks.methods.assumptions import pushed_level

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fem.errors import InputError, listed, nearest, unknown
 from fem.files.units import Dimension
-from fem.model.tables import folded
+from fem.model import folded
 from racks.spreadsheets.cells import Line
 from racks.spreadsheets.numbers import FULL_WIDTH, unit_size
 

@@ -10,9 +10,7 @@ from fem.errors import InputError, listed, located
 from fem.files import FilePath
 from fem.files.plausibility import warn
 from fem.files.units import RATIO, convert, is_compound
-from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS
-from fem.model.values import finite
+from fem.model import SYSTEMS, finite, match_name
 from racks.spreadsheets import cells as grid
 from racks.spreadsheets.headings import (
     Column,

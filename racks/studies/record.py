@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fem.errors import InputError, located
+from fem.files import FilePath
 from fem.files.plausibility import warn
-from fem.files.text import FilePath
 from racks.parallel.chunks import run_chunks
 from racks.studies.rows import AFTER, BEFORE, FAILED, WARNING, Job, as_csv, lost, solved
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from fem.files.table_writer import csv_line
+from fem.files import csv_line
 from racks.parallel.chunks import DIED, run_chunks
 
 OK, WARNING, FAILED = "ok", "warning", "failed"

@@ -11,11 +11,8 @@ import numpy as np
 
 from fem import JointLaw
 from fem.errors import InputError
-from fem.files.document import Document, part_names, read_document, refuse_idle_parts
-from fem.files.schema import NO_LIST
-from fem.files.text import FilePath
-from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS
+from fem.files import NO_LIST, Document, FilePath, part_names, read_document, refuse_idle_parts
+from fem.model import SYSTEMS, match_name
 from racks.description.described import Described
 from racks.description.keys import changed, dotted, parts_of, plain, require_named_part, value_at
 from racks.parallel.attempts import attempt

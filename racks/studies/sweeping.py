@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fem.errors import InputError, located
-from fem.files.document import read_document
-from fem.files.schema import Entry, validate
-from fem.files.text import FilePath
+from fem.files import Entry, FilePath, read_document, validate
 from racks.description.keys import dotted, parts_of, value_at
 from racks.studies.plan.cases import within
 from racks.studies.record import Tally, record

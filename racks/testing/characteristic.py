@@ -8,8 +8,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.model.tables import match_name
-from fem.model.values import positive
+from fem.model import match_name, positive
 
 LEAST_TESTS = 3
 SURVIVING, CONFIDENCE = 0.95, 0.75

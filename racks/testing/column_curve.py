@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.model.values import finite, not_negative
+from fem.model import finite, not_negative
 
 
 @dataclass(frozen=True)

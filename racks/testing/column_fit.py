@@ -11,7 +11,7 @@ from numpy.polynomial import Polynomial
 from fem.arrays import Floats
 from fem.errors import InputError, InputWarning, located
 from fem.limits import require_count
-from fem.model.values import not_negative, positive
+from fem.model import not_negative, positive
 from racks.testing.characteristic import close_groups, fractile_factor
 from racks.testing.column_curve import ColumnCurve
 from racks.testing.strength import STOCKY, Nominal, Specimen

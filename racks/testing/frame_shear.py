@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem.errors import InputError, InputWarning
-from fem.model.values import finite, positive
+from fem.model import finite, positive
 
 LEAST_READINGS = 3
 STRAIGHT_WITHIN = 0.05

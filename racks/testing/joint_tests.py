@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem import Joint
 from fem.errors import InputError, InputWarning, located
 from fem.limits import require_count
-from fem.model.joints import Joint
-from fem.model.tables import folded
-from fem.model.unit_systems import SYSTEMS
-from fem.model.values import finite, not_negative, positive
+from fem.model import SYSTEMS, finite, folded, not_negative, positive
 from racks.testing.characteristic import LEAST_TESTS, Characteristic, characteristic, close_groups
 from racks.testing.moment_rotation import Record, equal_area_stiffness, reversed_looseness, rise, rotation_at
 from racks.testing.strength import given_hands

@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 
 from fem.arrays import Floats
 from fem.errors import InputError, InputWarning
-from fem.model.values import finite, not_negative
+from fem.model import finite, not_negative
 
 GREATEST_ROTATION = 0.7
 ROTATION_MARGIN = 1.15

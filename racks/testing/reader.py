@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.errors import InputError, InputWarning, located
+from fem.files import FilePath
 from fem.files import units as dimensions
-from fem.files.text import FilePath
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS, folded, match_name
 from racks.spreadsheets import NUMBER, Column, Table, read_table, sheet_names
 from racks.testing.characteristic import HANDS
 from racks.testing.moment_rotation import Record

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from fem.errors import InputError, located
-from fem.model.values import not_negative, positive
+from fem.model import not_negative, positive
 from racks.testing.characteristic import Characteristic, characteristic
 
 STIFFENED, UNSTIFFENED = 4.0, 0.43

@@ -3,7 +3,7 @@
 import warnings
 
 import fem
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.timber import hand_method
 from racks.timber.full_model import full_curve
 from racks.timber.k_factors import outside_fit

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 
 
 class Rate(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.arrays import Floats
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.timber.fasteners import pound_and_inch
 from racks.timber.pallet import Pallet
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import fem
 from fem.arrays import Floats
-from fem.model.values import positive
+from fem.model import positive
 
 # A power law starts infinitely steep, so a chord replaces it up to this share of its yield rotation.
 _CHORD = 1e-4

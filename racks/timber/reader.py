@@ -9,13 +9,9 @@ import numpy as np
 
 from fem.arrays import Floats, read_only
 from fem.errors import InputError, located
-from fem.files import plausibility
-from fem.files.document import Document, find_key, read_document
+from fem.files import Document, FilePath, find_key, plausibility, read_document, validate
 from fem.files.plausibility import Remark, warn
-from fem.files.schema import validate
-from fem.files.text import FilePath
-from fem.model.tables import match_name
-from fem.model.unit_systems import SYSTEMS, UnitSystem
+from fem.model import SYSTEMS, UnitSystem, match_name
 from racks.timber.fasteners import Rate, pound_and_inch
 from racks.timber.joints import estimated, joint_of, rate_of
 from racks.timber.laws import Joints

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, read_only
-from fem.files import write_table
-from fem.files.text import FilePath
-from fem.model.unit_systems import SYSTEMS
+from fem.files import FilePath, write_table
+from fem.model import SYSTEMS
 from racks.display import Displayed
 from racks.timber.pallet import Pallet
 

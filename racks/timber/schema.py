@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fem.errors import InputError
-from fem.files.schema import (
+from fem.files import (
     NOT_NEGATIVE,
     POSITIVE,
     Entry,
@@ -20,7 +20,7 @@ from fem.files.schema import (
     Units,
     one_of,
 )
-from fem.model.tables import match_name
+from fem.model import match_name
 
 Size = Annotated[Length, POSITIVE]
 Factor = Annotated[Ratio, POSITIVE]

@@ -7,13 +7,23 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from fem.errors import InputError, located, unknown
+from fem.files import (
+    NOT_NEGATIVE,
+    Document,
+    Entry,
+    FilePath,
+    JointEntry,
+    Mass,
+    Name,
+    Ratio,
+    SectionEntry,
+    Units,
+    find_key,
+    read_document,
+    validate,
+)
 from fem.files import units as u
-from fem.files.document import Document, find_key, read_document
-from fem.files.parts_schema import JointEntry, SectionEntry
-from fem.files.schema import NOT_NEGATIVE, Entry, Mass, Name, Ratio, Units, validate
-from fem.files.text import FilePath
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS, folded, match_name
 from racks.description.design_schema import BeamData, ConnectorData, Inertia, Resistance, UprightData
 from racks.description.fields import Size
 from racks.description.rules_schema import scale

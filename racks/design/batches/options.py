@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.files import units
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.description.rack import Rack
 from racks.description.rules_schema import scale
 from racks.design import checking

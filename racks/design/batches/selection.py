@@ -10,7 +10,7 @@ from typing import Any
 
 from fem.errors import InputError, located, unknown
 from fem.files import FilePath, write_table
-from fem.model.tables import folded, match_name
+from fem.model import folded, match_name
 from racks.description.fields import require_size
 from racks.description.rack import Rack
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue

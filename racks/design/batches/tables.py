@@ -11,8 +11,7 @@ import numpy as np
 
 from fem.errors import InputError, located
 from fem.files import FilePath, Marked, require_table_path, units, write_sheets
-from fem.model.unit_systems import SYSTEMS
-from fem.model.values import positive
+from fem.model import SYSTEMS, positive
 from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
 from racks.description.rack import Rack
 from racks.design import checking

@@ -13,7 +13,7 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats, largest
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rules_schema import FemRules
 from racks.design.formulae import frame_diagonal

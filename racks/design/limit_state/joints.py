@@ -10,7 +10,7 @@ from numpy.polynomial.polynomial import polyval
 
 from fem import Joint
 from fem.arrays import Flags, Floats
-from fem.model.frame import PINNED
+from fem.model import PINNED
 from racks.description.design_schema import BaseData
 from racks.description.parts import Parts
 from racks.design.part_data import PartData

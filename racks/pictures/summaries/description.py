@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fem.model.frame import KINDS, RIGID
+from fem.model import KINDS, RIGID
 from fem.pictures import DIGITS, Table, first_rows, input_table, number, unit_names
 from racks.description.cross_aisle import CrossAisle
 from racks.description.parts import RESTING

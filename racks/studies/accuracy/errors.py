@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Flags, Floats
-from fem.files.text import FilePath
+from fem.files import FilePath
 from racks.crosscheck.result import ROUNDING
 from racks.studies.accuracy.population import IRREGULAR, LOOSE, REGULAR
 from racks.studies.accuracy.sample import ACTIONS, COLUMNS

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fem.arrays import Floats
-from fem.files.text import replacing
+from fem.files import replacing
 from racks.methods.corrected_column import TERMS
 from racks.studies.accuracy.errors import BAY_EDGES, CLAIM, STIFFNESS_EDGES, Errors, band_name
 from racks.studies.accuracy.population import IRREGULAR, LOOSE

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.files.document import Document
+from fem.files import Document
 
 REGULAR, LOOSE = "regular", "loose"
 MOST_BAYS, MOST_LEVELS = 50, 15

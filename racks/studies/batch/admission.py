@@ -11,7 +11,7 @@ import numpy as np
 from fem import Joint
 from fem.arrays import Flags, Floats
 from fem.files import plausibility
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS
 from racks.description import advice, design_advice
 from racks.description.fields import MAX_GATES, NEARNESS
 from racks.methods.assumptions import joints_used

@@ -7,7 +7,7 @@ import numpy as np
 
 from fem import Joint, SolutionError
 from fem.arrays import Floats
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE
 from fem.series import Variants
 from racks.crosscheck.by_level import top_level
 from racks.frames.building import bracket_share, floor_stiffness

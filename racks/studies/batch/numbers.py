@@ -10,8 +10,7 @@ import numpy as np
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
 from fem.files import plausibility, units
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS
+from fem.model import SYSTEMS, folded, match_name
 from racks.description import advice
 from racks.description.fields import chosen
 from racks.description.keys import parts_of, value_at

@@ -5,7 +5,7 @@ import numpy as np
 import fem
 from fem.arrays import Floats
 from fem.files.plausibility import warn
-from fem.model.loads import DEFAULT_CASE
+from fem.model import DEFAULT_CASE
 from racks.crosscheck import by_level
 from racks.crosscheck.simplified import require_assumptions
 from racks.description.cross_aisle import CrossAisle

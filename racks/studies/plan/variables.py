@@ -11,9 +11,8 @@ from pydantic import Field
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
-from fem.files import units
-from fem.files.schema import Entry, one_of, validate
-from fem.model.values import finite
+from fem.files import Entry, one_of, units, validate
+from fem.model import finite
 
 MAX_CASES = 100_000_000
 _THREE_DECIMALS = r"\.\d{3}$"
