@@ -533,6 +533,31 @@ def test_semas_bracing_welds_and_row_spacers():
     assert ties.ratio("bracing") == approx(shear * 1500 / 900 / (90 * 0.59 * 275))
 
 
+def test_sema_takes_a_connector_as_it_hogs_and_yields():
+    """Between rigid uprights M = WL/12 / (1 + 2EI/kL); and at yield, WL/8 - M is left in the span."""
+    stiff, rigidity = {"sections.post.I": 1e10, "sections.post.A": 1e6}, E * 1e6
+    found = sema(stiff | {"joints.hook.negative": {"stiffness": 5e6}})
+    hogging = 1e4 * 2500 / 12 / (1 + 2 * rigidity / (5e7 * 2500))
+    assert found.ratio("connector moment") == approx(hogging / 1.2e6, rel=1e-3)
+    law = {"stiffness": 5e7, "capacity": 2e5, "limit": 0.05, "negative": {"stiffness": 5e7}}
+    found = sema(stiff | {"joints.hook": law})
+    assert found.ratio("beam bending") == approx((1e4 * 2500 / 8 - 2e5) / (0.65 * 440 * 22000), rel=1e-3)
+    sag = 2500**2 * (5 * 1e4 * 2500 / 384 - 2e5 / 8) / rigidity
+    assert found.ratio("beam deflection") == approx(sag / 12.5, rel=1e-3)
+    turn = 2500 * (1e4 * 2500 / 24 - 2e5 / 2) / rigidity
+    assert found.ratio("connector rotation") == approx(turn / 0.05, rel=1e-3)
+
+
+def test_sema_takes_a_greater_cross_aisle_sway():
+    """Loaded at the top alone, a resting frame topples at a sway of 450/4000."""
+    found = sema({"cross_aisle.sway": -0.05})
+    assert found["bracing"].inputs["F"] == approx(0.05 * 4e4 * 1500 / 900)
+    assert "cross-aisle side load" in found.unmade
+    for sway, topples in ((0.105, False), (0.115, True)):
+        found = sema({"cross_aisle.sway": sway, "cross_aisle.uplift": True, "rack.beam_load": 5000})
+        assert found["stability"].passed != topples
+
+
 # One level on pinned connectors and fixed feet is a row of cantilevers, each with half a beam's load.
 CANTILEVERS = {"rack.connector": "pinned", "rack.base": "rigid", "rack.bays": [2500], "rack.levels": [2000]}
 
@@ -541,6 +566,7 @@ def test_stability_down_the_aisle_and_of_each_piece():
     for method in ("frame", "column"):
         found = sema(CANTILEVERS | {"cross_aisle": None}, method=method)
         assert found.ratio("stability") == approx(5000 / (DOWN / 4), rel=1e-5)
+    assert found.ratio("sway buckling") == approx(1.5 * 5000 / (DOWN / 4), rel=1e-5)
     assert found.ratio("upright elastic buckling") == approx(5000 / 2e5)
     fallen = sema(CANTILEVERS | {"cross_aisle": None, "rack.beam_load": DOWN})
     assert fallen.ratio("stability") == approx(2, rel=1e-5) and not fallen["stability"].passed

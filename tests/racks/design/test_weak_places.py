@@ -135,33 +135,6 @@ def test_sema_keeps_its_margin_against_sway_buckling():
     assert fem.buckle(found.assessment.rack.frame()).factors[0] == approx(1.5, rel=1e-3)
 
 
-def test_sema_takes_a_connector_as_it_hogs_and_yields(worst):
-    """Between rigid uprights M = WL/12 / (1 + 2EI/kL); and at yield, WL/8 - M is left in the span."""
-    stiff = {"sections.upright.I": 1e10, "sections.upright.A": 1e5, "rack.beam_load": 1e4}
-    found = check(rack(stiff | {"joints.hook.negative": {"stiffness": 5e6}}), rules="sema")
-    hogging = 1e4 * 2700 / 12 / (1 + 2 * 210000 * 969059 / (70e6 * 2700))
-    assert worst(found, "connector moment").ratio == approx(hogging / 1.3e6, rel=1e-3)
-    found = check(rack(stiff | {"joints.hook.capacity": 2e5, "joints.hook.limit": 0.05}), rules="sema")
-    assert worst(found, "beam bending").ratio == approx(
-        (1e4 * 2700 / 8 - 2e5) / (0.65 * 355 * 19800), rel=2e-3
-    )
-    rigidity = 210000 * 969059
-    sag = 2700**2 * (5 * 1e4 * 2700 / 384 - 2e5 / 8) / rigidity
-    assert worst(found, "beam deflection").ratio == approx(sag / 13.5, rel=2e-3)
-    turn = 2700 * (1e4 * 2700 / 24 - 2e5 / 2) / rigidity
-    assert worst(found, "connector rotation").ratio == approx(turn / 0.05, rel=5e-3)
-
-
-def test_sema_takes_a_greater_cross_aisle_sway(worst):
-    found = check(rack({"cross_aisle.sway": 0.15, "rack.beam_load": 1e4}), rules="sema")
-    assert worst(found, "bracing").inputs["F"] == approx(0.15 * 6e4 * hypot(1050, 550) / 1050)
-    assert "cross-aisle side load" in unmade(found)
-    # Loaded at the top alone, a resting frame topples at a sway of 525/4500.
-    for sway, topples in ((0.11, False), (0.12, True)):
-        resting = rack({"cross_aisle.sway": sway, "cross_aisle.uplift": True, "rack.beam_load": 1000})
-        assert check(resting, rules="sema").failed == topples
-
-
 def test_a_diagonal_typed_for_a_wider_frame_is_not_used(worst):
     typed = {"design.braces.brace.length": 1210, "design.braces.brace.width": 1100, "rack.beam_load": 1e4}
     found = check(rack(typed | {"cross_aisle.width": 500, "cross_aisle.bracing": "Z"}), rules="sema")
