@@ -24,7 +24,7 @@ def document_from(model: Model) -> Document:
         masses[nodes[node]] = masses.get(nodes[node], 0.0) + mass
     document = {
         "units": model.units,
-        "sections": {name: _changed(section) for name, section in model.sections.items()},
+        "sections": {name: section.typed for name, section in model.sections.items()},
         "joints": {name: _joint(name, law) for name, law in model.joints.items()},
         "imperfection": _changed(model.imperfection),
         "nodes": dict(zip(nodes, model.coordinates.tolist(), strict=True)),

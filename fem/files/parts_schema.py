@@ -8,51 +8,23 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 from fem.errors import InputError, located
 from fem.files import units
 from fem.files.schema import (
-    NOT_NEGATIVE,
     NUMBER_OR_TEXT,
-    POSITIVE,
-    THERMAL,
-    Area,
     Entry,
     Force,
-    Inertia,
     Length,
-    MassPerLength,
     Name,
     Ratio,
-    Stress,
     Units,
     one_of,
     read_number,
 )
+from fem.files.section_schema import SectionEntry
 from fem.model.frame import Model
 from fem.model.imperfection import Imperfection
 from fem.model.joints import Joint
-from fem.model.sections import Section
 from fem.model.tables import folded
 
 Motion = Literal["rotation", "translation"]
-
-
-class SectionEntry(Entry):
-    """One of [sections]."""
-
-    E: Annotated[Stress, POSITIVE]
-    A: Annotated[Area, POSITIVE]
-    I: Annotated[Inertia, POSITIVE] | None = None
-    G: Annotated[Stress, POSITIVE] | None = None
-    shear_area: Annotated[Area, POSITIVE] | None = None
-    mass: Annotated[MassPerLength, NOT_NEGATIVE] = 0.0
-    expansion: Annotated[Ratio, THERMAL] | None = None
-
-    def section(self) -> Section:
-        """The section that it describes."""
-        return Section(**{key: getattr(self, key) for key in SectionEntry.model_fields})
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self.section()
-        return self
 
 
 class _Rotational(float):

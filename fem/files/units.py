@@ -35,6 +35,7 @@ FORCE_PER_LENGTH = Dimension("a force per length", "kN/m", force=1, length=-1)
 STRESS = Dimension("a stress", "MPa", force=1, length=-2)
 MASS = Dimension("a mass", "kg", force=1, length=-1, time=2)
 MASS_PER_LENGTH = Dimension("a mass per length", "kg/m", force=1, length=-2, time=2)
+DENSITY = Dimension("a density", "kg/m^3", force=1, length=-4, time=2)
 
 Unit = tuple[float, int, int, int]
 """A size in newtons, metres and seconds, and its powers of the three."""

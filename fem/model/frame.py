@@ -60,7 +60,7 @@ class Model(Displayed):
         if not isinstance(section, Section):
             raise InputError(f"expected fem.Section(E=..., A=..., I=...), not {section!r}", f"section {name}")
         self.section_names.add_one(name)
-        self.sections[name] = section
+        self.sections[name] = section.in_units(self.units)
 
     def add_joint(self, name: str, law: JointLaw) -> None:
         """Name a joint law, for member ends, supports and links to use."""

@@ -53,7 +53,9 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, dict | Mapping):
         return {str(key): plain(item) for key, item in value.items()}
-    if type(value) in (Section, Joint, Imperfection):
+    if type(value) is Section:
+        return value.typed
+    if type(value) in (Joint, Imperfection):
         given = ((field, getattr(value, field.name)) for field in fields(value))
         return {field.name: plain(item) for field, item in given if item != field.default}
     return value.tolist() if hasattr(value, "tolist") else value

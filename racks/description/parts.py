@@ -39,7 +39,7 @@ class Parts:
         for name in file.joints:
             if folded(name) in (*BUILT_IN, "fixed", "free"):
                 raise InputError(f"{name!r} is a built-in joint; choose another name", f"joints.{name}")
-        sections = {name: entry.section() for name, entry in file.sections.items()}
+        sections = {name: entry.section().in_units(file.units) for name, entry in file.sections.items()}
         return cls(file, sections, {name: entry.joint() for name, entry in file.joints.items()} | dict(laws))
 
     @property

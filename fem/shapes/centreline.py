@@ -1,0 +1,209 @@
+"""A thin wall of one thickness, folded along a line of points, with round corners and rows of holes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fem.arrays import Flags, Floats, Ints
+from fem.errors import InputError, unknown
+
+Thinning = Literal["gross", "net", "global", "distortional"]
+"""How a row of holes is taken: as solid, as missing, or as solid and thinner for one kind of buckling."""
+
+ROUNDING = 1e-9
+# A gentler turn is a facet of a curve or a ripple, and no support to the walls beside it.
+LEAST_FOLD = math.radians(20)
+
+
+class Holes(NamedTuple):
+    """A row of holes, from `start` to `end` across a `wall`, each `length` long and repeating at `pitch`."""
+
+    wall: str | int
+    start: float
+    end: float
+    length: float
+    pitch: float
+
+    def share(self, thinning: Thinning) -> float:
+        """The share of its thickness that the row's strip keeps (ANSI MH16.1, as Moen 2026 reports it)."""
+        steel = 1 - self.length / self.pitch
+        shares = {"gross": 1.0, "net": 0.0, "global": 0.6 * steel, "distortional": 0.8 * steel ** (1 / 3)}
+        return shares[thinning]
+
+
+class Wall(NamedTuple):
+    """A straight run between two points.
+
+    `dimension` is blamed if it is too short. Holes are measured across it from `face` before its first
+    point, or if it runs `backwards` from as far beyond its last.
+    """
+
+    name: str
+    dimension: str
+    face: float = 0.0
+    backwards: bool = False
+
+
+class Strips(NamedTuple):
+    """Flat strips between `nodes` (n, 2): `ends` (strips, 2) and `thickness` (strips,).
+
+    `folds` (n,) marks the nodes on fold lines, which stay straight in local buckling.
+    """
+
+    nodes: Floats
+    ends: Ints
+    thickness: Floats
+    folds: Flags
+
+    @property
+    def widths(self) -> Floats:
+        return np.hypot(*(self.nodes[self.ends[:, 1]] - self.nodes[self.ends[:, 0]]).T)
+
+
+@dataclass(frozen=True)
+class Centreline:
+    """`points` are the corners before rounding. If it is `closed`, the last wall returns to the first point.
+
+    `radius` is the inside radius of every corner; zero makes them square.
+    """
+
+    points: Sequence[tuple[float, float]]
+    walls: Sequence[Wall]
+    thickness: float
+    radius: float = 0.0
+    closed: bool = False
+    holes: Sequence[Holes] = ()
+
+    def check(self) -> None:
+        """Refuse walls too short for their corners, walls that touch, and holes that do not fit."""
+        lengths, _, turns, setbacks = self._runs()
+        mitres = self.thickness / 2 * np.tan(np.abs(turns) / 2)
+        for at, wall in enumerate(self.walls):
+            for taken, cause in ((mitres, "thickness"), (setbacks, "radius")):
+                if (lack := taken[at] + taken[at + 1] - lengths[at]) > ROUNDING * self.thickness:
+                    given = f"a {cause} of {getattr(self, cause):g}"
+                    raise InputError(f"{wall.dimension} is too short for {given}, by {lack:.4g}")
+        self._check_clearance()
+        names = list(dict.fromkeys(wall.name for wall in self.walls if wall.name))
+        for number, row in enumerate(self.holes, 1):
+            if str(row.wall) not in names:
+                raise InputError(f"holes[{number}]: {unknown('wall', str(row.wall), names)}")
+        for at in range(len(self.walls)):
+            self._rows(at, lengths[at], *np.maximum(setbacks, mitres)[at : at + 2])
+
+    def strips(self, thinning: Thinning, facets: int, widest: float = math.inf, least: int = 1) -> Strips:
+        """Strips in order along the line, with `facets` to a right angle of a corner.
+
+        No strip is wider than `widest`, and each flat has `least` or more.
+        """
+        lengths, directions, turns, setbacks = self._runs()
+        nodes, shares, folds = [], [], []
+        for at, (point, along) in enumerate(zip(np.array(self.points), directions, strict=False)):
+            first, last = setbacks[at], lengths[at] - setbacks[at + 1]
+            rows = self._rows(at, lengths[at], first, setbacks[at + 1])
+            marks = [first, *(mark for start, end, _ in rows for mark in (start, end)), last]
+            width, flat = min(widest, (last - first) / least), len(nodes)
+            for piece, (start, end) in enumerate(pairwise(marks)):
+                if end - start > 1e-3 * self.thickness:
+                    count = math.ceil((end - start) / width - ROUNDING)
+                    nodes += list(point + np.outer(start + (end - start) * np.arange(count) / count, along))
+                    shares += [rows[piece // 2][2].share(thinning) if piece % 2 else 1.0] * count
+            folds += [False] * (len(nodes) - flat)
+            if len(nodes) > flat and not self.radius:
+                folds[flat] = abs(turns[at]) >= LEAST_FOLD
+            if self.radius and abs(turn := turns[at + 1]) > 1e-4:
+                count = 2 * math.ceil(facets * abs(turn) / math.pi - ROUNDING)
+                angles = (turn * np.arange(count) / count)[:, None]
+                left = np.array([-along[1], along[0]])
+                arc = np.sin(angles) * along + (1 - np.cos(angles)) * left
+                nodes += list(point + last * along + math.copysign(self._bend, turn) * arc)
+                shares += [1.0] * count
+                folds += [each == count // 2 and abs(turn) >= LEAST_FOLD for each in range(count)]
+        if not self.closed:
+            nodes, folds = [*nodes, np.array(self.points[-1])], [*folds, False]
+        starts = np.arange(len(shares))
+        ends = np.column_stack([starts, (starts + 1) % len(nodes)])
+        return Strips(np.array(nodes, float), ends, self.thickness * np.array(shares), np.array(folds))
+
+    @property
+    def _bend(self) -> float:
+        """The radius of the centreline at a corner."""
+        return self.radius + self.thickness / 2 if self.radius else 0.0
+
+    def _corners(self) -> Floats:
+        return np.array([*self.points, self.points[0]] if self.closed else self.points, float)
+
+    def _runs(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each wall's length and direction; at each of their ends, the turn and the length that it takes."""
+        runs = np.diff(self._corners(), axis=0)
+        lengths = np.hypot(*runs.T)
+        if lengths.min() <= ROUNDING * self.thickness:
+            raise InputError(f"{self.walls[lengths.argmin()].dimension} leaves a wall with no length")
+        heading = runs[:, 0] + 1j * runs[:, 1]
+        turns = np.angle(heading / np.roll(heading, 1))
+        turns[0] *= self.closed
+        turns = np.append(turns, turns[0])
+        if np.abs(turns).max() > math.pi - 1e-6:
+            raise InputError(f"{self.walls[np.abs(turns).argmax()].dimension} doubles back on the one before")
+        return lengths, runs / lengths[:, None], turns, self._bend * np.tan(np.abs(turns) / 2)
+
+    def _rows(self, at: int, length: float, before: float, after: float) -> list[tuple[float, float, Holes]]:
+        """The rows of holes in one wall, in order, as distances from its first point."""
+        wall, rows = self.walls[at], []
+        near, far = (after, before) if wall.backwards else (before, after)
+        slack, least, most = 1e-3 * self.thickness, wall.face + near, wall.face + length - far
+        taken = -math.inf
+        for number, row in sorted(enumerate(self.holes, 1), key=lambda each: each[1].start):
+            if str(row.wall) != wall.name:
+                continue
+            if row.start < least - slack or row.end > most + slack:
+                flat = f"the flat of that wall, which runs from {least:g} to {most:g}"
+                raise InputError(f"holes[{number}]: start and end must lie on {flat}")
+            if row.start < taken - slack:
+                raise InputError(
+                    f"holes[{number}]: its start lies within another row, which ends at {taken:g}"
+                )
+            taken, start, end = row.end, row.start - wall.face, row.end - wall.face
+            rows.append((length - end, length - start, row) if wall.backwards else (start, end, row))
+        return rows[::-1] if wall.backwards else rows
+
+    def _check_clearance(self) -> None:
+        """Walls far apart along the line must not cross, nor lie within each other's thickness."""
+        strips = self.strips("gross", 4)
+        start, end = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
+        run, reach = end - start, np.cumsum(strips.widths)
+        # Each end of every strip (columns) in the axes of every other (rows), as a share of that one's width.
+        one, other = ((point[None, :] - start[:, None]) / run[:, None] for point in (start, end))
+        straddles = one.imag * other.imag < -(ROUNDING**2)
+        beside = np.minimum(
+            *(np.where(abs(z.real - 0.5) <= 0.5 + ROUNDING, abs(z.imag), np.inf) for z in (one, other))
+        )
+        apart = np.abs(reach[:, None] - reach[None, :] + (np.abs(run)[None, :] - np.abs(run)[:, None]) / 2)
+        apart = np.minimum(apart, reach[-1] - apart) if self.closed else apart
+        apart -= (np.abs(run)[None, :] + np.abs(run)[:, None]) / 2
+        touching = (beside * np.abs(run)[:, None] < 0.999 * self.thickness) & (apart > 2 * self.thickness)
+        faults = np.argwhere(touching | (straddles & straddles.T & (apart > ROUNDING * reach[-1])))
+        if len(faults):
+            corners = self._corners() @ [1, 1j]
+            middles = (start + end)[faults[0], None] / 2
+            detours = abs(middles - corners[:-1]) + abs(middles - corners[1:]) - abs(np.diff(corners))
+            names = dict.fromkeys(self.walls[at].dimension for at in sorted(detours.argmin(1)))
+            raise InputError(f"two walls cross or overlap; check {' and '.join(names)}")
+
+
+def cells_of(strips: Strips) -> Floats:
+    """(strips, 4, 2): the anticlockwise corners of each strip of a centreline, mitred to its neighbours."""
+    first, second = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
+    normal = 1j * (second - first) / np.abs(second - first)
+    before, after = np.roll(normal, 1), np.roll(normal, -1)
+    if len(strips.nodes) > len(strips.ends):
+        before[0], after[-1] = normal[0], normal[-1]
+    start, end = (
+        (normal + other) / (1 + (normal / other).real) * strips.thickness / 2 for other in (before, after)
+    )
+    corners = np.column_stack([first - start, second - end, second + end, first + start])
+    return np.stack([corners.real, corners.imag], axis=-1)[strips.thickness > 0]

@@ -1,0 +1,123 @@
+"""Integrals over a section: area, second moments and moduli from its outline, and torsion from its walls."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.shapes.centreline import Strips
+
+_GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
+_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
+
+
+@dataclass(frozen=True)
+class Properties:
+    """About the centroid. `I` and `modulus` are for the main axis, and `I_least` for the weakest of all.
+
+    A modulus is elastic, to the farther edge. `centroid` is (x, y) as the shape is drawn.
+    """
+
+    A: float
+    I: float
+    I_cross: float
+    I_product: float
+    I_least: float
+    modulus: float
+    cross_modulus: float
+    centroid: tuple[float, float]
+
+
+class Torsion(NamedTuple):
+    """The torsion and warping constants, and the shear centre's (x, y) as the shape is drawn."""
+
+    J: float
+    Cw: float
+    shear_centre: tuple[float, float]
+
+
+def turned(cells: Floats) -> Floats:
+    """The same cells a quarter turn anticlockwise, so that x becomes y."""
+    return cells[..., ::-1] * [-1.0, 1.0]
+
+
+def layer_moments(cells: Floats, bounds: Floats) -> Floats:
+    """(layers, 4): ∫ yᵏ dA for k = 0 to 3 between each pair of `bounds` on y, by Green's theorem.
+
+    `cells` is (polygons, corners, 2), anticlockwise.
+    """
+    (x0, y0), (x1, y1) = cells.reshape(-1, 2).T, np.roll(cells, -1, axis=1).reshape(-1, 2).T
+    slope = (x1 - x0) / np.where(y1 == y0, 1.0, y1 - y0)
+    low, high = (np.clip(y, bounds[:-1, None], bounds[1:, None]) for y in (y0, y1))
+    y = low[..., None] + (high - low)[..., None] * _GAUSS
+    weighted = (x0[:, None] + slope[:, None] * (y - y0[:, None])) * (high - low)[..., None] * _WEIGHTS
+    squared = weighted * y * y
+    return np.column_stack([each.sum((1, 2)) for each in (weighted, weighted * y, squared, squared * y)])
+
+
+def properties_of(cells: Floats) -> Properties:
+    """The exact properties of anticlockwise polygons."""
+    origin = cells[0, 0]
+    (x0, y0), (x1, y1) = (
+        np.reshape(each - origin, (-1, 2)).T for each in (cells, np.roll(cells, -1, axis=1))
+    )
+    cross = x0 * y1 - x1 * y0
+    area = cross.sum() / 2
+    x, y = cross @ (x0 + x1) / (6 * area), cross @ (y0 + y1) / (6 * area)
+    main = cross @ (y0 * y0 + y0 * y1 + y1 * y1) / 12 - area * y * y
+    other = cross @ (x0 * x0 + x0 * x1 + x1 * x1) / 12 - area * x * x
+    product = cross @ (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) / 24 - area * x * y
+    product *= abs(product) > 1e-9 * (main + other)
+    least = (main + other) / 2 - math.hypot((main - other) / 2, product)
+    moduli = main / np.abs(y0 - y).max(), other / np.abs(x0 - x).max()
+    values = (float(each) + 0.0 for each in (area, main, other, product, least, *moduli))
+    return Properties(*values, centroid=(float(x + origin[0]), float(y + origin[1])))  # type: ignore[misc]
+
+
+def plastic_axis(cells: Floats) -> float:
+    """The y that halves the area."""
+    low, high = float(cells[..., 1].min()), float(cells[..., 1].max())
+    base, half = low, layer_moments(cells, np.array([low, high]))[0, 0] / 2
+    at = (low + high) / 2
+    for _ in range(40):
+        excess = layer_moments(cells, np.array([base, at]))[0, 0] - half
+        if abs(excess) < 1e-6 * half:
+            break
+        low, high = (low, at) if excess > 0 else (at, high)
+        at = (low + high) / 2
+    return at
+
+
+def plastic_modulus(cells: Floats) -> float:
+    """∫ |y| dA about the line that halves the area."""
+    cells = cells - [0.0, plastic_axis(cells)]
+    below, above = layer_moments(cells, np.array([cells[..., 1].min(), 0.0, cells[..., 1].max()]))[:, 1]
+    return float(above - below)
+
+
+def thin_walled_torsion(strips: Strips) -> Torsion:
+    """Vlasov's sectorial properties of strips that follow one line, with Bredt's shear flow if it closes."""
+    widths, thickness = strips.widths, strips.thickness
+    areas = widths * thickness
+    ends = strips.nodes[strips.ends]
+    centroid = areas @ ends.mean(1) / areas.sum()
+    x, y = np.moveaxis(ends - centroid, -1, 0)
+    swept, J = x[:, 0] * y[:, 1] - x[:, 1] * y[:, 0], areas @ thickness**2 / 3
+    if len(strips.nodes) == len(strips.ends):
+        flow = swept.sum() / (widths / thickness).sum()
+        swept, J = swept - flow * widths / thickness, J + flow * swept.sum()
+    sectorial = np.column_stack([np.cumsum(swept) - swept, np.cumsum(swept)])
+
+    def integral(f: Floats, g: Floats) -> float:
+        return float(areas @ (f.sum(1) * g.sum(1) + (f * g).sum(1)) / 6)
+
+    # What is left of the sectorial coordinate after its best fit by a plane is that about the shear centre.
+    planes = [np.ones_like(x), x, y]
+    products = np.array([[integral(f, g) for g in (*planes, sectorial)] for f in planes])
+    scale = np.sqrt([areas.sum(), *[products[1, 1] + products[2, 2]] * 2])
+    fit = np.linalg.lstsq(products[:, :3] / np.outer(scale, scale), products[:, 3] / scale)[0] / scale
+    warping = sectorial - fit[0] - fit[1] * x - fit[2] * y
+    Cw = integral(warping, warping) * bool(np.abs(warping).max() > 1e-9 * widths.sum() ** 2)
+    return Torsion(float(J), Cw, (float(centroid[0] + fit[2]), float(centroid[1] - fit[1])))

@@ -1,0 +1,215 @@
+"""A shape by name and dimensions, with all that follows from its geometry alone."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import InputError
+from fem.shapes import folded
+from fem.shapes.centreline import Centreline, Holes, Strips, Thinning, cells_of
+from fem.shapes.fibres import Fibres, layers
+from fem.shapes.properties import (
+    Properties,
+    Torsion,
+    plastic_modulus,
+    properties_of,
+    thin_walled_torsion,
+    turned,
+)
+from fem.shapes.solids import ISection, Rectangle, Tube
+
+if TYPE_CHECKING:
+    from fem.shapes.signature import Signature
+
+Outline = Centreline | ISection | Rectangle | Tube
+
+SHAPES: dict[str, Callable[..., Outline]] = {
+    "channel": folded.channel,
+    "lipped_channel": folded.lipped_channel,
+    "upright": folded.upright,
+    "box": folded.box,
+    "step_beam": folded.step_beam,
+    "tube": Tube,
+    "angle": folded.angle,
+    "I": ISection,
+    "rectangle": Rectangle,
+    "centreline": folded.centreline,
+}
+"""Each shape's dimensions are the arguments of what makes it."""
+
+DIMENSIONS = tuple(
+    dict.fromkeys(key for make in SHAPES.values() for key in inspect.signature(make).parameters)
+)
+
+# Facets to a right angle of a corner, for the properties and for the finite strips.
+FINE_FACETS, STRIP_FACETS = 16, 4
+MOST_STRIPS = 240
+
+
+class Shape:
+    """The geometry of a section. `axis` is "main" or "cross", the axis about which it is bent.
+
+    `gross` ignores the holes, `net` is a cut through them all, and `reduced` has their strips thinned.
+    """
+
+    def __init__(self, name: str, dimensions: dict[str, Any], holes: tuple[Holes, ...] = ()) -> None:
+        keys = inspect.signature(SHAPES[name]).parameters
+        takes = f"the shape {name!r} takes {', '.join(keys)}"
+        if extra := [key for key in dimensions if key not in keys]:
+            raise InputError(f"{extra[0]} is no dimension of it: {takes}")
+        if absent := [
+            key for key, each in keys.items() if each.default is each.empty and key not in dimensions
+        ]:
+            raise InputError(f"{absent[0]} is required: {takes}")
+        self.name, self.holes, self.outline = name, holes, SHAPES[name](**dimensions)
+        if isinstance(self.outline, Centreline):
+            self.outline = replace(self.outline, holes=holes)
+            self.outline.check()
+            if not len(self.cells("net")):
+                raise InputError("holes leave nothing of the section")
+        elif holes:
+            raise InputError(f"holes need a shape folded from a sheet, which {name!r} is not")
+        self._signatures: dict[tuple[str, float, int], Signature] = {}
+
+    def cells(self, thinning: Thinning = "global", axis: str = "main") -> Floats:
+        """(cells, 4, 2): anticlockwise quadrilaterals that fill it, turned so that `axis` lies along x."""
+        if isinstance(self.outline, Centreline):
+            cells = cells_of(self._fine(thinning))
+        else:
+            cells = self.outline.cells()
+        return turned(cells) if axis == "cross" else cells
+
+    def _fine(self, thinning: Thinning) -> Strips:
+        assert isinstance(self.outline, Centreline)
+        return self.outline.strips(thinning, FINE_FACETS) if self.holes else self._solid_strips
+
+    @cached_property
+    def _solid_strips(self) -> Strips:
+        assert isinstance(self.outline, Centreline)
+        return self.outline.strips("gross", FINE_FACETS)
+
+    @cached_property
+    def gross(self) -> Properties:
+        return properties_of(self.cells("gross"))
+
+    @cached_property
+    def net(self) -> Properties:
+        return properties_of(self.cells("net")) if self.holes else self.gross
+
+    @cached_property
+    def reduced(self) -> Properties:
+        return properties_of(self.cells("global")) if self.holes else self.gross
+
+    @property
+    def mean_area(self) -> float:
+        """The volume of a unit length, with the holes taken as rectangles."""
+        if not isinstance(self.outline, Centreline):
+            return self.gross.A
+        walls = [wall.name for wall in self.outline.walls]
+        lost = sum(
+            walls.count(str(row.wall)) * (row.end - row.start) * row.length / row.pitch for row in self.holes
+        )
+        return self.gross.A - lost * self.outline.thickness
+
+    def torsion(self, thinning: Thinning = "global") -> Torsion:
+        """A cut through the holes is in pieces, and so has none."""
+        if isinstance(self.outline, Centreline):
+            return thin_walled_torsion(self._fine(thinning))
+        return self.outline.torsion()
+
+    def shear_offset(self, thinning: Thinning = "global") -> tuple[float, float]:
+        """The shear centre's (x, y) from the centroid."""
+        whole = self.gross if thinning == "gross" else self.reduced
+        offset = np.subtract(self.torsion(thinning).shear_centre, whole.centroid)
+        x, y = np.where(np.abs(offset) > 1e-7 * np.sqrt(whole.A), offset, 0.0).tolist()
+        return x, y
+
+    def plastic_modulus(self, axis: str = "main", thinning: Thinning = "global") -> float:
+        return plastic_modulus(self.cells(thinning, axis))
+
+    def fibres(self, axis: str, residual: float) -> Fibres:
+        """`residual` is the peak of the residual stress, which only an I-section has."""
+        centroid = np.array(self.reduced.centroid)
+        if residual and isinstance(self.outline, ISection):
+            zones, x, y = self.outline.zones(), self.outline.width / 2, self.outline.depth / 2
+            face = self.outline.web_thickness / 2
+            edges = np.array(
+                [[x, y, -1], [0, y, 1], [face, y - self.outline.flange_thickness, 1], [face, 0, -1]]
+            )
+            reach = edges[:, int(axis == "main")]
+            edge, edge_stress = np.append(reach, -reach), np.tile(edges[:, 2], 2)
+        else:
+            zones = [(self.cells() - centroid, 0.0)]
+            reach = zones[0][0][..., int(axis == "main")]
+            edge, edge_stress = np.array([reach.min(), reach.max()]), np.zeros(2)
+        distance, area, stress = layers([(turned(c) if axis == "cross" else c, each) for c, each in zones])
+        return Fibres(distance, area, residual * stress, edge, residual * edge_stress)
+
+    @property
+    def closed(self) -> bool:
+        """Whether its wall is a loop."""
+        return isinstance(self.outline, Tube) or (
+            isinstance(self.outline, Centreline) and self.outline.closed
+        )
+
+    @cached_property
+    def distorts(self) -> bool:
+        """Whether it has a distortional mode, as an open wall with three folds or more does."""
+        return (
+            isinstance(self.outline, Centreline) and not self.closed and self._fine("gross").folds.sum() > 2
+        )
+
+    def signature(self, action: str, poisson: float, sense: int = 1) -> "Signature | None":
+        """For a unit modulus, in "compression" or bent about the "main" or "cross" axis. None if it is solid.
+
+        A positive `sense` compresses the side of greater y, or of greater x. The shape is held to bend about
+        that axis alone.
+        """
+        if isinstance(self.outline, Rectangle):
+            return None
+        if (key := (action, poisson, sense)) not in self._signatures:
+            from fem.shapes.signature import half_wavelengths, signature_of
+
+            lengths, found = half_wavelengths(self._strips("global")), []
+            thinnings: tuple[Thinning, ...] = ("global", "distortional")
+            for thinning in thinnings[: 2 if self.holes and self.distorts else 1]:
+                strips, whole = self._strips(thinning), properties_of(self.cells(thinning))
+                x, y = sense * (strips.nodes - whole.centroid).T
+                stress = {"compression": 0 * x + 1 / whole.A, "main": y / whole.I, "cross": x / whole.I_cross}
+                found.append(signature_of(strips, poisson, stress[action], lengths, distorts=self.distorts))
+            self._signatures[key] = replace(
+                found[0], distortional_loads=found[-1].loads, distortional=found[-1].distortional
+            )
+        return self._signatures[key]
+
+    def symmetric(self, axis: str) -> bool:
+        """Whether it is its own mirror image in that axis."""
+        points = (self.cells() - self.reduced.centroid).reshape(-1, 2) @ [1, 1j]
+        images = points.conj() if axis == "main" else -points.conj()
+        return bool(np.abs(points[:, None] - images).min(1).max() < 1e-6 * np.abs(points).max())
+
+    def _strips(self, thinning: Thinning) -> Strips:
+        if not isinstance(self.outline, Centreline):
+            assert not isinstance(self.outline, Rectangle)
+            return self.outline.strips()
+        size = float(np.ptp(self.outline.points, axis=0).max())
+        for facets, least in ((STRIP_FACETS, 4), (STRIP_FACETS, 2), (2, 1)):
+            strips = self.outline.strips(thinning, facets, size / 8, least)
+            if len(strips.ends) <= MOST_STRIPS / 3:
+                break
+        if len(strips.ends) > MOST_STRIPS:
+            raise InputError(
+                f"it needs {len(strips.ends)} finite strips, over {MOST_STRIPS}; give fewer points"
+            )
+        return strips
+
+
+@lru_cache(maxsize=512)
+def shape_of(name: str, dimensions: tuple[tuple[str, Any], ...], holes: tuple[Holes, ...]) -> Shape:
+    """One shape for all sections of the same dimensions, so that each is worked out once."""
+    return Shape(name, dict(dimensions), holes)

@@ -1,0 +1,147 @@
+"""The shapes that are no folded sheet: the rolled I-section, the solid rectangle and the round tube."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import InputError
+from fem.shapes.centreline import Strips
+from fem.shapes.properties import Torsion
+
+# Steps of residual stress across half a flange, and across half the web.
+FLANGE_STEPS, WEB_STEPS = 8, 5
+FILLET_FACETS = 32
+
+
+def _block(left: float, right: float, bottom: float, top: float) -> Floats:
+    return np.array([[[left, bottom], [right, bottom], [right, top], [left, top]]])
+
+
+def _four_ways(cells: Floats) -> Floats:
+    """A quarter and its mirror images, all anticlockwise."""
+    return np.concatenate([cells, -cells, cells[:, ::-1] * [-1, 1], cells[:, ::-1] * [1, -1]])
+
+
+@dataclass(frozen=True)
+class Rectangle:
+    """A solid bar, centred on the origin."""
+
+    depth: float
+    width: float
+
+    def cells(self) -> Floats:
+        return _block(-self.width / 2, self.width / 2, -self.depth / 2, self.depth / 2)
+
+    def torsion(self) -> Torsion:
+        """Saint-Venant's series, for half-sides a ≤ b."""
+        a, b = sorted((self.depth / 2, self.width / 2))
+        odd = np.arange(1, 40, 2)
+        k = odd * np.pi / (2 * a)
+        J = 16 * a**3 * b / 3 * (1 - 192 * a / (np.pi**5 * b) * (np.tanh(k * b) / odd**5).sum())
+        # The warping function is xy less a sine series in x, whose terms are orthogonal.
+        tanh, amplitude = np.tanh(k * b), 4 / (a * k**3)
+        own = a * amplitude**2 * (tanh / k - b * (1 - tanh**2))
+        mixed = 4 * amplitude / k**2 * (b / k - tanh / k**2)
+        return Torsion(float(J), float(4 * a**3 * b**3 / 9 + (own - 2 * mixed).sum()), (0.0, 0.0))
+
+
+@dataclass(frozen=True)
+class ISection:
+    """Two equal parallel flanges and a web, with root fillets, centred on the origin."""
+
+    depth: float
+    width: float
+    web_thickness: float
+    flange_thickness: float
+    radius: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.web_thickness >= self.width:
+            raise InputError(f"web_thickness must be less than the width, {self.width:g}")
+        if self._clear <= 0:
+            raise InputError(f"flange_thickness must be less than half the depth, {self.depth / 2:g}")
+        if self.radius > (most := min(self._clear, (self.width - self.web_thickness) / 2)):
+            raise InputError(f"radius must be at most {most:g}, for the fillets to fit beside the web")
+
+    @property
+    def _clear(self) -> float:
+        """From the centre to a flange's inner face."""
+        return self.depth / 2 - self.flange_thickness
+
+    def cells(self) -> Floats:
+        return np.concatenate([cells for cells, _ in self.zones()])
+
+    def zones(self) -> list[tuple[Floats, float]]:
+        """Cells, with their residual stress as a share of its peak, tension positive.
+
+        It is linear from -1 at the flange tips and mid-web to 1 where they meet. The fillets have none, so
+        that each plate is in balance by itself.
+        """
+        clear, face, zones = self._clear, self.web_thickness / 2, []
+        for near, far in pairwise(np.linspace(0, 1, FLANGE_STEPS + 1).tolist()):
+            block = _block(near * self.width / 2, far * self.width / 2, clear, self.depth / 2)
+            zones.append((block, 1 - near - far))
+        for near, far in pairwise(np.linspace(0, 1, WEB_STEPS + 1).tolist()):
+            zones.append((_block(0, face, near * clear, far * clear), near + far - 1))
+        if self.radius:
+            angles = np.linspace(0, np.pi / 2, FILLET_FACETS + 1)
+            arc = [face, clear] + self.radius * np.column_stack([1 - np.cos(angles), np.sin(angles) - 1])
+            root = np.broadcast_to([face, clear], arc[1:].shape)
+            zones.append((np.stack([root, arc[:-1], arc[1:], root], axis=1), 0.0))
+        return [(_four_ways(cells), stress) for cells, stress in zones]
+
+    def torsion(self) -> Torsion:
+        """J by El Darwish and Johnston's (1965) formula, and Cw of the flanges alone, as steel tables give."""
+        web, flange, radius = self.web_thickness, self.flange_thickness, self.radius
+        # The fit for the junctions was made for webs no thicker than the flanges, and radii up to as much.
+        w, r = min(web / flange, 1.0), min(radius / flange, 1.5)
+        junction = max(-0.042 + 0.2204 * w + 0.1355 * r - 0.0865 * w * r - 0.0725 * w**2, 0.0)
+        circle = ((flange + radius) ** 2 + web * (radius + web / 4)) / (2 * radius + flange)
+        plates = 2 * Rectangle(flange, self.width).torsion().J + 2 * self._clear * web**3 / 3
+        Cw = flange * self.width**3 * (self.depth - flange) ** 2 / 24
+        return Torsion(plates + 2 * junction * circle**4, Cw, (0.0, 0.0))
+
+    def strips(self) -> Strips:
+        """The plates' centrelines, without the fillets, which stiffen them."""
+        across, up = np.linspace(-0.5, 0.5, 9), (self.depth - self.flange_thickness) / 2
+        nodes = [(x * self.width, y) for y in (-up, up) for x in across] + [
+            (0, 2 * y * up) for y in across[1:-1]
+        ]
+        lines = [range(9), range(9, 18), [4, *range(18, 25), 13]]
+        ends = np.array([pair for line in lines for pair in pairwise(line)])
+        thickness = np.repeat([self.flange_thickness, self.web_thickness], [16, 8]).astype(float)
+        return Strips(np.array(nodes), ends, thickness, np.isin(np.arange(len(nodes)), [4, 13]))
+
+
+@dataclass(frozen=True)
+class Tube:
+    """A round tube, centred on the origin."""
+
+    diameter: float
+    thickness: float
+
+    def __post_init__(self) -> None:
+        if 2 * self.thickness >= self.diameter:
+            raise InputError(f"thickness must be less than half the diameter, {self.diameter / 2:g}")
+
+    def cells(self) -> Floats:
+        count = 128
+        angles, step = np.linspace(0, 2 * np.pi, count + 1), 2 * np.pi / count
+        # A polygon of the circle's own area.
+        ring = np.column_stack([np.cos(angles), np.sin(angles)]) * math.sqrt(step / math.sin(step))
+        outer, inner = ring * self.diameter / 2, ring * (self.diameter / 2 - self.thickness)
+        return np.stack([inner[:-1], outer[:-1], outer[1:], inner[1:]], axis=1)
+
+    def torsion(self) -> Torsion:
+        bore = self.diameter - 2 * self.thickness
+        return Torsion(math.pi * (self.diameter**4 - bore**4) / 32, 0.0, (0.0, 0.0))
+
+    def strips(self) -> Strips:
+        count = 48
+        angles, starts = np.arange(count) * 2 * np.pi / count, np.arange(count)
+        nodes = np.column_stack([np.cos(angles), np.sin(angles)]) * (self.diameter - self.thickness) / 2
+        ends = np.column_stack([starts, (starts + 1) % count])
+        return Strips(nodes, ends, np.full(count, float(self.thickness)), np.zeros(count, bool))
