@@ -24,6 +24,7 @@ from rackframe.streams import guarded_stderr, show
 GROUPS = {
     "Start": ("new", "examples", "import", "schema"),
     "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path"),
+    "Work out a section": ("section",),
     "Design a rack": ("check", "capacity", "table", "select", "reduce"),
     "Compare and study": ("compare", "sweep", "study", "pallet"),
     "Show results": ("plot", "view", "report"),

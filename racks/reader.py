@@ -120,7 +120,10 @@ def _checked(document: Document, like: Described | None) -> tuple[RackFile, Part
             if table is like.document.get(key) and folded(key) in RackFile.model_fields:
                 tables[key] = getattr(like.contents, folded(key))
     contents = validate(RackFile, tables)
-    if like and all(value_at(document, (key,)) is value_at(like.document, (key,)) for key in PARTS):
+    # A cross-aisle frame's parts may hold an upright that is turned.
+    if isinstance(like, Rack) and all(
+        value_at(document, (key,)) is value_at(like.document, (key,)) for key in PARTS
+    ):
         return contents, like.parts
     return contents, Parts.read(contents, laws)
 
@@ -164,8 +167,14 @@ def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
     if len(loads) not in (1, len(levels)):
         cause = f"give one load, or one for each of the {len(levels)} levels"
         raise InputError(cause, "cross_aisle.level_load")
+    upright = common["parts"].section(entry.upright, "cross_aisle.upright", bends=False)
+    parts = common["parts"].across(upright, shared=rack is not None and upright in rack.upright_sections)
     frame = CrossAisle(
-        **common, entry=entry, levels=levels, loads=np.full(len(levels), loads), follows_rack=follows
+        **common | {"parts": parts},
+        entry=entry,
+        levels=levels,
+        loads=np.full(len(levels), loads),
+        follows_rack=follows,
     )
     check_cross_aisle(frame)
     return _inheriting(frame, rack) if rack else frame

@@ -24,6 +24,10 @@ LEAST_INERTIA = 5e-10
 LEAST_RADIUS = 2e-3
 LEAST_STIFFNESS = 100.0
 MOST_DENSITY = 4e6
+MOST_SOLID_DENSITY = 25e3
+YIELD_STRAINS = (1e-4, 3e-2)
+# The side of a square of the same area.
+SHAPE_SIZES = (2e-3, 3.0)
 MOST_ANGLE = 0.1
 # I / A² is 0.08 for a round bar, and under 10 for the thinnest tube. Far below the range in which
 # I typed in cm⁴ puts it, A has been made large on purpose.
@@ -58,7 +62,17 @@ def section_remarks(name: str, section: Section, units: UnitSystem) -> Iterator[
     if section.E == 1:  # a textbook problem in pure numbers
         return
     yield from modulus_remarks(f"{place}.E", section.E, units)
-    if section.I:
+    if section.yield_stress and not YIELD_STRAINS[0] <= section.yield_stress / section.E <= YIELD_STRAINS[1]:
+        stress = f"{section.yield_stress:g} {units.force}/{units.length}^2"
+        yield f"{place}.yield_stress", f'{stress} is unusual beside E; give its unit, as in "355 MPa"'
+    if section.geometry:
+        if not SHAPE_SIZES[0] <= (area := section.geometry.gross.A) ** 0.5 * metres <= SHAPE_SIZES[1]:
+            yield place, f'its shape has an area of {area:g} {units.length}^2; give units, as in "90 mm"'
+        if (density := (section.density or 0) * units.newtons / metres**4) > MOST_SOLID_DENSITY:
+            means = f"{section.density:g} here means {density:g} kg/m^3"
+            yield f"{place}.density", f'{means}; give its unit, as in "2700 kg/m^3"'
+            return
+    if section.I and not (section.shape and section.typed.keys().isdisjoint("AI")):
         shape, radius = section.I / section.A**2, (section.I / section.A) ** 0.5 * metres
         inertia, area = f"{section.I:g} {units.length}^4", f"an area of {section.A:g} {units.length}^2"
         flat = CM4_SHAPES[0] < shape < CM4_SHAPES[1] and radius < LEAST_RADIUS

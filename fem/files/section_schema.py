@@ -4,7 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import WithJsonSchema, model_validator
 
-from fem.files import units
+from fem.errors import InputError
+from fem.files import plausibility, units
+from fem.files.document import Document
 from fem.files.schema import (
     NOT_NEGATIVE,
     NUMBER_OR_TEXT,
@@ -21,10 +23,14 @@ from fem.files.schema import (
     Point,
     Ratio,
     Stress,
+    Units,
     measured_in,
     one_of,
+    validate,
 )
 from fem.model.sections import AXES, Section
+from fem.model.tables import folded
+from fem.model.unit_systems import SYSTEMS
 from fem.shapes.shape import SHAPES
 
 Size = Annotated[Length, POSITIVE]
@@ -102,3 +108,22 @@ class SectionEntry(Entry):
     def _check(self) -> Self:
         self.section()
         return self
+
+
+class SectionsFile(Entry):
+    """The part of any file that describes its sections."""
+
+    units: Units
+    sections: dict[str, SectionEntry]
+
+
+def sections_from(document: Document, file: object = "") -> tuple[str, dict[str, Section]]:
+    """The units and the sections of a file's contents, whatever else it holds."""
+    own = {key: value for key, value in document.items() if folded(key) in SectionsFile.model_fields}
+    found = validate(SectionsFile, own, file)
+    if not found.sections:
+        raise InputError("there is no section in this table", "sections", str(file))
+    sections = {name: entry.section().in_units(found.units) for name, entry in found.sections.items()}
+    for name, section in sections.items():
+        plausibility.warn(plausibility.section_remarks(name, section, SYSTEMS[found.units]), file)
+    return found.units, sections

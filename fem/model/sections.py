@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fem.display import Displayed
 from fem.errors import InputError, unknown
 from fem.model.tables import folded, match_name
 from fem.model.unit_systems import SYSTEMS
@@ -15,7 +16,9 @@ from fem.shapes.fibres import Fibres
 from fem.shapes.shape import DIMENSIONS, SHAPES, Shape, shape_of
 
 if TYPE_CHECKING:
-    from fem.shapes.signature import Signature
+    from matplotlib.figure import Figure
+
+    from fem.shapes.signature import Buckle, Signature
 
 AXES = ("main", "cross")
 POISSON = 0.3
@@ -24,7 +27,6 @@ STEEL_DENSITY, STEEL_MODULI = 7850.0, (180e9, 220e9)
 # No metal stays elastic to this strain, and walls so thick are beyond the theory of thin plates.
 STOCKY_STRAIN = 0.05
 MOST_POINTS = 200
-BUCKLING_KEYS = ("local_load", "distortional_load", "local_moment", "distortional_moment")
 
 _MAY_BE_ZERO = ("mass", "density", "Cw", "shear_centre", "radius", "rear_lip", "hardening", "residual_stress")
 _NOT_SIZES = ("shape", "axis", "points", "holes", "expansion", "poisson", "_computed", "_units")
@@ -39,7 +41,7 @@ class BucklingStresses(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Section:
+class Section(Displayed):
     """A prismatic section: `E` with `A` and `I`, or `E` with a `shape` and its dimensions.
 
     `G` and `shear_area` together switch shear deformation on. `mass` is per unit length, and
@@ -223,16 +225,24 @@ class Section:
         found = self._signatures(action)
         return min(found, key=_least_load) if found else None
 
+    def buckle(self, action: str, mode: str) -> "Buckle | None":
+        """The curve's "local" or "distortional" point in the worse sense, whatever is typed; None if it has none."""
+        mode = match_name("mode", mode, ("local", "distortional"))
+        found = [buckle for each in self._signatures(action) if (buckle := getattr(each, mode))]
+        return min(found, key=lambda buckle: buckle.load, default=None)
+
     def buckling_loads(self, action: str = "compression") -> tuple[float | None, float | None]:
         """The elastic local and distortional loads, or in "bending" moments, each in the worse sense.
 
         A typed value stands. Otherwise it is the curve's minimum, or None if there is no clear one.
         """
-        local, distortional = (
-            load if clear else None
-            for load, _, clear in (self._least(action, mode) for mode in ("local", "distortional"))
-        )
-        return local, distortional
+
+        def load(mode: str) -> float | None:
+            if typed := self._typed_load(action, mode):
+                return typed
+            return found.load if (found := self.buckle(action, mode)) and found.clear else None
+
+        return load("local"), load("distortional")
 
     def buckling_stresses(self) -> BucklingStresses:
         """The least elastic local or distortional buckling stress, in compression and in bending.
@@ -242,28 +252,35 @@ class Section:
         """
         least = []
         for action in ("compression", "bending"):
-            stress = min(self._least(action, mode)[1] for mode in ("local", "distortional"))
+            stress = min(self._least_stress(action, mode) for mode in ("local", "distortional"))
             least.append(stress if stress < STOCKY_STRAIN * self.E else None)
         return BucklingStresses(*least)
 
-    def _least(self, action: str, mode: str) -> tuple[float, float, bool]:
-        """One mode's load and stress, infinite if there is none, and whether they are typed or a minimum."""
-        bends = match_name("action", action, ("compression", "bending")) == "bending"
-        if typed := getattr(self, f"{mode}_{'moment' if bends else 'load'}"):
-            if not bends:
-                return typed, typed / self.A, True
-            fibres = self.fibres()
-            return typed, typed * np.abs(fibres.edge_distance).min() / self.I if fibres else np.inf, True
-        found = [buckle for each in self._signatures(action) if (buckle := getattr(each, mode))]
-        if not found:
-            return np.inf, np.inf, False
-        first = min(found, key=lambda buckle: buckle.load)
-        return first.load, min(buckle.stress for buckle in found), first.clear
+    def plot(self) -> "Figure":
+        """Its shape, signature curves and buckled shapes."""
+        return self._plot()
+
+    def _typed_load(self, action: str, mode: str) -> float | None:
+        load: float | None = getattr(self, f"{mode}_{'moment' if _bends(action) else 'load'}")
+        return load
+
+    def _least_stress(self, action: str, mode: str) -> float:
+        if not (typed := self._typed_load(action, mode)):
+            found = (getattr(each, mode) for each in self._signatures(action))
+            return min((buckle.stress for buckle in found if buckle), default=np.inf)
+        if not _bends(action):
+            return typed / self.A
+        fibres = self.fibres()
+        return (
+            typed * min(fibres.edge_distance.max(), -fibres.edge_distance.min()) / self.I
+            if fibres
+            else np.inf
+        )
 
     def _signatures(self, action: str) -> list["Signature"]:
         if (shape := self.geometry) is None:
             return []
-        bends = match_name("action", action, ("compression", "bending")) == "bending"
+        bends = _bends(action)
         senses = (1, -1) if bends and not shape.symmetric(self._axis) else (1,)
         found = (
             shape.signature(self._axis if bends else "compression", self._poisson, each) for each in senses
@@ -283,6 +300,10 @@ class Section:
         """A row of fem.kernels.records.SECTION."""
         shear_rigidity = (self.G or 0.0) * (self.shear_area or 0.0)
         return self.E, self.A, self.I or 0.0, shear_rigidity, self.mass, self.expansion or 0.0
+
+
+def _bends(action: str) -> bool:
+    return match_name("action", action, ("compression", "bending")) == "bending"
 
 
 def _least_load(signature: "Signature") -> float:

@@ -10,8 +10,9 @@ from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 from fem.model.sections import Section
 from fem.pictures.joint_points import joint_uses
+from fem.pictures.section_tables import described
 from fem.pictures.tables import Table
-from fem.pictures.wording import number, unit_names
+from fem.pictures.wording import number, short, unit_names
 
 DIGITS = 7
 
@@ -32,12 +33,20 @@ def sections_table(sections: Mapping[str, Section], units: str) -> Table:
         "E": f"E ({force}/{length}²)", "A": f"A ({length}²)", "I": f"I ({length}⁴)",
         "G": f"G ({force}/{length}²)", "shear_area": f"Shear area ({length}²)",
         "mass": f"Mass ({mass}/{length})", "expansion": "Expansion (1/deg)",
+        "yield_stress": f"Yield stress ({force}/{length}²)",
     }  # fmt: skip
     rows = [
         [name, *(float(getattr(section, key) or 0) or None for key in columns)]
         for name, section in sections.items()
     ]
-    return input_table("Sections", ["Section", *columns.values()], rows)
+    shapes = []
+    for name, section in sections.items():
+        if section.shape:
+            computed = [
+                key for key in ("A", "I", "G", "mass") if getattr(section, key) and key not in section.typed
+            ]
+            shapes.append(f"{short(name)}: {described(section)}; computed: {', '.join(computed) or 'none'}.")
+    return input_table("Sections", ["Section", *columns.values()], rows, " ".join(shapes))
 
 
 def joints_table(model: Model) -> Table:

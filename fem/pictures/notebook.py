@@ -10,10 +10,13 @@ from fem.errors import InputError
 from fem.model.checks import check_model
 from fem.model.frame import Model
 from fem.model.loads import DEFAULT_CASE
+from fem.model.sections import Section
 from fem.model.tables import match_name
 from fem.pictures import forces, frames, graphs, summaries
 from fem.pictures.html import as_html
 from fem.pictures.model_tables import joints_table, sections_table
+from fem.pictures.section_figure import section_figure
+from fem.pictures.section_tables import section_summary
 from fem.pictures.sheet import View
 from fem.pictures.tables import Block, Table, dataframes
 from fem.results.analysis import Analysis
@@ -21,7 +24,7 @@ from fem.results.modes import Modes
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
-Subject = Model | Response | Analysis | Modes | LoadPath
+Subject = Model | Response | Analysis | Modes | LoadPath | Section
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints")
 MOST_ROWS = 16
@@ -45,6 +48,8 @@ def figure(
 ) -> Figure:
     """The picture behind each `plot` method."""
     view = View(between=between)
+    if isinstance(subject, Section):
+        return section_figure("", subject, subject._units)
     if isinstance(subject, Model):
         return frames.model_figure(subject, case, view=view)
     if isinstance(subject, Modes):
@@ -91,6 +96,8 @@ def cell_html(summary: list[Block], pictures: Sequence[Block | Figure]) -> str:
 
 
 def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
+    if isinstance(subject, Section):
+        return section_summary("Section", subject, subject._units)
     if isinstance(subject, Model):
         return [sections_table(subject.sections, subject.units), joints_table(subject)]
     if isinstance(subject, Modes):
@@ -109,6 +116,8 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
             yield subject.plot()
         except InputError as unfinished:
             yield f"{subject!r} is not complete: {unfinished}"
+    elif isinstance(subject, Section):
+        yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
         yield subject.plot()
     elif isinstance(subject, Modes):

@@ -3,8 +3,8 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, lru_cache, wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from fem.shapes.solids import ISection, Rectangle, Tube
 if TYPE_CHECKING:
     from fem.shapes.signature import Signature
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 Outline = Centreline | ISection | Rectangle | Tube
 
 SHAPES: dict[str, Callable[..., Outline]] = {
@@ -42,13 +43,31 @@ SHAPES: dict[str, Callable[..., Outline]] = {
 }
 """Each shape's dimensions are the arguments of what makes it."""
 
-DIMENSIONS = tuple(
-    dict.fromkeys(key for make in SHAPES.values() for key in inspect.signature(make).parameters)
-)
+
+def dimensions_of(shape: str) -> dict[str, bool]:
+    """A shape's dimensions, and whether each is required."""
+    return {
+        key: each.default is each.empty for key, each in inspect.signature(SHAPES[shape]).parameters.items()
+    }
+
+
+DIMENSIONS = tuple(dict.fromkeys(key for shape in SHAPES for key in dimensions_of(shape)))
 
 # Facets to a right angle of a corner, for the properties and for the finite strips.
 FINE_FACETS, STRIP_FACETS = 16, 4
 MOST_STRIPS = 240
+
+
+def _kept(method: Method) -> Method:
+    """Work a method out once for each shape and its arguments, which must be positional."""
+
+    @wraps(method)
+    def once(shape: "Shape", *args: Any) -> Any:
+        if (key := (method.__name__, *args)) not in shape._kept:
+            shape._kept[key] = method(shape, *args)
+        return shape._kept[key]
+
+    return cast(Method, once)
 
 
 class Shape:
@@ -58,13 +77,11 @@ class Shape:
     """
 
     def __init__(self, name: str, dimensions: dict[str, Any], holes: tuple[Holes, ...] = ()) -> None:
-        keys = inspect.signature(SHAPES[name]).parameters
+        keys = dimensions_of(name)
         takes = f"the shape {name!r} takes {', '.join(keys)}"
         if extra := [key for key in dimensions if key not in keys]:
             raise InputError(f"{extra[0]} is no dimension of it: {takes}")
-        if absent := [
-            key for key, each in keys.items() if each.default is each.empty and key not in dimensions
-        ]:
+        if absent := [key for key, required in keys.items() if required and key not in dimensions]:
             raise InputError(f"{absent[0]} is required: {takes}")
         self.name, self.holes, self.outline = name, holes, SHAPES[name](**dimensions)
         if isinstance(self.outline, Centreline):
@@ -74,7 +91,7 @@ class Shape:
                 raise InputError("holes leave nothing of the section")
         elif holes:
             raise InputError(f"holes need a shape folded from a sheet, which {name!r} is not")
-        self._signatures: dict[tuple[str, float, int], Signature] = {}
+        self._kept: dict[tuple[Any, ...], Any] = {}
 
     def cells(self, thinning: Thinning = "global", axis: str = "main") -> Floats:
         """(cells, 4, 2): anticlockwise quadrilaterals that fill it, turned so that `axis` lies along x."""
@@ -84,14 +101,10 @@ class Shape:
             cells = self.outline.cells()
         return turned(cells) if axis == "cross" else cells
 
+    @_kept
     def _fine(self, thinning: Thinning) -> Strips:
         assert isinstance(self.outline, Centreline)
-        return self.outline.strips(thinning, FINE_FACETS) if self.holes else self._solid_strips
-
-    @cached_property
-    def _solid_strips(self) -> Strips:
-        assert isinstance(self.outline, Centreline)
-        return self.outline.strips("gross", FINE_FACETS)
+        return self.outline.strips(thinning, FINE_FACETS)
 
     @cached_property
     def gross(self) -> Properties:
@@ -108,7 +121,7 @@ class Shape:
     @property
     def mean_area(self) -> float:
         """The volume of a unit length, with the holes taken as rectangles."""
-        if not isinstance(self.outline, Centreline):
+        if not (self.holes and isinstance(self.outline, Centreline)):
             return self.gross.A
         walls = [wall.name for wall in self.outline.walls]
         lost = sum(
@@ -116,12 +129,14 @@ class Shape:
         )
         return self.gross.A - lost * self.outline.thickness
 
+    @_kept
     def torsion(self, thinning: Thinning = "global") -> Torsion:
         """A cut through the holes is in pieces, and so has none."""
         if isinstance(self.outline, Centreline):
             return thin_walled_torsion(self._fine(thinning))
         return self.outline.torsion()
 
+    @_kept
     def shear_offset(self, thinning: Thinning = "global") -> tuple[float, float]:
         """The shear centre's (x, y) from the centroid."""
         whole = self.gross if thinning == "gross" else self.reduced
@@ -129,6 +144,7 @@ class Shape:
         x, y = np.where(np.abs(offset) > 1e-7 * np.sqrt(whole.A), offset, 0.0).tolist()
         return x, y
 
+    @_kept
     def plastic_modulus(self, axis: str = "main", thinning: Thinning = "global") -> float:
         return plastic_modulus(self.cells(thinning, axis))
 
@@ -164,6 +180,7 @@ class Shape:
             isinstance(self.outline, Centreline) and not self.closed and self._fine("gross").folds.sum() > 2
         )
 
+    @_kept
     def signature(self, action: str, poisson: float, sense: int = 1) -> "Signature | None":
         """For a unit modulus, in "compression" or bent about the "main" or "cross" axis. None if it is solid.
 
@@ -172,21 +189,22 @@ class Shape:
         """
         if isinstance(self.outline, Rectangle):
             return None
-        if (key := (action, poisson, sense)) not in self._signatures:
-            from fem.shapes.signature import half_wavelengths, signature_of
+        from threadpoolctl import threadpool_limits
 
-            lengths, found = half_wavelengths(self._strips("global")), []
-            thinnings: tuple[Thinning, ...] = ("global", "distortional")
-            for thinning in thinnings[: 2 if self.holes and self.distorts else 1]:
-                strips, whole = self._strips(thinning), properties_of(self.cells(thinning))
-                x, y = sense * (strips.nodes - whole.centroid).T
-                stress = {"compression": 0 * x + 1 / whole.A, "main": y / whole.I, "cross": x / whole.I_cross}
+        from fem.shapes.signature import half_wavelengths, signature_of
+
+        lengths, found = half_wavelengths(self._strips("global")), []
+        thinnings: tuple[Thinning, ...] = ("global", "distortional")
+        for thinning in thinnings[: 2 if self.holes and self.distorts else 1]:
+            strips, whole = self._strips(thinning), properties_of(self.cells(thinning))
+            x, y = sense * (strips.nodes - whole.centroid).T
+            stress = {"compression": 0 * x + 1 / whole.A, "main": y / whole.I, "cross": x / whole.I_cross}
+            # On matrices this small, more threads only wait for each other.
+            with threadpool_limits(1):
                 found.append(signature_of(strips, poisson, stress[action], lengths, distorts=self.distorts))
-            self._signatures[key] = replace(
-                found[0], distortional_loads=found[-1].loads, distortional=found[-1].distortional
-            )
-        return self._signatures[key]
+        return replace(found[0], distortional_loads=found[-1].loads, distortional=found[-1].distortional)
 
+    @_kept
     def symmetric(self, axis: str) -> bool:
         """Whether it is its own mirror image in that axis."""
         points = (self.cells() - self.reduced.centroid).reshape(-1, 2) @ [1, 1j]

@@ -102,10 +102,11 @@ def signature_of(
         held = min((point(length, False, True) for length in short), key=lambda each: each.load)
         local = point(held.half_wavelength, False) if held.half_wavelength < short[-1] else held
     if distortional is None and distorts:
-        # The shoulder: where the curve is flattest while its mode is distortional.
-        slopes = np.abs(np.gradient(np.log(np.minimum(loads, 1e300))))
-        shoulder = [at for at, each in enumerate(curve) if _kind(each) == "distortional"]
-        distortional = curve[min(shoulder, key=slopes.__getitem__)] if shoulder else None
+        # The shoulder, where the rising curve is flattest; or without one, where distortion begins.
+        slopes = np.gradient(np.log(np.minimum(loads, 1e300)))
+        places = [at for at, each in enumerate(curve[:-1]) if at and _kind(each) == "distortional"]
+        shoulders = [at for at in places if 0 < slopes[at] <= min(slopes[at - 1], slopes[at + 1])]
+        distortional = curve[(shoulders or places)[0]] if places else None
     return Signature(lengths, loads, loads, local, distortional)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from fem.pictures import DIGITS, Table, number, unit_names
 from racks.design import Assessment
+from racks.design.section_data import with_section_data
 
 _PARTS = ("uprights", "beams", "braces", "connectors", "bases", "splices")
 # The keys of [design] that have a unit: {F} is the force, and {L} the length.
@@ -44,12 +45,16 @@ def basis_tables(found: Assessment) -> Iterator[Table]:
 
 
 def resistances_table(found: Assessment) -> Table:
-    """What the file says that each part can resist."""
+    """What the file says that each part can resist, and what its section supplies."""
     design = found.rack.contents.design
     rows = [
         (part[:-1], name, _listed(data.model_dump(exclude_unset=True), found.rack.units, DIGITS))
         for part in _PARTS
         for name, data in getattr(design, part, {}).items()
+    ]
+    rows += [
+        (part[:-1], f"{name}, from its section", _listed(values, found.rack.units, 5))
+        for (part, name), values in with_section_data(found.rack)[1].items()
     ]
     return Table("Design data, as given", ["Part", "Name", "Values"], rows)
 

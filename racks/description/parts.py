@@ -1,7 +1,7 @@
 """A rack's sections and joints, numbered as they are in its model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -41,6 +41,24 @@ class Parts:
                 raise InputError(f"{name!r} is a built-in joint; choose another name", f"joints.{name}")
         sections = {name: entry.section().in_units(file.units) for name, entry in file.sections.items()}
         return cls(file, sections, {name: entry.joint() for name, entry in file.joints.items()} | dict(laws))
+
+    def with_section(self, name: str, section: Section) -> "Parts":
+        """The same, with one section exchanged."""
+        return Parts(self.file, {**self.sections, name: section}, self.joints)
+
+    def across(self, number: int, *, shared: bool) -> "Parts":
+        """The same for a cross-aisle frame, which bends its upright about the other axis if it has one.
+
+        A section that is not `shared` with the down-aisle rack is made for this frame, so its own `axis`, or
+        the `I` that is typed beside its shape, holds here.
+        """
+        name = self.section_names[number]
+        section = self.sections[name]
+        if section.I_cross is None or (section.axis and not shared):
+            return self
+        if not shared and "I" in section.typed and "I_cross" not in section.typed:
+            return self.with_section(name, replace(section, axis="cross"))
+        return self.with_section(name, section.turned())
 
     @property
     def section_names(self) -> list[str]:

@@ -17,7 +17,7 @@ from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.keys import replaced, value_at
 from racks.description.schema import RackEntry
-from racks.description.uprights import Splice, Uprights
+from racks.description.uprights import UNCHANGED, Splice, Uprights
 
 if TYPE_CHECKING:
     from racks.frames.down_aisle import RackFrame
@@ -65,6 +65,11 @@ class Rack(Described):
     def upright_loads(self) -> Floats:
         """(uprights, levels): what the beams of each level put on each upright, if simply supported."""
         return self.beams.on_uprights
+
+    @property
+    def upright_sections(self) -> set[int]:
+        """The numbers of the uprights' sections, at the floor and above splices."""
+        return {*self.uprights.section.tolist(), *(splice.section for splice in self.splices)} - {UNCHANGED}
 
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""

@@ -16,6 +16,7 @@ from racks.description.rules_schema import Rules, rule_set
 from racks.design.layout import Layout
 from racks.design.ratios import Evaluation, Found, NotChecked, Ratios
 from racks.design.results import Assessment, Basis
+from racks.design.section_data import supplied_notes
 from racks.design.stability import WORKING, Stability
 
 NEGLIGIBLE_WEIGHT = 0.05
@@ -90,7 +91,7 @@ class Designer(ABC):
     def assessment(self, loads: Floats, found: Evaluation) -> Assessment:
         """The result that a user sees."""
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
-        notes = *self.notes, *self._weight_left_out(loads)
+        notes = *self.notes, *supplied_notes(self.rack, self.layout.supplied), *self._weight_left_out(loads)
         basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)
         return Assessment(rack, basis, notes, _found=found, _mirror=self.mirror)
 

@@ -4,15 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
 from fem.model import SYSTEMS
-from racks.description.design_schema import BaseData, BeamData, ConnectorData, DesignEntry, UprightData
+from fem.model.unit_systems import SYSTEMS
+from racks.description.design_schema import BaseData, BeamData, ConnectorData, UprightData
 from racks.description.rack import Rack
 from racks.design.bracing import BRACED_DRIFT, braced_drift
 from racks.design.formulae import LoadShape, load_shape
 from racks.design.part_data import PartData
 from racks.design.ratios import Places
+from racks.design.section_data import with_section_data
 
 
 class Layout:
@@ -20,7 +22,8 @@ class Layout:
 
     def __init__(self, rack: Rack) -> None:
         self.rack, self.frame = rack, rack.unloaded()
-        self.design = design = rack.contents.design or DesignEntry()
+        design, self.supplied = with_section_data(rack)
+        self.design = design
         parts, present, segments = rack.parts, rack.beams.present, self.frame.segments
         sections, joints = parts.section_names, parts.joint_names
         self.bay, self.level = np.nonzero(present)
@@ -101,6 +104,11 @@ class Layout:
         """One property of the section at each place."""
         return self.rack.parts.section_values(key)[data.parts]
 
+    def computed(self, key: str) -> Flags:
+        """(pieces,): where a key of the uprights' data comes from the section, and not from [design]."""
+        data = self.upright_data
+        return np.array([key in self.supplied.get(("uprights", name), ()) for name in data.names])[data.parts]
+
     def carried(self, on_pieces: Floats) -> Floats:
         """(..., pieces): the sum of what is put on each piece and on those above it."""
         total = np.cumsum(on_pieces, axis=-1)
@@ -115,7 +123,8 @@ class Layout:
     def _require_within_gross_area(self) -> None:
         data, sections = self.upright_data, self.rack.parts.sections
         for part, entry in data.entries.items():
-            gross = sections[data.names[part]].A
+            section = sections[data.names[part]]
+            gross = max(section.A, section.geometry.gross.A) if section.geometry else section.A
             for key in ("effective_area", "net_area"):
                 if (getattr(entry, key) or 0.0) > 1.001 * gross:
                     raise InputError(f"it exceeds the section's area, {gross:g}", f"{data.place(part)}.{key}")

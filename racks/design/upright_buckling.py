@@ -144,4 +144,7 @@ def _cross_inertia(layout: Layout, area: Floats, inertia: Floats) -> tuple[Float
     same = np.lexsort((-inertia, np.abs(area - section.A)))[0]
     scaled = (section.I or 0.0) * np.minimum(inertia / inertia[same], 1.0)
     other = (inertia != inertia[same]) | (area != area[same])
+    # A value typed for that frame, perhaps from tests, is not raised by a shape.
+    if "I" in section.typed:
+        given = np.where(layout.computed("cross_inertia") & ~other, np.minimum(given, scaled), given)
     return np.where(np.isnan(given), scaled, given), np.isnan(given) & other

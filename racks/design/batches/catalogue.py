@@ -23,7 +23,16 @@ from fem.files import (
     validate,
 )
 from fem.files import units as u
+from fem.files.document import Document, find_key, read_document
+from fem.files.parts_schema import JointEntry, SectionEntry
+from fem.files.schema import NOT_NEGATIVE, Entry, Mass, Name, Ratio, Units, validate
+from fem.files.text import FilePath
 from fem.model import SYSTEMS, folded, match_name
+from fem.model.tables import folded, match_name
+from fem.model.unit_systems import SYSTEMS
+from fem.shapes.centreline import Holes
+from fem.shapes.shape import DIMENSIONS as SHAPE_DIMENSIONS
+from fem.shapes.shape import SHAPES, dimensions_of
 from racks.description.design_schema import BeamData, ConnectorData, Inertia, Resistance, UprightData
 from racks.description.fields import Size
 from racks.description.rules_schema import scale
@@ -41,7 +50,7 @@ _WITH_UNITS = {
     u.WARPING: "warping_constant",
     u.SECTION_MODULUS: "effective_modulus cross_modulus minor_modulus net_modulus",
     u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length "
-    "valid_gate valid_length shear_centre",
+    f"valid_gate valid_length shear_centre {' '.join(key for key in SHAPE_DIMENSIONS if key != 'points')}",
     u.FORCE: "torsional_buckling_load shear_stiffness shear_resistance crippling_resistance "
     "shear lock safe_shear",
     u.MOMENT: "moment safe_moment capacity",
@@ -49,10 +58,12 @@ _WITH_UNITS = {
     u.MASS_PER_LENGTH: "mass",
     u.MASS: "mass_each",
     u.RATIO: "looseness sema_looseness limit web_angle lateral_torsional_factor crippling_coefficient "
-    "twist_length_factor",
+    "twist_length_factor poisson",
+    u.DENSITY: "density",
 }
 DIMENSIONS = {key: dimension for dimension, keys in _WITH_UNITS.items() for key in keys.split()}
 _TEXT = ("buckling_curve", "curve", "valid", "permissible_stress", "uprights", "beams")
+_TEXT_OF_SHAPE = ("shape", "axis", "points", "holes")
 
 
 class _Trade(Entry):
@@ -115,7 +126,10 @@ def read_catalogue(paths: list[FilePath], system: str) -> dict[str, list[Part]]:
 
 def _part(kind: str, name: str, values: Document, system: str, place: str, file: str) -> Part:
     model_keys, schema, trade_keys = _KEYS[kind]
-    groups = model_keys.split(), list(schema.model_fields), trade_keys.split()
+    of_shape = _keys_of_shape(values, place) if kind != "connector" else []
+    # A width or a thickness is the shape's if it has one, and otherwise design data.
+    of_design = [key for key in schema.model_fields if key not in of_shape]
+    groups = [*model_keys.split(), *of_shape], of_design, trade_keys.split()
     known = [key for group in groups for key in group]
     given = {}
     for key, value in values.items():
@@ -131,18 +145,24 @@ def _part(kind: str, name: str, values: Document, system: str, place: str, file:
         raise InputError(error.cause, f"{place}, {key}" if key else place) from None
     metres, kilograms = SYSTEMS[system].metres, scale(u.MASS, system, "N-m")
     if checked.section:
-        steel = STEEL * checked.section.A * metres**3 / kilograms
-        if checked.section.I is None or checked.section.mass > 5 * steel:
-            cause = (
-                "I is required"
-                if checked.section.I is None
-                else 'its mass is too great; write it as "4 kg/m"'
-            )
+        section = checked.section.section().in_units(system)
+        steel = STEEL * section.A * metres**3 / kilograms
+        if section.I is None or section.mass > 5 * steel:
+            cause = "I is required" if section.I is None else 'its mass is too great; write it as "4 kg/m"'
             raise InputError(cause, place)
-        model["mass"] = checked.section.mass or steel
+        if not (section.shape and section.mass):
+            model["mass"] = section.mass or steel
     if checked.trade.mass_each * kilograms > HEAVIEST_CONNECTOR:
         raise InputError('its mass_each is too great; write it as "0.4 kg"', place)
     return Part(kind, name, model, data, checked.trade, place, file)
+
+
+def _keys_of_shape(values: Document, place: str) -> list[str]:
+    if (key := find_key(values, "shape")) is None:
+        return ["shape"]
+    with located(f"{place}, shape"):
+        shape = match_name("shape", values[key], SHAPES)
+    return ["shape", "axis", "holes", "poisson", "density", *dimensions_of(shape)]
 
 
 class _CatalogueFile(Entry):
@@ -160,6 +180,13 @@ def _from_document(path: FilePath, system: str) -> Iterator[tuple[str, str, Docu
             value = u.convert(value, file.units, dimension)[0]
         return value * scale(dimension, file.units, system) if type(value) in (int, float) else value
 
+    def holes_converted(row: Any) -> Any:
+        if not isinstance(row, dict):
+            return row
+        return {
+            key: each if folded(key) == "wall" else converted(each, u.LENGTH) for key, each in row.items()
+        }
+
     for kind in KINDS:
         for name, given in getattr(file, f"{kind}s").items():
             values, place = dict(given), f"{kind}s.{name}"
@@ -167,6 +194,10 @@ def _from_document(path: FilePath, system: str) -> Iterator[tuple[str, str, Docu
                 with located(f"{place}, {key}"):
                     if known := find_key(DIMENSIONS, key):
                         values[key] = converted(value, DIMENSIONS[known])
+                    elif folded(key) == "points" and _is_rows(value):
+                        values[key] = [[converted(each, u.LENGTH) for each in row] for row in value]
+                    elif folded(key) == "holes" and isinstance(value, list):
+                        values[key] = [holes_converted(row) for row in value]
                     elif folded(key) in ("curve", "permissible_stress") and _is_rows(value):
                         dimension = u.MOMENT if folded(key) == "curve" else u.STRESS
                         values[key] = [[first, converted(second, dimension)] for first, second in value]
@@ -182,7 +213,7 @@ def _from_table(path: FilePath, system: str) -> Iterator[tuple[str, str, Documen
     columns = [
         Column("name"),
         Column("notes", optional=True, aliases=["note"]),
-        *(Column(key, optional=True) for key in ("kind", *_TEXT)),
+        *(Column(key, optional=True) for key in ("kind", *_TEXT, *_TEXT_OF_SHAPE)),
         *(Column(key, NUMBER, optional=True) for key in ("cost", "webs")),
         *(Column(key, dimension, optional=True) for key, dimension in DIMENSIONS.items()),
     ]
@@ -219,6 +250,9 @@ def _parsed(kind: str, values: Document) -> Document:
         values["curve"] = {"coefficients": read("curve", values_in), "valid": read("valid", values_in)}
     if "permissible_stress" in values:
         values["permissible_stress"] = read("permissible_stress", pairs_in)
+    for key, reader in (("points", pairs_in), ("holes", _holes_in)):
+        if key in values:
+            values[key] = read(key, reader)
     for key in {"uprights", "beams"} & values.keys():
         values[key] = [name.strip() for name in values[key].split(";") if name.strip()]
     if "webs" in values and values["webs"] % 1 == 0:
@@ -237,6 +271,14 @@ def pairs_in(cell: str) -> list[list[float | str]]:
     if any(len(row) != 2 for row in rows):
         raise InputError(f'expected pairs of values, as in "70 95; 120 60", not {cell!r:.60}')
     return rows
+
+
+def _holes_in(cell: str) -> list[Any]:
+    """Rows of a wall, a start, an end, a length and a pitch, parted by semicolons."""
+    rows = [[wall, *_values(" ".join(rest))] for wall, *rest in map(str.split, _items(cell))]
+    if any(len(row) != len(Holes._fields) for row in rows):
+        raise InputError(f'expected {", ".join(Holes._fields)}, as in "web 15 30 25 50", not {cell!r:.60}')
+    return [dict(zip(Holes._fields, row, strict=True)) for row in rows]
 
 
 def _items(cell: str) -> list[str]:

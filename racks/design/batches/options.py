@@ -67,7 +67,10 @@ def _built(rack: Rack, choice: Choice) -> Rack:
         changes["rack", part.kind] = name
         if part.kind == "connector":
             changes |= {("rack", f"{side}_connector"): None for side in ("left", "right", "end")}
-        if rack.cross_aisle and part.trade.cross_inertia:
+        if rack.cross_aisle and part.kind == "upright" and "shape" in part.model:
+            changes["sections", name] = part.model | {"I_cross": part.trade.cross_inertia}
+            changes["cross_aisle", "upright"] = name
+        elif rack.cross_aisle and part.trade.cross_inertia:
             changes["sections", f"{name} across"] = part.model | {"I": part.trade.cross_inertia}
             changes["cross_aisle", "upright"] = f"{name} across"
         if rack.cross_aisle and part.trade.shear_stiffness:

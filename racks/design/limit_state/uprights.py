@@ -69,7 +69,8 @@ class UprightChecks:
         """(pieces,): χ_LT. It is 1 up to the length of the bending tests (section 6.5.4)."""
         data, buckling = self.layout.upright_data, self.buckling
         long = buckling.length > self.rules.lateral_torsional_length * (1 + 1e-9)
-        typed = long & ~buckling.calculated
+        overrides = self.layout.computed("torsion_constant") & ~np.isnan(data["lateral_torsional_factor"])
+        typed = long & (~buckling.calculated | overrides)
         self.left_out += data.lacking(LATERAL, "lateral_torsional_factor", where=typed)
         for part, entry in data.entries.items():
             keys = entry.lateral_torsional_factor and buckling.lacking_geometry(entry)

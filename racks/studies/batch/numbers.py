@@ -95,6 +95,8 @@ def _number(value: Any, kind: Kind, system: str) -> tuple[float, int]:
 
 def is_tied(key: Key, layout: Rack) -> bool:
     """Whether more of this layout follows from the key than a batch holds, so that it must keep its value."""
+    if key[0] == "sections":
+        return any(each.I_cross for name, each in layout.parts.sections.items() if folded(name) == key[1])
     if key[0] == "joints":
         return value_at(layout.document, (*key[:2], "negative")) is not None
     moves = key[1] in ("bays", "levels", "splices", "bow") and key[0] == "rack"
