@@ -193,7 +193,7 @@ class Section(Displayed):
         return replace(self, _units=units) if self.shape and units != self._units else self
 
     def turned(self) -> "Section":
-        """The same for bending about its other axis. Typed moments hold for one axis only, and are dropped."""
+        """The same for bending about its other axis. Typed moments hold for one axis, and are dropped."""
         if self.I_cross is None:
             raise InputError("a section needs a shape or I_cross to be bent about its other axis")
         typed = self.typed
@@ -226,7 +226,7 @@ class Section(Displayed):
         return min(found, key=_least_load) if found else None
 
     def buckle(self, action: str, mode: str) -> "Buckle | None":
-        """The curve's "local" or "distortional" point in the worse sense, whatever is typed; None if it has none."""
+        """The curve's "local" or "distortional" point in the worse sense, whatever is typed; or None."""
         mode = match_name("mode", mode, ("local", "distortional"))
         found = [buckle for each in self._signatures(action) if (buckle := getattr(each, mode))]
         return min(found, key=lambda buckle: buckle.load, default=None)

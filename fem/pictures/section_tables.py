@@ -7,16 +7,16 @@ from fem.model.unit_systems import SYSTEMS
 from fem.pictures.tables import Block, Heading, Table
 from fem.pictures.wording import UnitNames, number, short, unit_names
 from fem.results.sections import ACTIONS, MODES, section_values
-from fem.shapes.shape import DIMENSIONS
+from fem.shapes.shape import dimensions_of
 
 _IN_USE = {
-    "A": "{L}²", "I": "{L}⁴", "I_cross": "{L}⁴", "J": "{L}⁴", "Cw": "{L}⁶", "shear_centre": "{L}", "mass": "kg/m",
-    "squash_load": "{F}", "plastic_moment": "{M}", "local_load": "{F}", "distortional_load": "{F}",
-    "local_moment": "{M}", "distortional_moment": "{M}",
+    "A": "{L}²", "I": "{L}⁴", "I_cross": "{L}⁴", "J": "{L}⁴", "Cw": "{L}⁶", "shear_centre": "{L}",
+    "mass": "kg/m", "squash_load": "{F}", "plastic_moment": "{M}",
+    "local_load": "{F}", "distortional_load": "{F}", "local_moment": "{M}", "distortional_moment": "{M}",
 }  # fmt: skip
 _OF_SHAPE = {
-    "A": "²", "I": "⁴", "I_cross": "⁴", "I_product": "⁴", "I_least": "⁴", "modulus": "³", "cross_modulus": "³",
-    "plastic_modulus": "³", "cross_plastic_modulus": "³", "J": "⁴", "Cw": "⁶",
+    "A": "²", "I": "⁴", "I_cross": "⁴", "I_product": "⁴", "I_least": "⁴", "modulus": "³",
+    "cross_modulus": "³", "plastic_modulus": "³", "cross_plastic_modulus": "³", "J": "⁴", "Cw": "⁶",
 }  # fmt: skip
 
 
@@ -30,7 +30,7 @@ def described(section: Section) -> str:
     if section.shape is None:
         return "given by its numbers"
     typed = section.typed
-    sizes = [f"{key} {number(typed[key], 6)}" for key in DIMENSIONS if key in typed and key != "points"]
+    sizes = [f"{key} {number(typed[key], 6)}" for key in dimensions_of(section.shape) if key in typed and key != "points"]
     counts = [
         f"{what}: {len(typed[key])}"
         for key, what in (("points", "points"), ("holes", "rows of holes"))

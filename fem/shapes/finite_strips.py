@@ -79,7 +79,7 @@ class StripModel:
         self._geometric = assembled((traction, u, u), (traction, v, v), (traction, w, w))
 
     def buckle(self, half_wavelength: float, *, folds_held: bool = False) -> tuple[float, Floats]:
-        """The lowest factor on the stress, and (nodes, 4): its mode. The factor is infinite if there is none."""
+        """The lowest factor on the stress, infinite if there is none; and (nodes, 4): its mode."""
         k, (K0, K1, K2, K4) = np.pi / half_wavelength, self._stiffness
         stiffness, geometric = K0 + k * K1 + k**2 * K2 + k**4 * K4, k**2 * self._geometric
         free = np.ones((len(self.strips.nodes), 4), bool)

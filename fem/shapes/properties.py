@@ -119,5 +119,10 @@ def thin_walled_torsion(strips: Strips) -> Torsion:
     scale = np.sqrt([areas.sum(), *[products[1, 1] + products[2, 2]] * 2])
     fit = np.linalg.lstsq(products[:, :3] / np.outer(scale, scale), products[:, 3] / scale)[0] / scale
     warping = sectorial - fit[0] - fit[1] * x - fit[2] * y
-    Cw = integral(warping, warping) * bool(np.abs(warping).max() > 1e-9 * widths.sum() ** 2)
-    return Torsion(float(J), Cw, (float(centroid[0] + fit[2]), float(centroid[1] - fit[1])))
+    Cw, centre = integral(warping, warping), centroid + np.array([fit[2], -fit[1]])
+    if len(strips.nodes) > len(strips.ends):
+        # Warping through the thickness, which is all that an angle has.
+        along = ((ends - centre) * ((ends[:, 1] - ends[:, 0]) * (thickness / widths)[:, None])[:, None]).sum(2)
+        Cw += integral(along, along) / 12
+    Cw *= Cw > 1e-18 * areas.sum() * widths.sum() ** 4
+    return Torsion(float(J), float(Cw), (float(centre[0]), float(centre[1])))

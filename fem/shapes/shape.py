@@ -83,6 +83,7 @@ class Shape:
             raise InputError(f"{extra[0]} is no dimension of it: {takes}")
         if absent := [key for key, required in keys.items() if required and key not in dimensions]:
             raise InputError(f"{absent[0]} is required: {takes}")
+        self._kept: dict[tuple[Any, ...], Any] = {}
         self.name, self.holes, self.outline = name, holes, SHAPES[name](**dimensions)
         if isinstance(self.outline, Centreline):
             self.outline = replace(self.outline, holes=holes)
@@ -91,7 +92,6 @@ class Shape:
                 raise InputError("holes leave nothing of the section")
         elif holes:
             raise InputError(f"holes need a shape folded from a sheet, which {name!r} is not")
-        self._kept: dict[tuple[Any, ...], Any] = {}
 
     def cells(self, thinning: Thinning = "global", axis: str = "main") -> Floats:
         """(cells, 4, 2): anticlockwise quadrilaterals that fill it, turned so that `axis` lies along x."""

@@ -1,4 +1,4 @@
-"""The signature curve: the buckling load against the half-wavelength, and its local and distortional minima."""
+"""The signature curve: buckling load against half-wavelength, with its local and distortional minima."""
 
 import math
 from dataclasses import dataclass, replace
@@ -102,11 +102,10 @@ def signature_of(
         held = min((point(length, False, True) for length in short), key=lambda each: each.load)
         local = point(held.half_wavelength, False) if held.half_wavelength < short[-1] else held
     if distortional is None and distorts:
-        # The shoulder, where the rising curve is flattest; or without one, where distortion begins.
-        slopes = np.gradient(np.log(np.minimum(loads, 1e300)))
-        places = [at for at, each in enumerate(curve[:-1]) if at and _kind(each) == "distortional"]
-        shoulders = [at for at in places if 0 < slopes[at] <= min(slopes[at - 1], slopes[at + 1])]
-        distortional = curve[(shoulders or places)[0]] if places else None
+        # The shoulder: where the curve bends upwards the most while its mode is distortional.
+        curvature = np.diff(np.log(np.minimum(loads, 1e300)), 2)
+        places = [at for at, each in enumerate(curve[1:-1]) if _kind(each) == "distortional"]
+        distortional = curve[1 + max(places, key=curvature.__getitem__)] if places else None
     return Signature(lengths, loads, loads, local, distortional)
 
 

@@ -94,7 +94,7 @@ class ISection:
         return [(_four_ways(cells), stress) for cells, stress in zones]
 
     def torsion(self) -> Torsion:
-        """J by El Darwish and Johnston's (1965) formula, and Cw of the flanges alone, as steel tables give."""
+        """J by El Darwish and Johnston's formula; and Cw of the flanges alone, as steel tables give it."""
         web, flange, radius = self.web_thickness, self.flange_thickness, self.radius
         # The fit for the junctions was made for webs no thicker than the flanges, and radii up to as much.
         w, r = min(web / flange, 1.0), min(radius / flange, 1.5)

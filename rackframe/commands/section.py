@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--out",
         metavar="OUT.svg",
-        help="draw the section, its curves and buckled shapes as .svg, .png or .pdf; of several, as OUT-NAME.svg",
+        help="draw it, its curves and buckled shapes as .svg, .png or .pdf; of several, as OUT-NAME.svg",
     )
     add_all(parser, "each shape's moduli, centroid and shear centre")
 

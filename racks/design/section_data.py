@@ -1,7 +1,7 @@
 """The design data that a section supplies itself, where the [design] table leaves them out.
 
-Geometry is always supplied. A resistance is supplied only if the whole section is effective; otherwise it stays
-unknown, and its check is not made.
+Geometry is always supplied. A resistance is supplied only if the whole section is effective; otherwise it
+stays unknown, and its check is not made.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,8 +17,8 @@ Values = dict[str, Any]
 Supplied = dict[tuple[str, str], Values]
 """By table and section."""
 
-# The greatest slenderness, √(yield stress / buckling stress), at which a wall reaches yield: Winter's for flat
-# plates, and the direct strength method's for distortion. A tube's is that of D/t = 90 at 235 MPa.
+# The greatest slenderness, √(yield stress / buckling stress), at which a wall reaches yield: Winter's for
+# flat plates, and the direct strength method's for distortion. A tube's is that of D/t = 90 at 235 MPa.
 PLATE, DISTORTION, SHELL = 0.673, 0.561, 0.28
 
 
