@@ -47,7 +47,18 @@ def test_a_page_that_misleads_is_caught(block):
 
 
 @pytest.mark.parametrize(
-    "name", ["python", "racks", "cross-check", "sweeps", "study", "design", "test-data", "timber-pallets"]
+    "name",
+    [
+        "python",
+        "sections",
+        "racks",
+        "cross-check",
+        "sweeps",
+        "study",
+        "design",
+        "test-data",
+        "timber-pallets",
+    ],
 )
 def test_the_python_of_a_reference_page_runs(cli, capsys, name):
     cli("examples")

@@ -30,7 +30,11 @@ def described(section: Section) -> str:
     if section.shape is None:
         return "given by its numbers"
     typed = section.typed
-    sizes = [f"{key} {number(typed[key], 6)}" for key in dimensions_of(section.shape) if key in typed and key != "points"]
+    sizes = [
+        f"{key} {number(typed[key], 6)}"
+        for key in dimensions_of(section.shape)
+        if key in typed and key != "points"
+    ]
     counts = [
         f"{what}: {len(typed[key])}"
         for key, what in (("points", "points"), ("holes", "rows of holes"))

@@ -189,8 +189,8 @@ class Centreline:
         faults = np.argwhere(touching | (straddles & straddles.T & (apart > ROUNDING * reach[-1])))
         if len(faults):
             corners = self._corners() @ [1, 1j]
-            middles = (start + end)[faults[0], None] / 2
-            detours = abs(middles - corners[:-1]) + abs(middles - corners[1:]) - abs(np.diff(corners))
+            ends = np.array([start, end])[:, faults[0], None]
+            detours = (abs(ends - corners[:-1]) + abs(ends - corners[1:]) - abs(np.diff(corners))).sum(0)
             names = dict.fromkeys(self.walls[at].dimension for at in sorted(detours.argmin(1)))
             raise InputError(f"two walls cross or overlap; check {' and '.join(names)}")
 

@@ -1,7 +1,7 @@
 """The semi-analytical finite strip method, for one half-wave between simply supported ends.
 
-A strip's membrane displacements are linear across it, and its deflection cubic (Cheung 1976; Schafer and
-Ádány 2006). Each node has four freedoms: x, y, warping along the member, and rotation.
+A strip's membrane displacements are linear across it, and its deflection cubic, as in CUFSM.
+Each node has four freedoms: x, y, warping along the member, and rotation.
 """
 
 import numpy as np

@@ -122,7 +122,9 @@ def thin_walled_torsion(strips: Strips) -> Torsion:
     Cw, centre = integral(warping, warping), centroid + np.array([fit[2], -fit[1]])
     if len(strips.nodes) > len(strips.ends):
         # Warping through the thickness, which is all that an angle has.
-        along = ((ends - centre) * ((ends[:, 1] - ends[:, 0]) * (thickness / widths)[:, None])[:, None]).sum(2)
+        along = ((ends - centre) * ((ends[:, 1] - ends[:, 0]) * (thickness / widths)[:, None])[:, None]).sum(
+            2
+        )
         Cw += integral(along, along) / 12
     Cw *= Cw > 1e-18 * areas.sum() * widths.sum() ** 4
     return Torsion(float(J), float(Cw), (float(centre[0]), float(centre[1])))

@@ -176,9 +176,9 @@ class Shape:
     @cached_property
     def distorts(self) -> bool:
         """Whether it has a distortional mode, as an open wall with three folds or more does."""
-        return (
-            isinstance(self.outline, Centreline) and not self.closed and self._fine("gross").folds.sum() > 2
-        )
+        if self.closed or not isinstance(self.outline, Centreline):
+            return False
+        return int(self._fine("gross").folds.sum()) > 2
 
     @_kept
     def signature(self, action: str, poisson: float, sense: int = 1) -> "Signature | None":

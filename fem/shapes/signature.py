@@ -97,7 +97,7 @@ def signature_of(
 
     local, distortional = lowest_of("local"), lowest_of("distortional")
     if local is None and strips.folds.any():
-        # Read the curve where the walls would buckle between straight folds (Li and Schafer 2010).
+        # Read the curve where the walls would buckle between straight folds.
         short = lengths[lengths <= LONGEST_PLATE * _size(strips)][::2]
         held = min((point(length, False, True) for length in short), key=lambda each: each.load)
         local = point(held.half_wavelength, False) if held.half_wavelength < short[-1] else held

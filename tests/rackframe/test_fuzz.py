@@ -23,6 +23,7 @@ SUBJECTS = {
     "rackframe/starters/rack.toml": ["compare", "analyse", "buckle"],
     "examples/irregular_rack.toml": ["buckle", "analyse --order first"],
     "examples/crosbie_cross_aisle.toml": ["compare", "analyse"],
+    "examples/shaped_rack.toml": ["section --section beam", "buckle"],
     "examples/crosbie_sema.toml": ["check"],
     "examples/timber_pallet.toml": ["pallet --hand-only"],
     "examples/stapled_skid.toml": ["pallet --hand-only"],

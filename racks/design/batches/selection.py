@@ -127,9 +127,9 @@ def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str, rules: st
                 part.kind == "upright"
                 and rack.cross_aisle
                 and rules != "sema"
-                and not part.trade.cross_inertia
+                and not (part.trade.cross_inertia or "shape" in part.model)
             ):
-                raise InputError("the rack has a cross-aisle frame, so cross_inertia is required")
+                raise InputError("the rack has a cross-aisle frame, so cross_inertia is required, or a shape")
             for kind, names in (("upright", part.trade.uprights), ("beam", part.trade.beams)):
                 known = [other.name for other in parts[kind]]
                 for name in names:

@@ -22,7 +22,9 @@ def keys_in(part):
 
 def test_the_sample_and_the_manual_hold_every_key(examples):
     document = tomllib.loads(EVERY_KEY.read_text())
-    manual = (examples.parent / "docs/files.md").read_text("utf-8")
+    manual = "".join(
+        (examples.parent / f"docs/{page}.md").read_text("utf-8") for page in ("files", "sections")
+    )
     for entry, part in (
         (frame_schema.FrameFile, document),
         (frame_schema.MemberEntry, document["members"]),
@@ -53,6 +55,7 @@ def test_every_key_survives_reading_and_saving(tmp_path, name):
     assert saved["members"] == [{"name": "A-C"} | member for member in typed["members"]]
     assert saved["links"] == [{"name": "B-D axial", "direction": "axial"} | link for link in typed["links"]]
     assert saved["sections"]["post"] == pytest.approx(typed["sections"]["post"] | {"mass": 4e-6})
+    assert list(saved["sections"].values())[1:] == list(typed["sections"].values())[1:]
     assert saved["masses"] == pytest.approx({"B": 0.1})
     assert saved["supports"]["E"] == {"x": "spring", "y": "fixed", "rotation": "free"}
     assert saved["joints"]["hook"] == typed["joints"]["hook"]

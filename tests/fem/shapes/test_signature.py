@@ -1,0 +1,89 @@
+"""Finite-strip buckling, against plate theory, CUFSM's tutorial and cufsm-rs-py with finer strips."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from fem import Section
+from fem.results.sections import section_values
+from fem.shapes.centreline import Strips
+from fem.shapes.finite_strips import StripModel
+
+POST = {"shape": "lipped_channel", "web": 90, "flange": 65, "lip": 18, "thickness": 2, "radius": 3, "E": 21e4}
+
+
+def test_the_tutorial_channel_with_the_tutorial_s_strips():
+    nodes = np.array([(5, 1), (5, 0), (2.5, 0), (0, 0), (0, 3), (0, 6), (0, 9), (2.5, 9), (5, 9), (5, 8)])
+    strips = Strips(nodes, np.column_stack([range(9), range(1, 10)]), np.full(9, 0.1), np.zeros(10, bool))
+    model = StripModel(strips, 0.3, np.full(10, 50 / 29500))
+    assert [model.buckle(length)[0] for length in (7.27, 43.9)] == approx([0.35325, 0.54410], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "loads", "moments"),
+    [
+        (POST, (245045, 229249), (1.43446e7, 1.06177e7)),
+        (
+            POST | {"shape": "channel", "web": 100, "flange": 50, "lip": None, "radius": 2},
+            (88585, None),
+            (3.65224e6, None),
+        ),
+        (
+            POST
+            | {"shape": "upright", "flange": 50, "lip": 15, "rear_flange": 30, "rear_lip": 10, "radius": 2},
+            (296143, 182527),
+            (2.82969e7, 7.97356e6),
+        ),
+    ],
+)
+def test_minima_match_cufsm(keys, loads, moments):
+    section = Section(**keys)
+    found = [*section.buckling_loads(), *section.buckling_loads("bending")]
+    assert found == [each and approx(each, rel=0.005) for each in (*loads, *moments)]
+
+
+def test_a_square_box_buckles_as_four_simply_supported_plates():
+    found = Section(shape="box", depth=101, width=101, thickness=1, E=2e5, poisson=0.25).signature().local
+    plate = 4 * math.pi**2 * 2e5 / (12 * (1 - 0.25**2)) / 100**2
+    assert (found.stress, found.half_wavelength) == approx((plate, 100), rel=0.003)
+
+
+def test_the_curve_ends_on_the_flexural_torsional_load_of_its_own_constants():
+    s = Section(**POST)
+    length, load = s.signature().half_wavelengths[-1], s.signature().loads[-1]
+    polar = (s.I + s.I_cross) / s.A + s.shear_centre**2
+    flexural, twist = (
+        math.pi**2 * s.E * s.I / length**2,
+        (s.G * s.J + math.pi**2 * s.E * s.Cw / length**2) / polar,
+    )
+    assert load == approx(
+        min(np.roots([1 - s.shear_centre**2 / polar, -flexural - twist, flexural * twist])), rel=0.01
+    )
+
+
+def test_a_missing_minimum_is_said_and_gives_no_load():
+    deep = section_values(Section(**POST | {"web": 200, "flange": 40, "lip": 10, "thickness": 1.5}))
+    assert (deep["local_load"], deep["distortional_load"]) == (approx(26793, rel=0.005), None)
+    assert "compression the curve has no clear distortional minimum" in deep["notes"][0]
+
+    angle = Section(shape="angle", depth=50.5, width=50.5, thickness=1, E=2e5)
+    assert angle.buckling_loads() == (None, None)
+    # An outstand's plateau, G t² / b².
+    assert angle.buckling_stresses().compression == approx(angle.G / 50**2, rel=0.04)
+
+
+def test_a_channel_bent_across_takes_the_worse_sense():
+    section = Section(**POST, axis="cross")
+    web_compressed, lips_compressed = (section.geometry.signature("cross", 0.3, sense) for sense in (-1, 1))
+    expected = web_compressed.local.load * 21e4, lips_compressed.distortional.load * 21e4
+    assert section.buckling_loads("bending") == approx(expected)
+
+
+def test_solid_and_stocky_shapes_have_no_buckling_stress_and_typed_loads_stand():
+    assert Section(shape="rectangle", depth=9, width=4, E=2e5).buckling_stresses() == (None, None)
+    assert Section(shape="box", depth=50, width=50, thickness=10, E=2e5).buckling_stresses() == (None, None)
+    tested = Section(**POST, local_load=1e5)
+    assert tested.buckling_loads() == approx((1e5, 229249), rel=0.005)
+    assert tested.buckling_stresses().compression == 1e5 / tested.A
