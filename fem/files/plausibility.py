@@ -28,6 +28,8 @@ MOST_SOLID_DENSITY = 25e3
 YIELD_STRAINS = (1e-4, 3e-2)
 # The side of a square of the same area.
 SHAPE_SIZES = (2e-3, 3.0)
+# The share of its stiffness that a shape may lose by bending sideways.
+MOST_SKEW = 0.1
 MOST_ANGLE = 0.1
 # I / A² is 0.08 for a round bar, and under 10 for the thinnest tube. Far below the range in which
 # I typed in cm⁴ puts it, A has been made large on purpose.
@@ -65,13 +67,7 @@ def section_remarks(name: str, section: Section, units: UnitSystem) -> Iterator[
     if section.yield_stress and not YIELD_STRAINS[0] <= section.yield_stress / section.E <= YIELD_STRAINS[1]:
         stress = f"{section.yield_stress:g} {units.force}/{units.length}^2"
         yield f"{place}.yield_stress", f'{stress} is unusual beside E; give its unit, as in "355 MPa"'
-    if section.geometry:
-        if not SHAPE_SIZES[0] <= (area := section.geometry.gross.A) ** 0.5 * metres <= SHAPE_SIZES[1]:
-            yield place, f'its shape has an area of {area:g} {units.length}^2; give units, as in "90 mm"'
-        if (density := (section.density or 0) * units.newtons / metres**4) > MOST_SOLID_DENSITY:
-            means = f"{section.density:g} here means {density:g} kg/m^3"
-            yield f"{place}.density", f'{means}; give its unit, as in "2700 kg/m^3"'
-            return
+    yield from _shape_remarks(place, section, units)
     if section.I and not (section.shape and section.typed.keys().isdisjoint("AI")):
         shape, radius = section.I / section.A**2, (section.I / section.A) ** 0.5 * metres
         inertia, area = f"{section.I:g} {units.length}^4", f"an area of {section.A:g} {units.length}^2"
@@ -80,8 +76,23 @@ def section_remarks(name: str, section: Section, units: UnitSystem) -> Iterator[
             yield f"{place}.I", f'{inertia} is very small for {area}; give its unit, as in "54 cm^4"'
         elif shape > MOST_SHAPE:
             yield f"{place}.I", f'{inertia} is very large for {area}; give their units, as in "5 cm^2"'
-    if (mass := section.mass * units.newtons / metres**2) > MOST_DENSITY * section.A * metres**2:
+    mass = section.mass * units.newtons / metres**2
+    if mass > MOST_DENSITY * section.A * metres**2 and "mass" in section.typed:
         yield f"{place}.mass", f'{section.mass:g} here means {mass:g} kg/m; give its unit, as in "4 kg/m"'
+
+
+def _shape_remarks(place: str, section: Section, units: UnitSystem) -> Iterator[Remark]:
+    if (shape := section.geometry) is None:
+        return
+    whole = shape.reduced
+    if not SHAPE_SIZES[0] <= whole.A**0.5 * units.metres <= SHAPE_SIZES[1]:
+        yield place, f'its shape has an area of {whole.A:g} {units.length}^2; give units, as in "90 mm"'
+    if (density := (section.density or 0) * units.newtons / units.metres**4) > MOST_SOLID_DENSITY:
+        means = f"{section.density:g} here means {density:g} kg/m^3"
+        yield f"{place}.density", f'{means}; give its unit, as in "2700 kg/m^3"'
+    if whole.I_product**2 > MOST_SKEW * whole.I * whole.I_cross and "I" not in section.typed:
+        cause = f"its I of {section.I:g} holds only if it cannot bend sideways"
+        yield place, f"{cause}, and its least is {whole.I_least:g}; type the I that applies"
 
 
 def joint_remarks(name: str, law: JointLaw | None, units: UnitSystem, rigidity: float) -> Iterator[Remark]:

@@ -30,6 +30,7 @@ MOST_POINTS = 200
 
 _MAY_BE_ZERO = ("mass", "density", "Cw", "shear_centre", "radius", "rear_lip", "hardening", "residual_stress")
 _NOT_SIZES = ("shape", "axis", "points", "holes", "expansion", "poisson", "_computed", "_units")
+_OF_SHAPE = (*DIMENSIONS, "holes", "axis", "density")
 _FROM_SHAPE: Any = None
 
 
@@ -111,10 +112,9 @@ class Section(Displayed):
         if self.poisson is not None and not 0 <= single("poisson", self.poisson) < 0.5:
             raise InputError(f"poisson must be at least 0 and below 0.5, not {self.poisson:g}")
         computed = self._from_shape() if self.shape is not None else self._without_shape()
-        area = self.A or computed["A"]
-        computed.setdefault("mass", (self.density or 0.0) * area)
+        computed.setdefault("mass", 0.0)
         if self.yield_stress:
-            computed["squash_load"] = self.yield_stress * area
+            computed["squash_load"] = self.yield_stress * (self.A or computed["A"])
         own["_computed"] = {key: value for key, value in computed.items() if own[key] is None}
         own.update(self._computed)
         if self.shear_area is not None and self.G is None:
@@ -122,8 +122,9 @@ class Section(Displayed):
         self._check_yielding()
 
     def _without_shape(self) -> dict[str, float]:
-        for key in (*DIMENSIONS, "holes", "axis"):
-            if getattr(self, key) is not None:
+        own = vars(self)
+        for key in _OF_SHAPE:
+            if own[key] is not None:
                 raise InputError(f"{key} needs a shape: one of {', '.join(SHAPES)}")
         if self.A is None:
             raise InputError("this key is required, unless the section has a shape", "A")
@@ -131,7 +132,7 @@ class Section(Displayed):
 
     def _from_shape(self) -> dict[str, float]:
         vars(self).update(
-            shape=match_name("shape", self.shape, SHAPES),
+            shape=match_name("shape", self.shape or "", SHAPES),
             axis=None if self.axis is None else match_name("axis", self.axis, AXES),
             points=None if self.points is None else _points(self.points),
             holes=None if self.holes is None else _holes(self.holes) or None,
@@ -176,7 +177,7 @@ class Section(Displayed):
             if each.name not in (*self._computed, "_computed", "_units", "holes")
             and (value := getattr(self, each.name)) != each.default
         }
-        if not (self.shape or self.mass or self.density):
+        if not (self.shape or self.mass):
             given.pop("mass", None)
         return given | ({"holes": [row._asdict() for row in self.holes]} if self.holes else {})
 

@@ -103,6 +103,6 @@ def _draw_mode(axes: Axes, buckle: Buckle | None, mode: str, length: str, unit: 
     load = (
         f"{number(buckle.load)} {unit}"
         if buckle.clear
-        else f"no clear minimum\nroughly {number(buckle.load, 3)} {unit}"
+        else f"no clear minimum\nroughly {number(float(f'{buckle.load:.2g}'))} {unit}"
     )
     axes.set_title(f"{mode.title()}\n{load}\nat {number(buckle.half_wavelength, 3)} {length}", fontsize=7.5)

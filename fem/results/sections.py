@@ -4,11 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from fem.model.sections import Section
+from fem.shapes.centreline import Thinning
 from fem.shapes.shape import Shape
 
 PROPERTIES = ("A", "I", "I_cross", "J", "Cw", "shear_centre", "mass", "squash_load", "plastic_moment")
 ACTIONS = {"compression": "load", "bending": "moment"}
 MODES = ("local", "distortional")
+_THINNINGS: dict[str, Thinning] = {"gross": "gross", "net": "net", "reduced": "global"}
 
 
 def section_values(section: Section) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def section_values(section: Section) -> dict[str, Any]:
 def geometry_values(shape: Shape) -> dict[str, dict[str, Any]]:
     """The gross, net and reduced properties about the shape's own axes, whatever is typed."""
     found = {}
-    for name, thinning in (("gross", "gross"), ("net", "net"), ("reduced", "global")):
+    for name, thinning in _THINNINGS.items():
         values = asdict(getattr(shape, name))
         values["plastic_modulus"] = shape.plastic_modulus("main", thinning)
         values["cross_plastic_modulus"] = shape.plastic_modulus("cross", thinning)
@@ -60,7 +62,7 @@ def section_notes(section: Section) -> list[str]:
                 continue
             guess = (
                 found
-                and f" It is roughly {found.load:.3g}, at a half-wavelength of {found.half_wavelength:.3g}."
+                and f" It is roughly {found.load:.2g}, at a half-wavelength of {found.half_wavelength:.3g}."
             )
             notes.append(
                 f"In {action} the curve has no clear {mode} minimum, so no {quantity} is given.{guess or ''}"

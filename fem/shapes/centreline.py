@@ -101,7 +101,8 @@ class Centreline:
         No strip is wider than `widest`, and each flat has `least` or more.
         """
         lengths, directions, turns, setbacks = self._runs()
-        nodes, shares, folds = [], [], []
+        nodes: list[Floats] = []
+        shares, folds = [], []
         for at, (point, along) in enumerate(zip(np.array(self.points), directions, strict=False)):
             first, last = setbacks[at], lengths[at] - setbacks[at + 1]
             rows = self._rows(at, lengths[at], first, setbacks[at + 1])
@@ -142,13 +143,15 @@ class Centreline:
         runs = np.diff(self._corners(), axis=0)
         lengths = np.hypot(*runs.T)
         if lengths.min() <= ROUNDING * self.thickness:
-            raise InputError(f"{self.walls[lengths.argmin()].dimension} leaves a wall with no length")
+            raise InputError(f"{self.walls[int(lengths.argmin())].dimension} leaves a wall with no length")
         heading = runs[:, 0] + 1j * runs[:, 1]
         turns = np.angle(heading / np.roll(heading, 1))
         turns[0] *= self.closed
         turns = np.append(turns, turns[0])
         if np.abs(turns).max() > math.pi - 1e-6:
-            raise InputError(f"{self.walls[np.abs(turns).argmax()].dimension} doubles back on the one before")
+            raise InputError(
+                f"{self.walls[int(np.abs(turns).argmax())].dimension} doubles back on the one before"
+            )
         return lengths, runs / lengths[:, None], turns, self._bend * np.tan(np.abs(turns) / 2)
 
     def _rows(self, at: int, length: float, before: float, after: float) -> list[tuple[float, float, Holes]]:
@@ -191,7 +194,7 @@ class Centreline:
             corners = self._corners() @ [1, 1j]
             ends = np.array([start, end])[:, faults[0], None]
             detours = (abs(ends - corners[:-1]) + abs(ends - corners[1:]) - abs(np.diff(corners))).sum(0)
-            names = dict.fromkeys(self.walls[at].dimension for at in sorted(detours.argmin(1)))
+            names = dict.fromkeys(self.walls[at].dimension for at in sorted(detours.argmin(1).tolist()))
             raise InputError(f"two walls cross or overlap; check {' and '.join(names)}")
 
 

@@ -25,7 +25,7 @@ class StripModel:
         b, t, s = strips.widths[:, None], strips.thickness, (_POINTS + 1) / 2
         cos, sin = ((strips.nodes[strips.ends[:, 1]] - strips.nodes[strips.ends[:, 0]]) / b).T[..., None]
 
-        def field(first: object, second: object, *, across: bool = False) -> Floats:
+        def field(first: Floats, second: Floats, *, across: bool = False) -> Floats:
             """(strips, points, 8): a linear field, from the warping or from the movement across the strip."""
             rows = np.zeros((len(b), len(s), 8))
             for node, shape in ((0, first), (4, second)):

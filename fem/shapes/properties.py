@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,8 +72,9 @@ def properties_of(cells: Floats) -> Properties:
     product *= abs(product) > 1e-9 * (main + other)
     least = (main + other) / 2 - math.hypot((main - other) / 2, product)
     moduli = main / np.abs(y0 - y).max(), other / np.abs(x0 - x).max()
-    values = (float(each) + 0.0 for each in (area, main, other, product, least, *moduli))
-    return Properties(*values, centroid=(float(x + origin[0]), float(y + origin[1])))  # type: ignore[misc]
+    values: list[Any] = [float(each) + 0.0 for each in (area, main, other, product, least, *moduli)]
+    values.append((float(x + origin[0]), float(y + origin[1])))
+    return Properties(*values)
 
 
 def plastic_axis(cells: Floats) -> float:

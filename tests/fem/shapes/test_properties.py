@@ -25,8 +25,8 @@ ROW = {"wall": "web", "start": 20, "end": 30, "length": 25, "pitch": 50}
 LINE = {"shape": "centreline", "thickness": 2}
 
 
-# sectionproperties: A, I, I_cross, plastic modulus; J, Cw and the shear centre; and how far thin-walled theory
-# or the tables' formulae lie from its solid solution for those three.
+# sectionproperties: A, I, I_cross, plastic modulus; J, Cw and the shear centre; and how far thin-walled
+# theory or the tables' formulae lie from its solid solution for those three.
 @pytest.mark.parametrize(
     ("keys", "outline", "torsion", "theory"),
     [

@@ -58,6 +58,7 @@ def test_dimensions_in_the_wrong_unit_draw_a_warning(cli):
         'sections.plain={ shape = "rectangle", depth = 100, width = 40, E = 2e8 }',
     )
     assert "warning: parts.toml: sections.plain: its shape has an area of 4000 m^2" in run.err
+    assert "sections.leg: its I of" in run.err and "cannot bend sideways" in run.err
 
 
 def test_a_section_shows_itself_in_a_notebook():

@@ -109,7 +109,8 @@ def test_a_sweep_works_each_shape_out_again(rack, key, values):
 
 
 CATALOGUES = {
-    "uprights.csv": "name,shape,web,flange,lip,thickness (cm),holes,E,yield_stress,effective_area,effective_modulus,cross_modulus,buckling_curve\n"
+    "uprights.csv": "name,shape,web,flange,lip,thickness (cm),holes,E,yield_stress,"
+    "effective_area,effective_modulus,cross_modulus,buckling_curve\n"
     "C,lipped_channel,90,65,18,0.2,web 20 30 25 50; web 60 70 25 50,210000,355,380,11000,6000,b\n",
     "parts.toml": """units = "N-m"
 [uprights.C]
@@ -149,7 +150,8 @@ def test_a_catalogue_s_shape_is_designed_as_the_rack_s_own(rack, tmp_path, name)
     own = own.vary(
         {"design.uprights.post.effective_area": 380, "design.uprights.post.effective_modulus": 11000}
     )
-    (option,) = design.select(rack, tmp_path / name, occupancy="rules", workers=1).options
+    found = design.select(rack, tmp_path / name, occupancy="rules", workers=1)
+    (option,) = (*found.passing, *found.near_misses, *found.failing)
     most = design.capacity(own, occupancy="rules")
     assert most.assessment.governing.name.startswith("upright")
     assert option.beam_load == approx(most.beam_load, rel=1e-3)
