@@ -6,7 +6,11 @@ from collections.abc import Iterator
 from fem import Section
 from fem.files import Entry
 from fem.files.plausibility import Remark
+from fem.files.schema import Entry
 from fem.model import SYSTEMS, UnitSystem, folded, match_name
+from fem.model.sections import AXES
+from fem.model.tables import folded, match_name
+from fem.model.unit_systems import SYSTEMS, UnitSystem
 from racks.description.design_schema import DesignEntry
 from racks.description.parts import Parts
 
@@ -39,11 +43,29 @@ def doubts(design: DesignEntry, parts: Parts, across: str = "") -> Iterator[Rema
             if table in ("uprights", "beams", "braces"):
                 section = parts.sections[match_name("section", name, parts.sections)]
                 bounds += _bounds_of_section(section, units)
+                yield from _beyond_shape(f"design.{table}.{name}", data, section)
             for keys, most, unit, example in bounds:
                 for key in keys.split():
                     if (value := _greatest(data, key)) > most:
                         cause = f'{value:g} {unit} is very large; give its unit, as in "{example}"'
                         yield f"design.{table}.{name}.{key}", cause
+
+
+def _beyond_shape(place: str, data: Entry, section: Section) -> Iterator[Remark]:
+    """Resistances that the whole shape could not give, as when they were typed for a thicker one."""
+    if (shape := section.geometry) is None:
+        return
+    own, other = (
+        shape.plastic_modulus(axis, "gross") for axis in AXES[:: -1 if section.axis == "cross" else 1]
+    )
+    for keys, most in (
+        ("effective_area net_area", shape.gross.A),
+        ("effective_modulus net_modulus", own),
+        ("cross_modulus minor_modulus", other),
+    ):
+        for key in keys.split():
+            if (value := _greatest(data, key)) > 1.01 * most:
+                yield f"{place}.{key}", f"{value:g} is more than its whole shape gives at yield, {most:g}"
 
 
 def _lax_rules(design: DesignEntry) -> Iterator[Remark]:

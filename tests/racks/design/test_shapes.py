@@ -37,7 +37,7 @@ def test_one_shape_serves_both_planes_through_every_change(rack, tmp_path):
     ):
         assert fem.buckle(frame.frame()).factors[0] == approx(expected)
     for axis, inertias in (("main", (post.I, post.I_cross)), ("cross", (post.I_cross, post.I))):
-        turned = rack.vary({"sections.post.axis": axis})
+        turned = rack.vary({"sections.post.axis": axis, "design": None})
         assert tuple(each.frame().sections["post"].I for each in (turned, turned.cross_aisle)) == inertias
 
 
@@ -83,15 +83,23 @@ def test_typed_design_data_override_the_shape(rack):
     [
         ({"design.uprights.post.effective_area": None}, "upright buckling"),
         ({"design.uprights.post.effective_area": None, "sections.post.holes": None}, "upright buckling"),
-        ({"sections.beam.thickness": 1.0}, "beam bending"),
+        ({"sections.beam.thickness": 1.3}, "beam bending"),
         ({"design.beams.beam.yield_stress": 700}, "beam bending"),
         ({"design.beams.beam.minor_modulus": None}, "beam placement"),
         ({"design.braces.brace.effective_area": None}, "bracing"),
-        ({"sections.post.axis": "cross"}, "upright flexural-torsional buckling"),
+        (
+            {"sections.post.axis": "cross", "design.uprights.post.effective_modulus": 6000},
+            "upright flexural-torsional buckling",
+        ),
     ],
 )
 def test_what_is_neither_typed_nor_safely_computed_is_not_checked(rack, changes, check):
     assert check in unmade(rack.vary(changes))
+
+
+def test_a_resistance_typed_for_a_thicker_shape_draws_a_warning(rack):
+    with pytest.warns(fem.InputWarning, match="beams.beam.minor_modulus: 7500 is more than its whole shape"):
+        rack.vary({"sections.beam.thickness": 1.0})
 
 
 def test_a_fully_effective_box_gives_its_elastic_modulus(rack):
@@ -142,7 +150,16 @@ def test_a_catalogue_s_shape_is_designed_as_the_rack_s_own(rack, tmp_path, name)
     )
     rack = rack.vary(
         {
-            "design.skip": ["connector lock", "beam deflection", "beam bending and crippling"],
+            "design.skip": [
+                "connector lock",
+                "beam deflection",
+                "bracing",
+                "connector moment",
+                "base moment",
+                "sway",
+            ],
+            "sections.beam.thickness": 4,
+            "joints.hook.stiffness": "200 kN*m/rad",
             "rack.levels": [2500, 4800],
         }
     )
