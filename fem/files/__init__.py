@@ -43,6 +43,7 @@ from fem.files.schema import (
     one_of,
     validate,
 )
+from fem.files.section_schema import sections_from
 from fem.files.table_writer import Marked, csv_line, require_table_path, write_sheets, write_table
 from fem.files.text import FilePath, protecting_inputs, read_bytes, read_text, replacing, write_text
 
@@ -92,6 +93,7 @@ __all__ = [
     "refuse_idle_parts",
     "replacing",
     "require_table_path",
+    "sections_from",
     "set_value",
     "set_values",
     "validate",

@@ -6,6 +6,7 @@ The names here make words and tables, without matplotlib. `drawing` has what dra
 from fem.pictures.captions import load_shown
 from fem.pictures.joint_points import joint_uses
 from fem.pictures.model_tables import DIGITS, input_table, joints_table, sections_table
+from fem.pictures.section_tables import section_summary
 from fem.pictures.summaries import (
     analysis_summary,
     equilibrium,
@@ -17,6 +18,7 @@ from fem.pictures.summaries import (
 )
 from fem.pictures.tables import Alarm, Block, Heading, Table, dataframes, first_rows
 from fem.pictures.wording import factor_text, number, printable, quoted, short, unit_names
+from fem.results.sections import section_values
 
 __all__ = [
     "DIGITS",
@@ -41,6 +43,8 @@ __all__ = [
     "printable",
     "quoted",
     "response_tables",
+    "section_summary",
+    "section_values",
     "sections_table",
     "short",
     "unit_names",

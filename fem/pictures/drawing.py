@@ -16,6 +16,7 @@ from fem.pictures.frames import Band, banded_sheet, mode_figure, model_figure
 from fem.pictures.geometry import directions, left, member_ends
 from fem.pictures.html import as_html
 from fem.pictures.notebook import MOST_ROWS, cell_html, response_figure
+from fem.pictures.section_figure import section_figure
 from fem.pictures.sheet import View
 
 __all__ = [
@@ -40,5 +41,6 @@ __all__ = [
     "require_format",
     "response_figure",
     "save",
+    "section_figure",
     "styled",
 ]

@@ -30,10 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     from fem.errors import located
-    from fem.files.section_schema import sections_from
+    from fem.files import sections_from
     from fem.model import match_name
-    from fem.pictures.section_tables import section_summary
-    from fem.results.sections import section_values
+    from fem.pictures import section_summary, section_values
 
     units, sections = sections_from(inputs.read_input(args), args.file)
     if args.section is not None:
@@ -58,8 +57,7 @@ def run(args: argparse.Namespace) -> Outcome:
 def _draw(sections: dict[str, "fem.Section"], units: str, out: Path) -> dict[str, str]:
     """Write a picture of each section that has a shape, and give the files by section."""
     from fem.errors import InputError
-    from fem.pictures.drawing import require_format, save
-    from fem.pictures.section_figure import section_figure
+    from fem.pictures.drawing import require_format, save, section_figure
 
     require_format(out)
     shaped = {name: section for name, section in sections.items() if section.shape}

@@ -6,11 +6,7 @@ from collections.abc import Iterator
 from fem import Section
 from fem.files import Entry
 from fem.files.plausibility import Remark
-from fem.files.schema import Entry
-from fem.model import SYSTEMS, UnitSystem, folded, match_name
-from fem.model.sections import AXES
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS, UnitSystem
+from fem.model import AXES, SYSTEMS, UnitSystem, folded, match_name
 from racks.description.design_schema import DesignEntry
 from racks.description.parts import Parts
 
@@ -35,7 +31,8 @@ _LEAST_OF_RULES = {
 def doubts(design: DesignEntry, parts: Parts, across: str = "") -> Iterator[Remark]:
     """`across` names the upright of the cross-aisle frame."""
     yield from _lax_rules(design)
-    yield from _wrong_axis(design, across)
+    if not any(each.I_cross for name, each in parts.sections.items() if folded(name) == folded(across)):
+        yield from _wrong_axis(design, across)
     units = SYSTEMS[parts.file.units]
     for table in ("uprights", "beams", "braces", "connectors", "bases", "splices"):
         for name, data in getattr(design, table).items():
@@ -87,7 +84,7 @@ def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
 
 
 def _wrong_axis(design: DesignEntry, across: str) -> Iterator[Remark]:
-    """A section has one I, so the rack's upright cannot serve across the aisle unless both axes are alike."""
+    """An upright with only one I cannot serve across the aisle, unless both its axes are alike."""
     for name, data in design.uprights.items():
         weaker = (data.cross_modulus or math.inf) * MOST_OF_OWN < (data.effective_modulus or 0.0)
         if weaker and data.cross_inertia is None and folded(name) == folded(across):

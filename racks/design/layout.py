@@ -7,7 +7,6 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
 from fem.model import SYSTEMS
-from fem.model.unit_systems import SYSTEMS
 from racks.description.design_schema import BaseData, BeamData, ConnectorData, UprightData
 from racks.description.rack import Rack
 from racks.design.bracing import BRACED_DRIFT, braced_drift

@@ -23,16 +23,7 @@ from fem.files import (
     validate,
 )
 from fem.files import units as u
-from fem.files.document import Document, find_key, read_document
-from fem.files.parts_schema import JointEntry, SectionEntry
-from fem.files.schema import NOT_NEGATIVE, Entry, Mass, Name, Ratio, Units, validate
-from fem.files.text import FilePath
-from fem.model import SYSTEMS, folded, match_name
-from fem.model.tables import folded, match_name
-from fem.model.unit_systems import SYSTEMS
-from fem.shapes.centreline import Holes
-from fem.shapes.shape import DIMENSIONS as SHAPE_DIMENSIONS
-from fem.shapes.shape import SHAPES, dimensions_of
+from fem.model import SHAPE_DIMENSIONS, SHAPES, SYSTEMS, Holes, dimensions_of, folded, match_name
 from racks.description.design_schema import BeamData, ConnectorData, Inertia, Resistance, UprightData
 from racks.description.fields import Size
 from racks.description.rules_schema import scale
