@@ -32,6 +32,7 @@ def solve_large(
 ) -> tuple[Equilibrium, tuple[str, ...]]:
     """Halve the elements until the displacements, or the load at which they are lost, settle."""
     coarser: Equilibrium | InstabilityError | None = None
+    coarser_notes: tuple[str, ...] = ()
     bends = initial.structure.mesh.elements["bends"].any()
     for _ in range(_MOST_REFINEMENTS):
         try:
@@ -52,7 +53,9 @@ def solve_large(
                 and (needed == 1).all()
                 and _alike(coarser.state, found.state)
             ):
-                return found, notes
+                # A slight snap may show on only one of two meshes that agree.
+                return found, notes or coarser_notes
+            coarser_notes = notes
             coarser, initial = found, initial.refined(needed.clip(2))
     raise SolutionError(f"the answer to {names[-1]} did not settle as the members were divided")
 

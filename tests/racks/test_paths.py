@@ -6,6 +6,7 @@ from pytest import approx
 
 import fem
 from racks.reader import rack_from
+from  import named_outputs
 from validation.paths import large, random_rack, trial
 
 PRESSED_BASE = {"axial": [[0, 1e7, 2e5], [4e4, 1e8, 1.5e6], [1e5, 2e8, 2.5e6]]}
@@ -105,6 +106,12 @@ def test_a_random_rack_is_solved_below_its_peak_and_not_silently_above(number):
     assert trial(number)[0] in ("peak", "sway limit")
 
 
-@pytest.mark.parametrize("number", [444, 519, 626, 656, 727])
+@pytest.mark.parametrize("number", [104, 444, 519, 626, 656, 727])
 def test_racks_with_a_hidden_dip_a_sharp_corner_or_a_fall_through_their_play(number):
     assert trial(number)[0] == "peak"
+
+
+def test_a_sweep_remarks_on_a_limit_above_the_critical_factor():
+    rack = rack_from(random_rack(3))
+    with pytest.warns(fem.InputWarning, match="above the critical factor"):
+        assert named_outputs()["limit_factor"].compute(rack) > fem.buckle(rack.frame()).factors[0]

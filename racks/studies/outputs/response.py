@@ -56,6 +56,8 @@ def _limit_factor(described: Rack | CrossAisle) -> float:
     path = fem.trace_path(described.frame(), case=DEFAULT_CASE, until="peak")
     if path.limit_factor is None:
         raise fem.SolutionError(f"the load was still rising when the path ended: {path.ending}")
+    if path.above_critical:
+        warn([("", "limit_factor is above the critical factor, so the rack buckles before it is reached")])
     return path.limit_factor
 
 
