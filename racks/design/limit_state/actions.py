@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,13 @@ class Actions:
 
     def rows(self, *, service: bool) -> tuple[Ints, list[Row]]:
         """The service combinations, or the others."""
-        index = [at for at, each in enumerate(self.combinations) if (each.kind.state == SERVICE) == service]
-        return np.array(index, np.intp), [(self.combinations[at],) for at in index]
+        return self._rows[service]
+
+    @cached_property
+    def _rows(self) -> list[tuple[Ints, list[Row]]]:
+        service = np.array([each.kind.state == SERVICE for each in self.combinations], bool)
+        both = np.flatnonzero(~service), np.flatnonzero(service)
+        return [(index, [(self.combinations[at],) for at in index.tolist()]) for index in both]
 
 
 @dataclass(frozen=True)

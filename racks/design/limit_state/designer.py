@@ -20,6 +20,7 @@ from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
 from racks.design.limit_state.checks import Checks
 from racks.design.limit_state.combinations import (
+    SERVICE,
     ULTIMATE,
     Combination,
     cross_aisle_combinations,
@@ -31,7 +32,7 @@ from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
 from racks.design.limit_state.cross_aisle_truss import CrossAisleTruss
 from racks.design.limit_state.down_aisle_column import DownAisleColumn
 from racks.design.limit_state.down_aisle_frame import DownAisleFrame
-from racks.design.limit_state.filling_search import FillingSearch
+from racks.design.limit_state.filling_search import FillingSearch, QuickSearch
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
 from racks.design.limit_state.trials import Trials
@@ -43,8 +44,6 @@ MOST_STRUCK = 16
 """In a longer rack the impact strikes the uprights at its ends and the most heavily loaded."""
 LIGHT_LOADS = (0.5, 0.25, 0.1)
 """The shares of a capacity at which a full rack's bases are checked again."""
-SCOUTS_FOCUS = 0.85
-"""On the way to a capacity, only the checks with this share of the greatest ratio are searched."""
 
 
 class LimitStateDesigner(Designer):
@@ -52,7 +51,7 @@ class LimitStateDesigner(Designer):
 
     key = "fem"
     formulae: type[Checks] = Checks
-    focus = 0.0
+    scouting = False
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
@@ -80,7 +79,7 @@ class LimitStateDesigner(Designer):
     def scout(self) -> Designer | None:
         if self.occupancy == "any":
             scout = copy(self)
-            scout.focus, scout.stability = SCOUTS_FOCUS, self.stability
+            scout.scouting, scout.stability = True, self.stability
             return scout
         if self.method == "column" or not self.regular:
             return None
@@ -212,7 +211,12 @@ class LimitStateDesigner(Designer):
             self.combinations = self.patterns.under(())
             self.notes.append(self.patterns.note)
         self.plumb = next(each for each in self.combinations if each.state == ULTIMATE and not each.way)
-        if self.method == "frame":
+        if self.occupancy == "any":
+            # Loose connectors under a factored load are slow to solve, and seldom govern a full rack.
+            leaning = (each for each in self.combinations if each.way and each.struck is None)
+            self.core = [each for each in leaning if each.loose == models[0] or each.state == SERVICE]
+            self.core += [each for each in self.cross_combinations if each.struck is not None]
+        elif self.method == "frame":
             first = next((each.empty for each in self.combinations if each.empty), ())
             plain = (each for each in self.combinations if each.way and each.kind.side_load == "none")
             self.core = [each for each in plain if each.empty in ((), first)]
@@ -272,12 +276,12 @@ class LimitStateDesigner(Designer):
             if along.collapses or full.collapses:
                 return down.actions_of(along), cross.actions_of(full)
             frames = Trials(cross, on_frame, full, partial(self.ratios_of, down.actions_of(along)))
-            if not self.focus:
+            if not self.scouting:
                 FillingSearch(frames).run()
             across, for_uprights = (cross.actions_of(frames.worst(at)) for at in (None, self.layout.pieces))
         if not along.collapses:
             trials = Trials(down, loads, along, partial(self.ratios_of, cross=for_uprights))
-            FillingSearch(trials, self.focus).run()
+            (QuickSearch if self.scouting else FillingSearch)(trials).run()
             along = trials.worst(at_each_place=True)
         return down.actions_of(along), across
 

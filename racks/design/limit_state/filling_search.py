@@ -10,7 +10,7 @@ import numpy as np
 
 from fem.arrays import Flags, Floats
 from racks.design.filling import Filling
-from racks.design.limit_state.combinations import ULTIMATE, Combination
+from racks.design.limit_state.combinations import SERVICE, ULTIMATE, Combination
 from racks.design.limit_state.solving import Solved
 from racks.design.limit_state.trials import Trials
 
@@ -28,13 +28,13 @@ _MOST_VALUES = 2_000_000
 
 
 class FillingSearch:
-    """Adds to the `trials` until no check gets worse. It neglects those below a `focus` share of the worst.
+    """Adds to the `trials` until no check gets worse.
 
     A *line* is the influence line of one ratio: what it gains as each place is emptied.
     """
 
-    def __init__(self, trials: Trials[Any], focus: float = 0.0) -> None:
-        self.trials, self.frame, self.places, self.focus = trials, trials.frame, trials.frame.places, focus
+    def __init__(self, trials: Trials[Any]) -> None:
+        self.trials, self.frame, self.places = trials, trials.frame, trials.frame.places
         self._influences: dict[tuple[int, bool], Floats] = {}
         self._lines: dict[tuple[str, Combination], Floats] = {}
         self._linearised: set[Combination] = set()
@@ -59,31 +59,33 @@ class FillingSearch:
         trials, places = self.trials, self.places
         chosen = [each for each in trials.full if each.struck is None]
         struck = np.array([each.struck is not None for each in trials.full])
-        if struck.any() and not self.focus:
+        if struck.any():
             worst = {int(np.where(struck, peaks, -np.inf).argmax()) for peaks in trials.peaks.values()}
             chosen += [trials.full[at] for at in np.flatnonzero(struck) if at in worst or struck.sum() <= 2]
-        starts = np.vstack([places.chequers(), places.starts()])
-        wanted = [one for each in chosen for one in self._filled(each, starts)]
-        plain = [each for each in chosen if each.way and each.kind.side_load == "none"]
-        for lighter in (one for each in plain for one in self._lighter(each)):
-            wanted += self._filled(lighter, places.upper_levels())
-        if self.focus:
-            trials.analyse(wanted)
-            return []
-        references = list(dict.fromkeys(map(self._reference, plain)))
-        trials.analyse(wanted + [one for each in references for one in self._each_emptied(each)])
-        chequers = [one for each in references for one in self._filled(each, places.chequers())]
+        plain = list(filter(_leans_only, chosen))
+        references = dict.fromkeys(map(self._reference, plain))
+        trials.analyse(
+            self._starts(chosen) + [one for each in references for one in self._each_emptied(each)]
+        )
+        factored = [each for each in plain if each.state == ULTIMATE]
+        chequers = [one for each in factored for one in self._filled(each, places.chequers())]
         return chosen + [each for each in chequers if each in trials.rows]
+
+    def _starts(self, chosen: Sequence[Combination]) -> list[Combination]:
+        starts = np.vstack([self.places.chequers(), self.places.starts()])
+        wanted = [one for each in chosen for one in self._filled(each, starts)]
+        for lighter in (one for each in filter(_leans_only, chosen) for one in self._lighter(each)):
+            wanted += self._filled(lighter, self.places.upper_levels())
+        return wanted
+
+    def _to_beat(self, name: str) -> float:
+        """The ratio that a forecast for a check must come near, to be analysed."""
+        return float(self.trials.peaks[name].max())
 
     def _leaders(self) -> dict[str, Combination]:
         """The worst so far for each check that is pursued."""
         trials = self.trials
         worst = {name: peaks.max() for name, peaks in trials.peaks.items()}
-        if self.focus:
-            worst = {name: ratio for name, ratio in worst.items() if name in trials.places}
-            worst = {
-                name: ratio for name, ratio in worst.items() if ratio >= self.focus * max(worst.values())
-            }
         combinations = trials.found.combinations
         return {name: combinations[trials.peaks[name].argmax()] for name in worst if np.isfinite(worst[name])}
 
@@ -98,7 +100,7 @@ class FillingSearch:
             rows, loaded = [trials.rows[each] for each in some], self._loaded(some)
             signs = np.where(loaded, 1.0, -1.0)[..., None]
             for name, lines in self._lines_of(some, leaders):
-                ratios, worst = trials.scores[name][rows], trials.peaks[name].max()
+                ratios, worst = trials.scores[name][rows], self._to_beat(name)
                 for each, line in zip(some, lines[np.arange(len(some)), :, ratios.argmax(1)], strict=True):
                     self._lines[name, each] = line
                 gains = lines * signs
@@ -136,7 +138,7 @@ class FillingSearch:
             [each for each in leaders.values() if each.filling not in self._transferred],
         )
         self._transferred.update(each.filling for each in new)
-        if not new or self.focus:
+        if not new:
             return
         loaded = self._loaded(list({each.filling: each for each in new}.values()))
         effects = [
@@ -204,8 +206,11 @@ class FillingSearch:
         return each.kind.variable * self._influences[key]
 
     def _reference(self, each: Combination) -> Combination:
-        """The full rack under its factored load, leaning the same way. Its lines serve for this one too."""
-        wanted = each.way or 1, each.loose, ULTIMATE, "none"
+        """The full rack, leaning the same way, whose lines serve for this combination too.
+
+        With loose connectors it is in service: they matter most there, and are far quicker to solve.
+        """
+        wanted = each.way or 1, each.loose, SERVICE if each.loose else ULTIMATE, "none"
         return next(
             one for one in self.trials.full if (one.way, one.loose, one.state, one.kind.side_load) == wanted
         )
@@ -219,6 +224,51 @@ class FillingSearch:
 
     def _loaded(self, combinations: Sequence[Combination]) -> Flags:
         return self.places.loaded([each.filling for each in combinations])
+
+
+class QuickSearch(FillingSearch):
+    """Seeks only the greatest ratio of all, to show where a capacity lies. No result may rest on it."""
+
+    STARTED, FORECAST = 0.6, 0.85
+    """The shares of the greatest ratio at which a check has starting fillings, and forecasts."""
+
+    def _start(self) -> list[Combination]:
+        chosen = [each for each in self._above(self.STARTED).values() if each.struck is None]
+        # The sway of loose connectors in a lightly loaded rack is nothing like that of a full one.
+        chosen += [each for each in self.trials.full if each.loose and each.state == SERVICE]
+        self.trials.analyse(self._starts(list(dict.fromkeys(chosen))))
+        return []
+
+    def _to_beat(self, name: str = "") -> float:
+        return max((float(self.trials.peaks[check].max()) for check in self.trials.places), default=0.0)
+
+    def _above(self, share: float) -> dict[str, Combination]:
+        trials, least = self.trials, share * self._to_beat()
+        leaders = super()._leaders()
+        return {
+            name: each
+            for name, each in leaders.items()
+            if name in trials.places and trials.peaks[name].max() >= least
+        }
+
+    def _leaders(self) -> dict[str, Combination]:
+        return self._above(self.FORECAST)
+
+    def _influence(self, each: Combination) -> Floats:
+        """The lines with tight connectors or with loose, whichever govern, serve for both."""
+        governing = next(iter(self._above(1.0).values()), each)
+        return super()._influence(each._replace(loose=governing.loose))
+
+    def _transfers(self, leaders: dict[str, Combination]) -> Iterator[Combination]:
+        return iter(())
+
+    def _neighbours(self, name: str, leader: Combination) -> Iterator[Combination]:
+        if self.trials.peaks[name].max() >= (1 - DOUBT) * self._to_beat():
+            yield from super()._neighbours(name, leader)
+
+
+def _leans_only(each: Combination) -> bool:
+    return bool(each.way) and each.kind.side_load == "none"
 
 
 def _promising(forecast: Floats, worst: float) -> Iterator[tuple[int, int]]:

@@ -67,14 +67,15 @@ class PalletPlaces:
         levels, bays, *_ = self._blank
         table = np.full((len(loaded), self.count + 1), NO_PLACE if bays else 0, np.int8)
         table[:, :-1] = loaded
-        data = [row.tobytes() for row in table[:, self.number.ravel()]]
+        whole, size = table[:, self.number.ravel()].tobytes(), self.number.size
+        data = [whole[start : start + size] for start in range(0, len(whole), size)]
         return [
             None
             if full
-            else Filling(levels, bays, each, percent=percent)
+            else Filling(levels, bays, each, b"", percent)
             if bays
             else Filling(levels, in_rows=each)
-            for each, full in zip(data, loaded.sum(1) == self.count, strict=True)
+            for each, full in zip(data, loaded.all(1).tolist(), strict=True)
         ]
 
     def loaded(self, fillings: Sequence[Filling | None]) -> Flags:

@@ -69,9 +69,9 @@ class Trials(Generic[ActionsT]):
                     self.places[block.name], ratios = block.places, block.ratio[order]
                     if len(starts) < len(order):
                         ratios = np.fmax.reduceat(ratios, starts)
-                    if block.name not in scores:
+                    if (known := scores.get(block.name)) is None:
                         scores[block.name] = np.full((len(number), ratios.shape[1]), -np.inf)
-                    scores[block.name][rows] = np.fmax(scores[block.name][rows], ratios)
+                    scores[block.name][rows] = np.fmax(-np.inf if known is None else known[rows], ratios)
         return scores
 
     def _add(self, solved: Solved) -> None:
@@ -92,6 +92,7 @@ def _owners(rows: Sequence[Row], number: dict[int, int]) -> tuple[Ints, Ints, In
     `number` goes by identity, since the steps along an influence line are equal combinations.
     """
     owner = np.array([number.get(id(row[0]), number.get(id(row[-1]), -1)) for row in rows], np.intp)
-    order = np.argsort(owner, kind="stable")[(owner < 0).sum() :]
-    starts = np.flatnonzero(np.diff(owner[order], prepend=-1))
-    return order, starts, owner[order[starts]]
+    order = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
+    owner, first = owner[order], np.ones(len(order), bool)
+    first[1:] = owner[1:] != owner[:-1]
+    return order, np.flatnonzero(first), owner[first]

@@ -27,11 +27,12 @@ def rounded(load: float) -> float:
 
 
 def largest_load(
-    peaks_at: Callable[[float], Peaks], first: float, *, above: float = 0.0
+    peaks_at: Callable[[float], Peaks], first: float, *, above: float = 0.0, enough: float = math.inf
 ) -> tuple[float, float]:
     """The largest load found to pass (zero if none) and the least found to fail (infinite if none).
 
-    `peaks_at` gives each check's greatest ratio. `above` is a load already known to pass.
+    `peaks_at` gives each check's greatest ratio. `above` is a load already known to pass. A load that passes
+    with a ratio of `enough` is near enough.
     """
     low, high, load = above, math.inf, rounded(first)
     history: dict[str, list[Point]] = {}
@@ -49,7 +50,7 @@ def largest_load(
             aim = min((_reaches_one(history[name]) for name in peaks), default=math.inf)
         # A ratio that is still far from 1 is about to jump, which no curve foresees.
         settled = load == low and trial and worst > 0.99 and low <= aim <= low * (1 + TOLERANCE)
-        if settled or high <= low * (1 + TOLERANCE) or high <= LIGHTEST * first:
+        if settled or enough <= worst <= 1 or high <= low * (1 + TOLERANCE) or high <= LIGHTEST * first:
             break
         load = _next_trial(aim, low, high, LIGHTEST * first, aimed=trial < _AIMED_TRIALS)
     return low, high
