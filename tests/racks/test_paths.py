@@ -6,7 +6,7 @@ from pytest import approx
 
 import fem
 from racks.reader import rack_from
-from  import named_outputs
+from racks.studies.outputs.response import OUTPUTS
 from validation.paths import large, random_rack, trial
 
 PRESSED_BASE = {"axial": [[0, 1e7, 2e5], [4e4, 1e8, 1.5e6], [1e5, 2e8, 2.5e6]]}
@@ -113,5 +113,6 @@ def test_racks_with_a_hidden_dip_a_sharp_corner_or_a_fall_through_their_play(num
 
 def test_a_sweep_remarks_on_a_limit_above_the_critical_factor():
     rack = rack_from(random_rack(3))
+    (output,) = (each for each in OUTPUTS if each.name == "limit_factor")
     with pytest.warns(fem.InputWarning, match="above the critical factor"):
-        assert named_outputs()["limit_factor"].compute(rack) > fem.buckle(rack.frame()).factors[0]
+        assert output.compute(rack) > fem.buckle(rack.frame()).factors[0]
