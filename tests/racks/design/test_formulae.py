@@ -83,6 +83,8 @@ class Worst(dict):
         super().__init__({each.name: each for each in assessment.listed("check")})
         self.unmade = {each.name: each for each in assessment.not_checked}
         self.at = {(each.name, each.location): each for each in assessment.checks}
+        working = (each for each in assessment.checks if each.combination == "working load")
+        self.working = {(each.name, each.location): each.ratio for each in working}
 
     def ratio(self, name):
         return self[name].ratio
@@ -538,7 +540,13 @@ def test_sema_takes_a_connector_as_it_hogs_and_yields():
     stiff, rigidity = {"sections.post.I": 1e10, "sections.post.A": 1e6}, E * 1e6
     found = sema(stiff | {"joints.hook.negative": {"stiffness": 5e6}})
     hogging = 1e4 * 2500 / 12 / (1 + 2 * rigidity / (5e7 * 2500))
-    assert found.ratio("connector moment") == approx(hogging / 1.2e6, rel=1e-3)
+    for end in ("left", "right"):
+        assert found.working["connector moment", f"bay 1, level 1, {end} end"] == approx(
+            hogging / 1.2e6, rel=1e-3
+        )
+    # One loaded beam turns its uprights, which sags some ends of the empty ones.
+    found = sema({"joints.hook.negative": {"stiffness": 4e7}, "rack.beam_load": [[1e4, 0], [0, 0]]})
+    assert sum(name == "connector moment" for name, _ in found.working) == 8
     law = {"stiffness": 5e7, "capacity": 2e5, "limit": 0.05, "negative": {"stiffness": 5e7}}
     found = sema(stiff | {"joints.hook": law})
     assert found.ratio("beam bending") == approx((1e4 * 2500 / 8 - 2e5) / (0.65 * 440 * 22000), rel=1e-3)
@@ -546,6 +554,11 @@ def test_sema_takes_a_connector_as_it_hogs_and_yields():
     assert found.ratio("beam deflection") == approx(sag / 12.5, rel=1e-3)
     turn = 2500 * (1e4 * 2500 / 24 - 2e5 / 2) / rigidity
     assert found.ratio("connector rotation") == approx(turn / 0.05, rel=1e-3)
+
+
+def test_a_typed_diagonal_may_span_the_frame_but_no_more():
+    assert formulae.between_fixings(1500, 900, 1400, 900) == (1400, 900)
+    assert formulae.between_fixings(1500, 900, 1400, 950) == (1500, 900)
 
 
 def test_sema_takes_a_greater_cross_aisle_sway():
