@@ -19,21 +19,21 @@ class PalletPlaces:
     The numbers repeat every `period` bays.
     """
 
-    def __init__(self, blank: Filling, present: Flags, bay: Ints, third: Ints) -> None:
+    def __init__(self, blank: Filling, present: Flags, bay: Ints, third: Ints, period: int = 0) -> None:
         level = np.arange(present.shape[1])[:, None]
         keys = ((bay[:, None, None] * present.shape[1] + level) * 3 + third)[present]
         distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
         self.number = np.full(present.shape, -1)
         self.number[present] = inverse
         self.count, self._blank, self._first = len(distinct), blank, np.flatnonzero(present)[first]
-        self.period = int(bay.max()) + 1
+        self.period = period or len(bay)
         self.bay, self.level, self.third = np.unravel_index(distinct, (*present.shape[:2], 3))
 
     @classmethod
     def down_aisle(cls, rack: Rack, most_beams: int) -> "PalletPlaces":
         """A place for each third of a beam that has pallets, or for the whole of a uniform load.
 
-        Past `most_beams` the fillings repeat along the rack.
+        Past `most_beams` the fillings repeat along the rack, except about its bracing.
         """
         beams, (bays, levels) = rack.beams, rack.beams.present.shape
         thirds = np.full((len(beams.pallet_positions), max(1, *map(len, beams.pallet_positions))), -1)
@@ -47,9 +47,8 @@ class PalletPlaces:
             bays if beams.present.sum() <= most_beams else max(LEAST_PERIOD, most_beams // levels // 2 * 2)
         )
         present = beams.present[..., None] & (third >= 0)
-        return cls(
-            Filling(tuple(rack.level_numbers.tolist()), bays), present, np.arange(bays) % period, third
-        )
+        blank = Filling(tuple(rack.level_numbers.tolist()), bays)
+        return cls(blank, present, _repeating(rack, period), third, period)
 
     @classmethod
     def cross_aisle(cls, rack: Rack, rows: int) -> "PalletPlaces":
@@ -100,3 +99,17 @@ class PalletPlaces:
         bay, third = self.bay, self.third
         sides = [third == 0, third == 2] if (third != 1).any() else []
         return np.array([*self.upper_levels(), bay % 2 == 0, bay % 2 == 1, *sides])
+
+
+def _repeating(rack: Rack, period: int) -> Ints:
+    """(bays,): the bay that each is filled like.
+
+    A braced foot lifts most with its own bays empty and all others full, which no repeating filling gives.
+    So the first, the middle and the last braced bay are filled on their own, as are their neighbours.
+    """
+    like, braced = np.arange(len(rack.bays)), np.unique(rack.braces.bay)
+    chosen = braced[[0, len(braced) // 2, -1]] if len(braced) else braced
+    others = like[~np.isin(like, chosen[:, None] + np.array([-1, 0, 1]))]
+    _, first, residue = np.unique(others % period, return_index=True, return_inverse=True)
+    like[others] = others[first[residue]]
+    return like

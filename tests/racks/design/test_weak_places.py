@@ -183,3 +183,13 @@ def test_strict_passes_no_estimate():
     assert check(weak, method="column", strict=True).verdict.startswith("NOT PASSED: strict needs the full")
     assert capacity(weak, method="column", strict=True).beam_load is None
     assert not check(weak, method="auto", occupancy="rules", strict=True).estimate
+
+
+def test_a_long_rack_fills_its_braced_bays_on_their_own(worst):
+    """The foot lifts most with its two bays empty and every other full, to push the bracing sideways."""
+    braced = {"rack.bays": [2700] * 14, "rack.braces": [{"bay": 6, "section": "brace"}], "cross_aisle": None}
+    found = [
+        worst(check(rack(braced | {"design.fem.searched_beams": most})), "base uplift").ratio
+        for most in (12, 42)
+    ]
+    assert found[0] == approx(found[1], rel=0.01)
