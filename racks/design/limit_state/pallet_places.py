@@ -74,7 +74,7 @@ class PalletPlaces:
             else Filling(levels, bays, each, b"", percent)
             if bays
             else Filling(levels, in_rows=each)
-            for each, full in zip(data, loaded.all(1).tolist(), strict=True)
+            for each, full in zip(data, loaded.sum(1) == self.count, strict=True)
         ]
 
     def loaded(self, fillings: Sequence[Filling | None]) -> Flags:
