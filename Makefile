@@ -29,6 +29,7 @@ benchmark: .venv/.benchmark
 	$(BIN)/python -m validation.benchmarks.sweeps
 	$(BIN)/python -m validation.benchmarks.design
 	$(BIN)/python -m validation.benchmarks.paths
+	$(BIN)/python -m validation.benchmarks.yielding
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -47,6 +47,13 @@ def add_element(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_inelastic(parser: argparse.ArgumentParser) -> None:
+    """Declare --inelastic."""
+    parser.add_argument(
+        "--inelastic", action="store_true", help="let the members yield, with large displacements"
+    )
+
+
 def _assignment(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not (key.strip() and equals):

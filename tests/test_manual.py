@@ -51,6 +51,7 @@ def test_a_page_that_misleads_is_caught(block):
     [
         "python",
         "sections",
+        "yielding",
         "racks",
         "cross-check",
         "sweeps",

@@ -15,7 +15,7 @@ from fem.solvers.tracing import Tracer
 
 # Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
 _SETTLED = 5e-4
-_MOST_REFINEMENTS = 10
+_MOST_HALVINGS, _MOST_REFINEMENTS = 10, 16
 _MOST_STEPS = 5000
 _FAR_TOO_COARSE = 6
 
@@ -31,10 +31,12 @@ def solve_large(
     initial: InitialStiffness, stages: list[Factors], names: list[str]
 ) -> tuple[Equilibrium, tuple[str, ...]]:
     """Halve the elements until the displacements, or the load at which they are lost, settle."""
+    if initial.structure.inelastic:
+        return _solve_inelastic(initial, stages, names)
     coarser: Equilibrium | InstabilityError | None = None
     coarser_notes: tuple[str, ...] = ()
     bends = initial.structure.mesh.elements["bends"].any()
-    for _ in range(_MOST_REFINEMENTS):
+    for _ in range(_MOST_HALVINGS):
         try:
             found, notes = load_in_stages(initial, stages, names)
         except TooCoarse as coarse:
@@ -57,6 +59,20 @@ def solve_large(
                 return found, notes or coarser_notes
             coarser_notes = notes
             coarser, initial = found, initial.refined(needed.clip(2))
+    raise SolutionError(f"the answer to {names[-1]} did not settle as the members were divided")
+
+
+def _solve_inelastic(
+    initial: InitialStiffness, stages: list[Factors], names: list[str]
+) -> tuple[Equilibrium, tuple[str, ...]]:
+    """Each stage says where the mesh is too coarse, whether or not its load is carried."""
+    elements = initial.structure.mesh.elements
+    initial = initial.refined(np.ceil(4 * (elements["station1"] - elements["station0"]) - 1e-9).astype(int))
+    for _ in range(_MOST_REFINEMENTS):
+        try:
+            return load_in_stages(initial, stages, names)
+        except TooCoarse as coarse:
+            initial = initial.refined(coarse.pieces)
     raise SolutionError(f"the answer to {names[-1]} did not settle as the members were divided")
 
 
@@ -105,18 +121,25 @@ def _climb(path: Continuation, held: Equilibrium | None, name: str, notes: list[
             point, steps = ahead, steps + 1
             if tracer.pieces.max() > _FAR_TOO_COARSE and tracer.needed().max() > _FAR_TOO_COARSE:
                 raise TooCoarse(tracer.needed())
+            if tracer.plateau is not None:
+                break
             if steps > _MOST_STEPS:
                 raise SolutionError(
                     f"the steps became too short to go beyond {point.factor:.4g} times {name}"
                 )
+        if structure.inelastic and (pieces := tracer.needed()).max() > 1:
+            raise TooCoarse(pieces)
         last = path.equilibrium(point, held)
+        if tracer.plateau is not None:
+            raise refusal(path.initial, NoEquilibrium(point.arrays.tangent), last, tracer.plateau, name)
         if tracer.limit is None:
             return last
         if tracer.broken >= 0:
             raise refusal(
                 path.initial, Broken(structure.spring_name(tracer.broken)), last, tracer.limit, name
             )
-        if not (caught := path.snap(point, 1.0)) or not caught.step.changed:
+        # An impact could yield the members, so an inelastic frame is not taken beyond its first peak.
+        if structure.inelastic or not (caught := path.snap(point, 1.0)) or not caught.step.changed:
             raise refusal(path.initial, NoEquilibrium(point.arrays.tangent), last, tracer.limit, name)
         before, after = (largest(structure.of_nodes(x)[:, :2]) for x in (point.x, caught.x))
         notes.append(

@@ -30,7 +30,7 @@ from fem.solvers.tracing import Gauges, Tracer
 
 Progress = Callable[[int, float, float], None]
 
-_MOST_REFINEMENTS = 8
+_MOST_REFINEMENTS = 16
 # A driven node may go back by this share of its displacement, as it does while joints cross their play.
 _TURNED_BACK = 0.05
 _REACHED = "the displacement was reached"
@@ -60,6 +60,7 @@ def trace_path(
     until: float | Literal["peak"] | None = None,
     steps: int = 1000,
     progress: Progress | None = None,
+    inelastic: bool = False,
 ) -> LoadPath:
     """Scale a load up to its limit and beyond, with large displacements.
 
@@ -71,9 +72,10 @@ def trace_path(
     moved by its own size; or until it has yielded and lost half its load. "peak" stops at the first peak.
     progress: called after each step with its number, the factor and that displacement. The steps count from
     1 again if the members have to be divided further.
+    inelastic: let the members yield.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
-    problem = Problem(model)
+    problem = Problem(model, inelastic=inelastic)
     driven = match_name("control", control, ("arc-length", "displacement")) == "displacement"
     if DIRECTIONS.index(direction) == AXIAL:
         raise InputError("direction must be 'x', 'y' or 'rotation'")
@@ -166,6 +168,8 @@ def _trace(
     for point in chain([start] if start.factor else [], tracer.points()):
         snapshots.append(Snapshot.of(point))
         highest, step = max(highest, point.factor), len(snapshots) - 1
+        if (pieces := tracer.finer_for_yield()) is not None:
+            raise TooCoarse(pieces)
         if request.progress:
             moved = largest(structure.of_nodes(point.x)[:, :2]) if slot is None else float(point.x[slot])
             request.progress(step, point.factor, moved)
@@ -179,8 +183,10 @@ def _trace(
                 break
         if ending := tracer.ending or _reason_to_stop(request, structure, tracer, highest, step):
             break
+    limit = tracer.plateau if tracer.limit is None else tracer.limit
+    mechanism = limit is not None and limit == tracer.plateau
     result = LoadPath(
-        path, request.name, snapshots, tracer.limit, ending or tracer.ending, slot, notes, critical
+        path, request.name, snapshots, limit, ending or tracer.ending, slot, notes, critical, mechanism
     )
     return result, tracer.needed()
 
@@ -223,12 +229,21 @@ def _reason_to_stop(
     if request.to_peak and tracer.limit is not None:
         return "the first peak was reached"
     if request.until is None and point.step.size > SMALL_ROTATION:
+        if tracer.plateau is not None and point.step.slope >= 0:
+            return "the frame is a plastic mechanism"
         chord, turn = largest(point.arrays.trial.elements["chord"]), point.step.size
         # While its rotations are small, a yielded frame may still be caught by a gap or a slack tie.
-        if point.factor < 0.5 * highest and point.step.yielded and chord > SMALL_ROTATION:
+        if (
+            point.factor < 0.5 * highest
+            and (point.step.yielded or point.step.flowing)
+            and chord > SMALL_ROTATION
+        ):
             return "the frame has yielded and lost half its load"
         if largest(structure.of_nodes(point.x)[:, :2]) >= 0.6 * structure.mesh.extent or turn >= 2 * np.pi:
             return "the displacements are as large as the frame"
+    inelastic = structure.inelastic
+    if request.until is None and inelastic and inelastic.hardened(point.arrays.trial.history) > 1.5:
+        return "a section has hardened to half as much again as its plastic resistance"
     if tracer.strain > 0.5:
         return "a member has stretched or shortened by half its length"
     return f"the limit of {steps} steps was reached" if steps >= request.steps else ""

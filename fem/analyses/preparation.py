@@ -7,6 +7,7 @@ import numpy as np
 from fem.analyses.critical import closed_first_order, critical_roots
 from fem.discrete.mesh import ModeShift, Tables, coarsest_mesh
 from fem.discrete.structure import FORMULATIONS, Structure
+from fem.discrete.yielding import Materials
 from fem.errors import InputError, SolutionError, located
 from fem.limits import MAX_DIVISIONS, require_count
 from fem.model.frame import Model
@@ -25,7 +26,9 @@ class Problem:
     """A private copy of a model, so that later changes cannot reach the results, and its `initial`
     stiffness."""
 
-    def __init__(self, model: Model, element: str = "exact", divisions: int | None = None) -> None:
+    def __init__(
+        self, model: Model, element: str = "exact", divisions: int | None = None, *, inelastic: bool = False
+    ) -> None:
         if not isinstance(model, Model):
             raise InputError(
                 f"expected a fem.Model, not {type(model).__name__}; for a rack, pass rack.frame()"
@@ -35,6 +38,8 @@ class Problem:
         if divisions is not None:
             require_count("divisions", divisions, MAX_DIVISIONS)
         self.tables = Tables.of(model)
+        if inelastic:
+            self.tables = self.tables._replace(materials=Materials(self.tables.model))
         warn_of_junctions(model)
         self.model, self._element = self.tables.model, element
         self._divisions = int(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))

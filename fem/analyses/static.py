@@ -14,11 +14,14 @@ from fem.model.loads import Factors
 from fem.model.tables import match_name
 from fem.results.analysis import Analysis
 from fem.results.response import Response
+from fem.results.yielding import yielding_notes
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import ORDERS, Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.stability import at_edge_of_play
 from fem.solvers.step_checks import SMALL_ROTATION
 from fem.solvers.stepping import RESOLUTION, apply_stages
+
+_NOT_FIRST_ORDER = "Members that yield are solved with large displacements, so this is not to first order."
 
 
 def analyse(
@@ -29,6 +32,7 @@ def analyse(
     element: str = "exact",
     divisions: int | None = None,
     keep_going: bool = False,
+    inelastic: bool = False,
 ) -> Analysis:
     """Find the displacements and forces under each load case, combination and sequence.
 
@@ -36,11 +40,14 @@ def analyse(
     cases: the loads to solve; all by default.
     element: "exact" needs no mesh. "cubic" is the classical element, `divisions` (4) to a member.
     keep_going: return the loads that the frame carries, with the errors of the others in `failures`.
+    inelastic: let the members yield. That always takes large displacements.
 
     Raises MechanismError, or InstabilityError if the load is more than the frame can carry.
     """
     order = match_name("order", order, ORDERS)
-    problem = Problem(model, element, divisions)
+    problem = Problem(model, element, divisions, inelastic=inelastic)
+    remarks: tuple[str, ...] = (_NOT_FIRST_ORDER,) if inelastic and order == "first" else ()
+    order = "large" if inelastic else order
     names = model.loads.names if cases is None else [cases] if isinstance(cases, str) else list(cases)
     if not names:
         raise InputError("cases names no load")
@@ -59,7 +66,9 @@ def analyse(
                 raise one_of_several(error, len(names)) from None
             failures[name] = error.with_traceback(None)
         else:
-            responses[name] = Response(found.state, notes + notes_on(found))
+            responses[name] = Response(
+                found.state, remarks + notes + notes_on(found) + yielding_notes(found.state)
+            )
     return Analysis(responses, failures, model.units, order)
 
 

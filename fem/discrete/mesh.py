@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Index, Ints, empty_records, expand
+from fem.discrete.yielding import Materials
 from fem.errors import InputError
 from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
 from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, FrameTables, Laws, LoadTables
@@ -33,13 +34,17 @@ class ModeShift(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """A model's numbers as kernels read them. The model itself supplies only names and load combinations."""
+    """A model's numbers as kernels read them. The model itself supplies only names and load combinations.
+
+    materials: how its sections yield, in an inelastic analysis.
+    """
 
     model: Model
     frame: FrameTables
     loads: LoadTables
     laws: Laws
     axial_links: int
+    materials: Materials | None = None
 
     @classmethod
     def of(cls, model: Model) -> "Tables":
@@ -150,15 +155,26 @@ class Mesh:
 
 
 def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
-    """One element a member, except along crooked members and at the edges of axial loads."""
+    """One element a member, except along crooked members and at the edges of axial loads, or of all
+    loads if members may yield."""
     mesh = Mesh(tables, mode)
-    if len(edges := mesh.axial_load_edges()):
+    if len(edges := _load_edges(mesh) if tables.materials else mesh.axial_load_edges()):
         mesh = Mesh(tables, mode, _cut_at(mesh, edges[:, 0].astype(int), edges[:, 1]))
     if mesh.curved:
         elements = mesh.elements
         pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)
         mesh = mesh.divided(np.where(mesh.lines["curved"][elements["line"]], np.maximum(pieces, 1), 1))
     return mesh
+
+
+def _load_edges(mesh: Mesh) -> Floats:
+    """As `Mesh.axial_load_edges`, for loads in any direction."""
+    spread, point = mesh.tables.loads.line, mesh.tables.loads.point
+    member = np.concatenate([point["member"], spread["member"], spread["member"]])
+    distance = np.concatenate([point["at"], spread["start"], spread["end"]])
+    elements, station = mesh.elements[member], distance / mesh.lines["length"][member]
+    inside = np.minimum(station - elements["station0"], elements["station1"] - station) > CLOSEST_STATIONS
+    return np.column_stack([member, distance])[inside & (elements["bends"] == 1)]
 
 
 def _cut_at(mesh: Mesh, member: Ints, distance: Floats) -> tuple[Ints, Floats, Floats]:

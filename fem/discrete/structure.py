@@ -10,6 +10,7 @@ from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
 from fem.discrete.mesh import Mesh, Tables, laws_of
 from fem.discrete.pattern import pattern_of
 from fem.discrete.python_laws import PythonLaws
+from fem.discrete.yielding import ALL_ELASTIC, InelasticElements
 from fem.errors import MechanismError, listed
 from fem.kernels import records
 from fem.kernels.laws import LawFailed, respond
@@ -42,10 +43,14 @@ class Structure:
         self._counts = connect(tables, mesh.elements, laws, *self._connections)
         self._supports, springs, nonlinear, linked, self.history_size = self._counts
         self.springs, self.nonlinear, self.axial = 3 * m + springs, nonlinear > 0, slice(2 * m, 3 * m)
+        self.inelastic: InelasticElements | None = None
+        if materials := mesh.tables.materials:
+            self.inelastic = InelasticElements(materials, mesh.elements, tables.members, self.history_size)
+            self.history_size = self.inelastic.stop
         self.frame = Frame(
             mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws,
             pattern_of(pairs[:linked], status, mesh.lines, m), mesh.member_length, mesh.extent,
-            FORMULATIONS[element], records.ACTUAL,
+            FORMULATIONS[element], records.ACTUAL, self.inelastic.arrays if self.inelastic else ALL_ELASTIC,
         )  # fmt: skip
         self._python_laws: PythonLaws | None = None
         self.follows_axial = False
@@ -61,10 +66,8 @@ class Structure:
 
         Returns False, and is then of no use, unless one element a member and the same springs still serve.
         """
-        mesh, (elements, nodal, joints, stiffness, laws, pattern, *_, formulation, response) = (
-            self.mesh,
-            self.frame,
-        )
+        mesh, old = self.mesh, self.frame
+        elements, nodal, joints, stiffness, laws, pattern = old[:6]
         if mesh.count > len(mesh.lines):
             return False
         mesh.lay_out(tables)
@@ -73,7 +76,18 @@ class Structure:
         if connect(tables.frame, elements, tables.laws, *self._connections) != self._counts:
             return False
         laws, scales = Laws(tables.laws.table, laws.points, laws.key), (mesh.member_length, mesh.extent)
-        self.frame = Frame(elements, nodal, joints, stiffness, laws, pattern, *scales, formulation, response)
+        self.frame = Frame(
+            elements,
+            nodal,
+            joints,
+            stiffness,
+            laws,
+            pattern,
+            *scales,
+            old.formulation,
+            old.response,
+            old.yielding,
+        )
         if self.nonlinear:
             self._place_joints()
         for derived in ("has_play", "free", "weights"):

@@ -119,15 +119,10 @@ def arch_forces(
     load: ElementLoad,
     partial: PartialLoads,
     assumed: float,
-    settled: bool,
     t: Tangent,
     state: ElementState,
 ) -> None:
-    """Large displacements, in axes that turn with the chord. Loads keep their direction.
-
-    A trial step stretches a turning chord, so the stiffness takes the `assumed` axial force and not the
-    strained one. Until the iteration has `settled`, the same goes for the shear, which is left out.
-    """
+    """Large displacements, in axes that turn with the chord. Loads keep their direction."""
     bending, rotation0, rotation1 = cubic_bending(0.0, element.shear), state.rotation0, state.rotation1
     flexural = element.EI / element.length
     near, far, curling = flexural * bending.near, flexural * bending.far, element.EI * load.curvature
@@ -136,14 +131,24 @@ def arch_forces(
     t.k0c, t.k1c = -t.cos * x0 - t.sin * y0, -t.cos * x1 - t.sin * y1
     state.moment0 = near * rotation0 + far * rotation1 + fixed0 + curling
     state.moment1 = far * rotation0 + near * rotation1 + fixed1 - curling
-    state.chord_moment, state.rho, state.eta = t.k0c * rotation0 + t.k1c * rotation1, 0.0, 1.0
-
-    moments = state.moment0 + state.moment1 + assumed * (t.bowing0 + t.bowing1)
-    shear = (state.chord_moment - moments) / t.length if settled else 0.0
+    state.chord_moment = t.k0c * rotation0 + t.k1c * rotation1
     geometric_near, geometric_far = _geometric(element)
     t.k00 = t.k11 = near + assumed * geometric_near
-    t.k01, t.kec = far + assumed * geometric_far, -shear
-    t.kcc = assumed * t.length - fixed0 * rotation0 - fixed1 * rotation1
+    t.k01, t.kcc = far + assumed * geometric_far, -fixed0 * rotation0 - fixed1 * rotation1
+
+
+@inline
+def turning_stiffness(
+    load: ElementLoad, assumed: float, settled: bool, t: Tangent, state: ElementState
+) -> None:
+    """Add the geometric stiffness of the turning chord and arms, whatever the element between them.
+
+    A trial step stretches a turning chord, so the stiffness takes the `assumed` axial force and not the
+    strained one. Until the iteration has `settled`, the same goes for the shear, which is left out.
+    """
+    moments = state.moment0 + state.moment1 + assumed * (t.bowing0 + t.bowing1)
+    shear = (state.chord_moment - moments) / t.length if settled else 0.0
+    t.kcc, t.kec, state.rho, state.eta = t.kcc + assumed * t.length, -shear, 0.0, 1.0
     fx, fy = assumed * t.cos - shear * t.sin, assumed * t.sin + shear * t.cos
     t.k_arm0 = (load.span0_x + load.arm0_x + fx) * t.arm0_x + (load.span0_y + load.arm0_y + fy) * t.arm0_y
     t.k_arm1 = (load.span1_x + load.arm1_x - fx) * t.arm1_x + (load.span1_y + load.arm1_y - fy) * t.arm1_y

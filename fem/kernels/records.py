@@ -25,6 +25,8 @@ FREE, HELD, IDLE = range(3)
 FIRST_ORDER, SECOND_ORDER, LARGE_DISPLACEMENT, MODE = range(4)
 # Element formulations.
 EXACT, CUBIC = range(2)
+# How an element yields: not at all, along its axis only, in plastic hinges, or fibre by fibre.
+ELASTIC, BAR, HINGES, FIBRES = range(4)
 # What a law is asked for: its true response, its response without looseness or strength, or its first slope.
 ACTUAL, CLOSED, FIRST_SLOPE = range(3)
 # Where along an element a law reads the axial force.
@@ -151,6 +153,30 @@ class Pattern(NamedTuple):
     status: Ints
 
 
+# An element that carries state, in the slots of the history from `memory` on. Each of its stations has `size`
+# plastic strains, and has not yielded while |strain| + `reach` |curvature| stays within `elastic_range`.
+INELASTIC = record(
+    "kind memory size first_fibre", "gyration yield_strain yield_curvature hardening reach elastic_range"
+)
+Inelastic = Annotated[Any, INELASTIC, 0]
+# A section along an element, with its tangent k and flexibility f. flowing: how many of its fibres are
+# yielding. extent: the share of its area that ever has.
+STATION = record(
+    "",
+    "weight strain curvature axial moment flowing extent k00 k01 k11 f00 f01 f11 strain_step curvature_step",
+)
+Station = Annotated[Any, STATION, 0]
+
+
+class Yielding(NamedTuple):
+    """laws: one for each element, or none in an elastic frame. stations: scratch for one element.
+    fibres (3, n): the distance, the share of the area and the residual strain of each."""
+
+    laws: Annotated[Array, INELASTIC, 1]
+    fibres: Matrix
+    stations: Annotated[Array, STATION, 1]
+
+
 class Frame(NamedTuple):
     """All that does not change with the load.
 
@@ -170,6 +196,7 @@ class Frame(NamedTuple):
     extent: float
     formulation: int
     response: int
+    yielding: Yielding
 
 
 # span, arm: loads on the span and on the rigid arms, carried to the element's ends by the lever rule.

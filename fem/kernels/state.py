@@ -1,11 +1,21 @@
 """State determination: the forces, the residual and the tangent of a displaced frame."""
 
 from fem.kernels.compiling import inline, kernel
-from fem.kernels.elements import arch_forces, arch_stretch, bending_of, set_stiffness, small_rotation_forces
+from fem.kernels.elements import (
+    arch_forces,
+    arch_stretch,
+    bending_of,
+    set_stiffness,
+    small_rotation_forces,
+    turning_stiffness,
+)
+from fem.kernels.inelastic import inelastic_forces
 from fem.kernels.laws import respond
 from fem.kernels.records import (
+    ACTUAL,
     AT_END,
     AT_START,
+    BAR,
     FIRST_ORDER,
     FREE,
     LARGE_DISPLACEMENT,
@@ -62,6 +72,11 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
     assign(trial.stiffness.springs, 1.0, frame.stiffness)
     for i in range(len(force)):
         force[i] = frame.stiffness[i] * stretch[i]
+    assign(trial.history, 1.0, before)
+    inelastic = large and frame.response == ACTUAL and len(frame.yielding.laws) > 0
+    for e in range(m if inelastic else 0):
+        if frame.yielding.laws[e].kind:
+            inelastic_forces(frame.yielding, elements[e], e, loads, trial)
     for k in range(len(frame.joints)):
         joint, axial = frame.joints[k], 0.0
         if joint.element >= 0:
@@ -69,11 +84,13 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
             excess = on.excess0 if joint.place == AT_START else on.excess1 if joint.place == AT_END else 0.0
             axial = assumed[joint.element] + excess
         trial.joints[k].deformation, trial.joints[k].compression = stretch[joint.spring], -axial
-    assign(trial.history, 1.0, before)
     respond(frame.laws, frame.joints, frame.response, trial.joints, before, trial.history)
     for k in range(len(frame.joints)):
-        index = frame.joints[k].spring
-        force[index], trial.stiffness.springs[index] = trial.joints[k].force, trial.joints[k].tangent
+        index, tangent = frame.joints[k].spring, trial.joints[k].tangent
+        if inelastic and 2 * m <= index < 3 * m and frame.yielding.laws[index - 2 * m].kind:
+            # A tie's law has been given only the elastic part of its stretch.
+            tangent = min(tangent, trial.stiffness.springs[index])
+        force[index], trial.stiffness.springs[index] = trial.joints[k].force, tangent
 
     settled = True
     if large:
@@ -87,7 +104,9 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
         element, t, state, on = elements[e], tangents[e], trial.elements[e], loads[e]
         arm0, arm1 = 0.0, 0.0
         if large:
-            arch_forces(element, on, loading.partial, assumed[e], settled, t, state)
+            if not inelastic or frame.yielding.laws[e].kind <= BAR:
+                arch_forces(element, on, loading.partial, assumed[e], t, state)
+            turning_stiffness(on, assumed[e], settled, t, state)
         else:
             mean, axial_forces = assumed[e], (0.0, 0.0, 0.0, 0.0)
             if theory != FIRST_ORDER:

@@ -18,6 +18,7 @@ from fem.pictures.html import as_html
 from fem.pictures.notebook import MOST_ROWS, cell_html, response_figure
 from fem.pictures.section_figure import section_figure
 from fem.pictures.sheet import View
+from fem.pictures.yielding import path_yield_figure
 
 __all__ = [
     "BLUE",
@@ -38,6 +39,7 @@ __all__ = [
     "member_ends",
     "mode_figure",
     "model_figure",
+    "path_yield_figure",
     "require_format",
     "response_figure",
     "save",

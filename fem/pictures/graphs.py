@@ -29,7 +29,8 @@ def path_figure(path: LoadPath) -> Figure:
     """The load factor against the displacement, with the limit and the joints' changes."""
     limit = path.limit_factor
     found = "no limit was reached" if limit is None else f"limit factor {factor_text(limit)}"
-    subtitle = f"Load {quoted(path.case)}, with large displacements. The path ends: {path.ending}."
+    theory = "large displacements" + " and members that yield" * path.inelastic
+    subtitle = f"Load {quoted(path.case)}, with {theory}. The path ends: {path.ending}."
     subtitle = " ".join([subtitle, *path.notes])
     figure, (axes,) = chart(f"Load path: {found}", subtitle)
     axes.plot(path.curve, path.factors, color=BLUE, linewidth=1.6)
@@ -39,6 +40,15 @@ def path_figure(path: LoadPath) -> Figure:
             places = _along(path, np.array([event.step for event in events]), factors)
             label = f"a joint {change} ({len(events)}), first at {factor_text(round(factors[0], 6))}"
             axes.plot(places, factors, marker, color=colour, markersize=3.5, fillstyle="none", label=label)
+    for found_at, marker, colour, words in (
+        ([path.first_yield] if path.first_yield else [], "^", ORANGE, "first yield,"),
+        (path.hinges, "o", RED, f"a hinge forms ({len(path.hinges)}), first at"),
+    ):
+        if found_at:
+            factors = np.array([event.factor for event in found_at])
+            places = _along(path, np.array([event.step for event in found_at]), factors)
+            label = f"{words} {factor_text(factors[0])}"
+            axes.plot(places, factors, marker, color=colour, markersize=4.5, label=label)
     if limit is not None:
         peak = path.curve[np.abs(path.factors - limit).argmin()]
         axes.plot(peak, limit, "*", color=INK, markersize=10, label=f"limit, {factor_text(limit)}")

@@ -19,6 +19,7 @@ from fem.pictures.section_figure import section_figure
 from fem.pictures.section_tables import section_summary
 from fem.pictures.sheet import View
 from fem.pictures.tables import Block, Table, dataframes
+from fem.pictures.yielding import path_yield_figure, yield_figure
 from fem.results.analysis import Analysis
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
@@ -26,7 +27,7 @@ from fem.results.response import Response
 
 Subject = Model | Response | Analysis | Modes | LoadPath | Section
 
-RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints")
+RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints", "yield")
 MOST_ROWS = 16
 _MOST_PICTURES = 3
 _STYLE = (
@@ -55,6 +56,8 @@ def figure(
     if isinstance(subject, Modes):
         return frames.mode_figure(subject, mode, scale=scale, view=view)
     if isinstance(subject, LoadPath):
+        if match_name("picture", show, ("path", "yield")) == "yield":
+            return path_yield_figure(subject, view=view)
         return graphs.path_figure(subject)
     if isinstance(subject, Analysis):
         names = [*subject, *subject.failures]
@@ -74,6 +77,8 @@ def response_figure(
         return frames.deformed_figure(response, case, scale=scale, view=view)
     if show == "joints":
         return graphs.joints_figure(response, case)
+    if show == "yield":
+        return yield_figure(response, case, view=view)
     return forces.force_figure(response, show, case, view=view)
 
 
@@ -119,7 +124,7 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
     elif isinstance(subject, Section):
         yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
-        yield subject.plot()
+        yield from map(subject.plot, ("path", "yield")[: 1 + subject.inelastic])
     elif isinstance(subject, Modes):
         drawn = min(len(subject), _MOST_PICTURES) if len(subject.model.members) else 0
         yield from map(subject.plot, range(1, drawn + 1))

@@ -40,14 +40,32 @@ def response_summary(
 ) -> Iterator[Block]:
     """The extremes and the reactions; in full, every node, member, link and joint."""
     if case:
-        yield Heading(f"Load {quoted(case)}, {ORDERS[response.order]}")
+        yield Heading(
+            f"Load {quoted(case)}, {ORDERS[response.order]}{', inelastic' * bool(response.yielded)}"
+        )
     yield from map(Alarm, response.notes)
     tables = (
         [_extremes(response), _reactions(response, _BRIEF_ROWS)] if brief else response_tables(response, most)
     )
+    if response.yielded:
+        tables.append(_yielded(response, _BRIEF_ROWS if brief else most))
     yield from (replace(table, labels={"Load": case} if case else {}) for table in tables)
     if not brief and response.order != "mode":
         yield equilibrium(response)
+
+
+def _yielded(response: Response, most: int | None) -> Table:
+    """The members that have yielded, the most used first."""
+    yielded, names, rows = response.yielded, response.model.member_names, []
+    assert yielded
+    for member in np.unique(yielded.member[yielded.extent > 0]):
+        own, hinges = yielded.member == member, yielded.hinges
+        places = ", ".join(map(number, yielded.distance[hinges[yielded.member[hinges] == member]]))
+        rows.append((names[member], 100 * yielded.extent[own].max(), yielded.utilisation[own].max(), places))
+    shown, note = first_rows(len(rows), most)
+    length = unit_names(response.model.units).length
+    headings = ["Member", "Section yielded (%)", "Share of plastic resistance", f"Hinges at ({length})"]
+    return Table("Yielded members", headings, sorted(rows, key=lambda row: -row[2])[: len(shown)], note)
 
 
 def equilibrium(response: Response) -> str:
@@ -219,6 +237,23 @@ def _effective_lengths(modes: Buckling, most: int | None) -> Table:
     )
 
 
+def _path_yielding(path: LoadPath, most: int | None) -> Iterator[Block]:
+    length = unit_names(path.model.units).length
+    if not (first := path.first_yield):
+        yield "No member yields."
+        return
+    where = f"in member {quoted(first.member)}, {number(first.distance)} {length} from its start"
+    yield f"First yield is at the factor {factor_text(first.factor)}, {where}."
+    shown, note = first_rows(len(path.hinges), most)
+    peak = len(path) if path.limit_factor is None else (path.factors == path.limit_factor).argmax()
+    rows = [
+        (each.member, each.distance, each.factor, "after the limit" * bool(each.step > peak))
+        for each in path.hinges[: len(shown)]
+    ]
+    headings = ["Member", f"Distance ({length})", "Load factor", "Remark"]
+    yield Table("Plastic hinges, in order", headings, rows, note, formats={2: factor_text}, name="hinges")
+
+
 def path_summary(path: LoadPath, *, brief: bool = False, most: int | None = None) -> Iterator[Block]:
     """The limit, why the path ends, and the joints' changes; if nothing is to be cut, also every step."""
     unit = "rad" if path.direction == "rotation" else unit_names(path.model.units).length
@@ -233,10 +268,12 @@ def path_summary(path: LoadPath, *, brief: bool = False, most: int | None = None
     else:
         above = " That is above the critical factor." * path.above_critical
         yield (Alarm if limit < 1 else Heading)(f"Limit factor on load {case}: {at(limit)}.{above}")
-        if highest > limit * (1 + 1e-4):
+        if highest > limit * (1 + 1e-4) and not path.mechanism:
             yield f"That is the first peak; the factor later reaches {at(highest)}."
     yield f"The path ends: {path.ending}."
     yield list(path.notes)
+    if path.inelastic:
+        yield from _path_yielding(path, 2 * _BRIEF_ROWS if brief else most)
     events = [(event.joint, event.change, round(event.factor, 9)) for event in path.events]
     shown, note = first_rows(len(events), most)
     events = events[: len(shown)]

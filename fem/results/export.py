@@ -31,6 +31,11 @@ def response_data(response: "Response") -> dict[str, Any]:
     for key, found in extremes.items():
         for member, row in zip(members, np.column_stack(found).tolist(), strict=True):
             member.setdefault("extremes", {})[key] = dict(zip(found._fields, row, strict=True))
+    if yielded := response.yielded:
+        for index in np.unique(yielded.member):
+            members[index] |= {"yielded": yielded.extent[yielded.member == index].max().item(), "hinges": []}
+        for at in yielded.hinges:
+            members[yielded.member[at]]["hinges"].append(yielded.distance[at].item())
     return {
         "displacements": dict(zip(model.node_names, response.displacements.tolist(), strict=True)),
         "reactions": {model.node_names[n]: response.reactions[n].tolist() for n in model.supports["node"]},

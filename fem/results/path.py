@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, read_only
+from fem.discrete.state import State
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.files.text import FilePath, write_text
 from fem.kernels.path import Branches
 from fem.model.frame import DIRECTIONS, Model
 from fem.results.response import Response
+from fem.results.yielding import Steps, YieldEvent, first_yield, hinges_in_order, yielding_notes
 from fem.solvers.continuation import Continuation, Point
 from fem.solvers.events import JointEvent, events_between
 
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
 
 # Members that shorten, and cubic elements, buckle a little above the critical factor.
 _ABOVE_CRITICAL = 1.005
+_MECHANISM = (
+    "The limit is where a plastic mechanism forms. Any more load is carried only by its change of shape."
+)
 
 
 class Snapshot(NamedTuple):
@@ -35,6 +40,7 @@ class Snapshot(NamedTuple):
     before: Floats
     branches: Branches
     aimed: float
+    history: Floats
 
     @classmethod
     def of(cls, point: Point) -> "Snapshot":
@@ -45,6 +51,7 @@ class Snapshot(NamedTuple):
             point.before,
             point.arrays.branches,
             point.aimed,
+            point.arrays.trial.history,
         )
 
 
@@ -54,7 +61,8 @@ class LoadPath(Displayed):
     factors (steps,). displacements (steps, nodes, 3). curve (steps,): of `node` in `direction`.
     limit_factor: the first peak of the factor, or the bifurcation or broken joint that came before
     one; None if the factor was still rising when the path ended. `ending` says why it ended.
-    above_critical: whether the limit exceeds the critical factor. notes: that, and what else to know.
+    above_critical: whether the limit exceeds the critical factor.
+    inelastic: whether members may yield. mechanism: the limit is a plastic mechanism, and not a peak.
     """
 
     def __init__(
@@ -67,6 +75,7 @@ class LoadPath(Displayed):
         slot: int | None,
         notes: tuple[str, ...],
         critical: float,
+        mechanism: bool = False,
     ) -> None:
         self._path, self._snapshots = path, snapshots
         self.model: Model = path.structure.mesh.model
@@ -80,9 +89,10 @@ class LoadPath(Displayed):
         self.node, self.direction = self.model.node_names[slot // 3], DIRECTIONS[slot % 3]
         self.curve: Floats = self.displacements[:, slot // 3, slot % 3]
         self.above_critical = limit_factor is not None and limit_factor > _ABOVE_CRITICAL * critical
-        self.notes = notes
+        self.inelastic, self._notes = path.structure.inelastic is not None, notes + (_MECHANISM,) * mechanism
+        self.mechanism = mechanism
         if self.max_factor > _ABOVE_CRITICAL * critical:
-            self.notes += (
+            self._notes += (
                 f"The {'limit is' if self.above_critical else 'path rises'} above the critical factor of "
                 f"{critical:.4g}. That rests on large displacements of members that stay elastic, or on "
                 "joints that stiffen under load; do not count on it.",
@@ -98,6 +108,34 @@ class LoadPath(Displayed):
                 self._path.structure, step, (a.factor, b.factor, b.aimed), a.branches, b.branches
             )
         )
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What to know before trusting the limit."""
+        return self._notes + (yielding_notes(self._state(self._peak_step)) if self.inelastic else ())
+
+    @cached_property
+    def first_yield(self) -> YieldEvent | None:
+        """Where and when a member starts to yield, residual stress included; None if none does."""
+        return first_yield(self._steps)
+
+    @cached_property
+    def hinges(self) -> tuple[YieldEvent, ...]:
+        """The plastic hinges, and the bars that yield, in the order they form."""
+        return tuple(hinges_in_order(self._steps))
+
+    @property
+    def _steps(self) -> Steps:
+        histories = [snapshot.history for snapshot in self._snapshots]
+        return Steps(self._path.structure, self.factors, histories, self._between)
+
+    def _state(self, step: int) -> State:
+        return self._path.state(*self._snapshots[step][:4])
+
+    def _between(self, step: int, factor: float) -> Floats | None:
+        state = self._state(step)
+        point = self._path.at(factor, state, self._path.origin(state))
+        return point.arrays.trial.history if point.converged else None
 
     def __len__(self) -> int:
         return len(self._snapshots)
@@ -121,14 +159,20 @@ class LoadPath(Displayed):
         step = self._peak_step if step is None else step
         if not -len(self) <= step < len(self):
             raise InputError(f"there is no step {step}; they count from 0 to {len(self) - 1}")
-        return Response(self._path.state(*self._snapshots[step][:4]))
+        state = self._state(step)
+        return Response(state, yielding_notes(state))
 
-    def plot(self) -> "Figure":
-        """The load factor against the displacement, with the limit and the joints' changes."""
-        return self._plot()
+    def plot(self, show: str = "path") -> "Figure":
+        """The load factor against the displacement, with the limit, the hinges and the joints' changes; or
+        the "yield" at the limit."""
+        return self._plot(show=show)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON output of `rackframe path`."""
+        yielding = {
+            "first_yield": self.first_yield and self.first_yield._asdict(),
+            "hinges": [hinge._asdict() for hinge in self.hinges],
+        }
         return {
             "units": self.model.units,
             "case": self.case,
@@ -141,19 +185,23 @@ class LoadPath(Displayed):
             "factors": self.factors.tolist(),
             "displacements": self.curve.tolist(),
             "events": [event._asdict() for event in self.events],
-        }
+        } | (yielding if self.inelastic else {})
 
     def to_pyvista(self, step: int | None = None) -> "pyvista.UnstructuredGrid":
         """The grid of `response(step)`."""
         return self.response(step).to_pyvista()
 
     def write_csv(self, path: FilePath) -> None:
-        """One row a step: the factor, the plotted displacement, and the joints that changed on the way."""
+        """One row a step: the factor, the plotted displacement, and what changed on the way."""
         from fem.files.table_writer import write_table
 
         changes: list[list[str]] = [[] for _ in self._snapshots]
         for event in self.events:
             changes[event.step].append(f"{event.joint} {event.change}")
+        if first := self.first_yield:
+            changes[first.step].append(f"member {first.member!r} starts to yield")
+        for hinge in self.hinges:
+            changes[hinge.step].append(f"member {hinge.member!r} forms a hinge at {hinge.distance:.6g}")
         rows = zip(
             range(len(self)), self.factors.tolist(), self.curve.tolist(), map("; ".join, changes), strict=True
         )
@@ -168,7 +216,7 @@ class LoadPath(Displayed):
             raise InputError("the name of a VTK time series must end in .pvd", file=str(path))
         entries = []
         for step, factor in enumerate(self.factors):
-            name, grid = f"{index.stem}_steps/{step:04d}.vtu", static_grid({"": self.response(step)})
+            name, grid = f"{index.stem}_steps/{step:04d}.vtu", static_grid({"": Response(self._state(step))})
             grid.field_data["factor"] = np.array([factor])
             grid.write(index.parent / name)
             entries.append(f'<DataSet timestep="{step}" file="{escape(name)}"/>\n')

@@ -18,6 +18,7 @@ from fem.model.frame import Model
 from fem.model.tables import match_name
 from fem.model.values import finite
 from fem.results.fields import QUANTITIES, Diagram, Extremes, Fields, member_ends, reactions_of
+from fem.results.yielding import Yielded, yielded_sections
 
 if TYPE_CHECKING:
     import pyvista
@@ -118,6 +119,11 @@ class Response(Displayed):
         """(members,): the largest size of the moment along each."""
         return self.extremes("moment").size
 
+    @cached_property
+    def yielded(self) -> Yielded | None:
+        """How far each section has yielded; None unless the analysis was inelastic."""
+        return yielded_sections(self._state)
+
     def extremes(self, quantity: str) -> Extremes:
         """The true extremes of "axial", "shear", "moment", "deflection" or "sag" along each member."""
         quantity = match_name("quantity", quantity, QUANTITIES)
@@ -144,7 +150,7 @@ class Response(Displayed):
     def plot(
         self, show: str = "deformed", *, scale: float | None = None, between: Sequence[float] | None = None
     ) -> "Figure":
-        """Show "deformed" (magnified by `scale`), "axial", "shear", "moment" or "joints"."""
+        """Show "deformed" (magnified by `scale`), "axial", "shear", "moment", "joints" or "yield"."""
         return self._plot(show=show, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:

@@ -123,6 +123,21 @@ class _Stations:
                 diagram.displacement * (1 - share) + response.displacements[node, :2] * share
             ),
             **{quantity: getattr(diagram, quantity) for quantity in QUANTITIES[:3]},
+            **self._yielded(response),
+        }
+
+    def _yielded(self, response: Response) -> dict[str, Floats]:
+        """Zero on members that cannot yield."""
+        if not (yielded := response.yielded) or not len(yielded.member):
+            return {}
+        known = 2 * yielded.member + yielded.distance / response.model.lengths[yielded.member]
+        first, last = (np.searchsorted(yielded.member, self.member, side) for side in ("left", "right"))
+        places = np.clip(2 * self.member + self.station, known.take(first, mode="clip"), known[last - 1])
+        # Where two elements meet, each has a section.
+        known, starts = np.unique(known, return_index=True)
+        return {
+            key: np.interp(places, known, np.maximum.reduceat(values, starts)) * (first < last)
+            for key, values in (("yielded", yielded.extent), ("plastic_utilisation", yielded.utilisation))
         }
 
     def grid(self, points: Floats, point_data: dict[str, Floats], **field_data: Floats) -> Grid:

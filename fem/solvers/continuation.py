@@ -15,6 +15,7 @@ from fem.kernels.assembly import nearly_singular
 from fem.kernels.ldl import SINGULAR
 from fem.kernels.records import JOINT_STATE, Loading, Trial
 from fem.model.loads import Factors
+from fem.solvers.descent import descend
 from fem.solvers.events import branches_of
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
@@ -31,6 +32,7 @@ class Step(NamedTuple):
     flat: the frame has no stiffness along the path. changed, yielded: numbers of joints.
     lost_slip: what a joint that turned to unloading may have slipped first, over its elastic deformation.
     dips: the frame would be unstable with each joint as soft as it was anywhere in the step.
+    spread, flowing: numbers of sections in which other fibres are yielding than before, and in which any are.
     """
 
     length: float
@@ -45,6 +47,8 @@ class Step(NamedTuple):
     yielded: int = 0
     lost_slip: float = 0.0
     dips: bool = False
+    spread: int = 0
+    flowing: int = 0
 
 
 @dataclass
@@ -157,12 +161,16 @@ class Continuation:
         return found
 
     def snap(self, peak: Point, last: float = inf) -> Point | None:
-        """The stable state that the frame falls into under a little more load, if its joints catch it."""
-        if not self.structure.nonlinear:
+        """The stable state that the frame falls into under a little more load, if anything catches it."""
+        if not (self.structure.nonlinear or peak.step.flowing):
             return None
         factor = min(peak.factor + 1e-4 * max(abs(peak.factor), 1e-3 * self.scale), last)
         try:
-            caught = self.at(factor, self.settle(factor, self.state_at(peak)).state, peak)
+            state = self.state_at(peak)
+            if peak.step.flowing:
+                caught = self.at(factor, descend(self.initial, self.loading(factor), state), peak)
+            else:
+                caught = self.at(factor, self.settle(factor, state).state, peak)
         except NoEquilibrium:
             return None
         stable = caught.converged and not caught.step.negative
@@ -220,7 +228,9 @@ class Continuation:
         dips = (
             found[-1] and watchful and not negative and kernels.factorise(frame, ahead.trial, work, rank) != 0
         )
-        return Step(length, factor, negative, *found[:-1], dips)
+        inelastic = self.structure.inelastic
+        sections = inelastic.activity(history, ahead.trial.history) if inelastic else (0, 0)
+        return Step(length, factor, negative, *found[:-1], dips, *sections)
 
     def _trial(self) -> Trial:
         structure = self.structure
@@ -256,6 +266,9 @@ class Continuation:
     def _ramp(self) -> kernels.Ramp:
         base, rate = self.structure.loading(self._held), self.structure.loading(self._added)
         strains = bool(rate.ground.any() or rate.elements["elongation"].any())
+        if self.structure.inelastic:
+            # What a load on a span does to the nodes changes as the span yields.
+            strains |= any(rate.elements[key].any() for key in ("uniform_x", "uniform_y", "curvature"))
         # Each element's partial loads are those that grow, followed by those that are held.
         partial, growing = np.concatenate([rate.partial, base.partial]), len(rate.partial)
         if len(partial):

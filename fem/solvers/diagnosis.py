@@ -35,10 +35,20 @@ def refusal(
             return SolutionError(f"the iteration did not converge beyond {where}, with no sign of collapse")
     reasons = ["the joints and ties give no resistance"]
     if reached and movement is not None:
-        reasons = _joint_reasons(reached.state, movement) or ["the frame buckles or snaps through"]
+        reasons = [*_member_reasons(reached.state), *_joint_reasons(reached.state, movement)] or [
+            "the frame buckles or snaps through"
+        ]
     if movement is not None and movement.any():
         reasons.append(describe(initial.structure.moves(movement)))
     return InstabilityError(f"stable equilibrium is lost at {where}: {'; '.join(reasons)}", factor)
+
+
+def _member_reasons(state: State) -> list[str]:
+    if not (inelastic := state.structure.inelastic):
+        return []
+    members = np.unique(inelastic.member[inelastic.stations(state.trial.history).extent.any(1)])
+    names = [state.structure.mesh.line_name(member) for member in members]
+    return [f"yielded: {listed(names, 4)}"] if names else []
 
 
 def _joint_reasons(state: State, movement: Floats) -> list[str]:

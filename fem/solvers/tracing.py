@@ -13,6 +13,7 @@ from fem.discrete.stiffness import TangentStiffness
 from fem.errors import SolutionError
 from fem.kernels.laws import first_broken
 from fem.kernels.path import CLOSED, YIELDED, inspect
+from fem.solvers.collapse import MechanismTest
 from fem.solvers.continuation import Continuation, Point, Step
 from fem.solvers.stability import fall_from_contact
 
@@ -27,6 +28,10 @@ _LEAST_SHARE = 0.25
 _NEAR, _PLAY = 0.02, 0.1
 _LOST_SLIP = 1e-3
 _MOST_CUTS = 200
+# Yield may turn the path sharply only in a step as short as this share of the displacements.
+_CORNER = 0.01
+# Once a plastic mechanism has formed, a true peak is waited for while the load rises by this share.
+_PLATEAU, _PLATEAU_ACCURACY = 0.01, 2e-3
 
 
 class Gauges(NamedTuple):
@@ -47,6 +52,7 @@ class Tracer:
     """Goes from a stable point towards higher load, until a gauge or the `last` factor is reached.
 
     limit: the first peak, once passed. ending: why the path went no further. broken: a spring that ended it.
+    plateau: the factor at which a plastic mechanism formed; it becomes the limit if no peak follows closely.
     pieces: what each element should have been cut into. strain: the largest at the latest point.
     """
 
@@ -59,6 +65,10 @@ class Tracer:
         self._breaks = bool(laws["upper"].min() < inf or laws["lower"].max() > -inf)
         self._unstable: Step | None = None
         self.limit: float | None = None
+        self.plateau: float | None = None
+        self._rising_history, inelastic = start.arrays.trial.history, self._structure.inelastic
+        self._checked: Floats | None = None
+        self._mechanism = MechanismTest(path, inelastic) if inelastic else None
         self.ending, self.broken, self.strain = "", -1, 0.0
         self.pieces = np.zeros(self._structure.mesh.count)
 
@@ -70,7 +80,20 @@ class Tracer:
 
     def needed(self) -> Ints:
         """`pieces`, as whole numbers that the mesh allows."""
-        return self._structure.mesh.within_reason(np.ceil(self.pieces))
+        mesh, inelastic = self._structure.mesh, self._structure.inelastic
+        pieces = mesh.within_reason(np.ceil(self.pieces))
+        if inelastic:
+            pieces = inelastic.pieces(self._rising_history, self.here.arrays.trial.history, pieces)
+        return pieces
+
+    def finer_for_yield(self) -> Ints | None:
+        """Once the limit is in sight, the `needed` pieces if yield asks for any: the rest of the way need not
+        be traced to find that out."""
+        in_sight = self.limit is not None or self.plateau is not None or self._unstable is not None
+        if not (self._mechanism and in_sight) or self._checked is self._rising_history:
+            return None
+        self._checked, pieces = self._rising_history, self.needed()
+        return pieces if pieces.max() > 1 else None
 
     def _accept(self, point: Point) -> None:
         self.here, self._scale = point, max(self._scale, abs(point.factor))
@@ -81,6 +104,12 @@ class Tracer:
             self.ending = self._gauges.endings[shares.argmax()]
         elif point.factor >= self._last * (1 - 1e-12):
             self.ending = "the load was reached"
+        if self._mechanism and self.limit is None:
+            self._rising_history = point.arrays.trial.history
+            if self.plateau is None and (self._mechanism.formed(point) or self._mechanism.stays_level(point)):
+                self.plateau = point.factor
+            if self.plateau is not None and point.factor > (1 + _PLATEAU) * self.plateau:
+                self.limit = self.plateau
 
     def _step(self, least_share: float, normal: Floats | None = None) -> Point:
         """A step of the present length at most, which ends on a gauge or the last factor if it gets there."""
@@ -115,7 +144,7 @@ class Tracer:
         if not ahead.converged:
             return False
         bend = abs(step.factor - here.factor - ahead.aimed) / max(abs(here.factor), 0.2 * self._scale)
-        if step.changed:
+        if step.changed or (step.spread and step.length <= _CORNER * step.size):
             return step.drift <= (50 if self._precise(step.length) else 2) * step.length and bend <= 0.1
         return (step.drift <= 0.25 * step.length and bend <= 0.01) or step.drift < 2e-6 * step.size
 
@@ -154,8 +183,12 @@ class Tracer:
         return self._rise_past(ahead) or self._branch() or self._peak(ahead if follows else None)
 
     def _hides(self, ahead: Point) -> bool:
-        """Whether a step between two stable points may hide a dip, or slip that a joint has forgotten."""
+        """Whether a step between two stable points may hide a dip, the load at which a mechanism formed, or
+        slip that a joint has forgotten."""
         step = ahead.step
+        coarse = self.plateau is None and step.factor - self.here.factor > _PLATEAU_ACCURACY * step.factor
+        if coarse and self._mechanism and self._mechanism.formed(ahead):
+            return True
         least_rise = 0.9 * min(ahead.aimed, step.onward * step.length) - _PEAK_ACCURACY * abs(step.factor)
         sags = step.changed > 0 and step.factor - self.here.factor < least_rise
         return step.dips or sags or (step.lost_slip > _LOST_SLIP and step.length > 1e-4 * step.size)
@@ -246,7 +279,8 @@ class Tracer:
         """Mark the limit, and turn on to the falling branch."""
         self.limit = self.here.factor
         unbent = ahead.step if ahead else self._unstable if self._bifurcates() else None
-        if unbent and unbent.slope > 0 and not (unbent.flat or unbent.changed):
+        turns = unbent and (unbent.changed or (unbent.spread and unbent.drift > 0.1 * unbent.length))
+        if unbent and unbent.slope > 0 and not (unbent.flat or turns):
             self.ending = "a bifurcation; add an imperfection to go beyond it"
         if self.ending or ahead is None:
             return None
@@ -290,7 +324,7 @@ class Tracer:
 
     def _goes_on(self, ahead: Point) -> bool:
         step = ahead.step
-        corner = ahead.converged and step.changed and step.drift <= 0.005 * step.size
+        corner = ahead.converged and (step.changed or step.spread) and step.drift <= 0.005 * step.size
         return bool(corner or self._follows(ahead)) and not _unloads(ahead)
 
     def _normals(self, failed: Point) -> Iterator[Floats]:

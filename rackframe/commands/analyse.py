@@ -16,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="second (the default) has P-delta effects; large is corotational",
     )
     inputs.add_case(parser, "all")
+    inputs.add_inelastic(parser)
     inputs.add_element(parser)
     parser.add_argument("--vtk", metavar="OUT.vtu", help="write displacements and forces for ParaView")
     parser.add_argument(
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> Outcome:
         require_table_path(args.csv)
     model = inputs.load_model(args)
     options = {"cases": args.case, "element": args.element, "divisions": args.divisions}
-    result = fem.analyse(model, args.order, keep_going=True, **options)
+    result = fem.analyse(model, args.order, keep_going=True, inelastic=args.inelastic, **options)
     if not result:
         raise next(iter(result.failures.values()))
     if args.vtk:

@@ -10,6 +10,7 @@ from rackframe.showing import add_all, path_progress, shown
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser)
     inputs.add_case(parser, "the default case; of a sequence the last stage is scaled")
+    inputs.add_inelastic(parser)
     parser.add_argument("--control", choices=["arc-length", "displacement"], default="arc-length")
     parser.add_argument("--node", help="the node to plot, or to drive under displacement control")
     parser.add_argument("--direction", choices=["x", "y", "rotation"], default="x", help="its direction")
@@ -31,7 +32,9 @@ def run(args: argparse.Namespace) -> Outcome:
         require_table_path(args.csv)
     options = {key: getattr(args, key) for key in ("case", "control", "node", "direction", "until", "steps")}
     with path_progress() as progress:
-        result = fem.trace_path(inputs.load_model(args), progress=progress, **options)
+        result = fem.trace_path(
+            inputs.load_model(args), progress=progress, inelastic=args.inelastic, **options
+        )
     if args.csv:
         result.write_csv(args.csv)
     if args.vtk:

@@ -1,8 +1,9 @@
 """Draw a diagram to SVG, PNG or PDF.
 
 The model with its supports, joints and loads; the deformed shape; N, V or M; a buckling or natural mode;
-the load path; the Southwell plot; the joints' curves with their working points; utilisation by colour; or
-the filling that is worst for a design check. Of a timber pallet, its force-displacement curves.
+the load path; the Southwell plot; the joints' curves with their working points; the spread of yield at the
+limit; utilisation by colour; or the filling that is worst for a design check. Of a timber pallet, its
+force-displacement curves.
 """
 
 import argparse
@@ -18,8 +19,9 @@ if TYPE_CHECKING:
 
 PICTURES = (
     "model", "deformed", "axial", "shear", "moment", "buckling", "vibration", "path", "southwell", "joints",
-    "utilisation", "filling",
+    "yield", "utilisation", "filling",
 )  # fmt: skip
+_INELASTIC = ("deformed", "axial", "shear", "moment", "joints", "path", "yield")
 _ALIASES = {"n": "axial", "v": "shear", "m": "moment", "mode": "buckling", "utilization": "utilisation"}
 
 
@@ -34,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", help="a name ending in .svg, .png or .pdf (default: FILE-WHAT.svg, here)")
     pictured.add_picture_options(parser)
+    inputs.add_inelastic(parser)
     design_options.add_rules(parser)
     parser.add_argument(
         "--check", metavar="NAME", help="the check whose filling is shown (default: the governing one)"
@@ -61,10 +64,12 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
     import fem
     from fem.files import find_key
     from fem.pictures import load_shown
-    from fem.pictures.drawing import mode_figure, model_figure, response_figure
+    from fem.pictures.drawing import mode_figure, model_figure, path_yield_figure, response_figure
 
     if args.check is not None and args.show != "filling":
         raise fem.InputError("--check chooses a filling; add --show filling")
+    if args.inelastic and args.show not in _INELASTIC:
+        raise fem.InputError(f"--inelastic goes with --show {', '.join(_INELASTIC)}")
     if find_key(document, "pallet"):
         return _pallet_figure(args, document)
     subject, show = inputs.read_subject(document, args.file), args.show or "model"
@@ -77,14 +82,16 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
         modes = pictured.modes_of(model, args, show, args.mode)
         return mode_figure(modes, args.mode, scale=args.scale, view=view)
     case = load_shown(model, args.case)
-    if show == "path":
+    if show in ("path", "yield"):
         followed = {key: getattr(args, key) for key in ("node", "direction", "until")}
         with path_progress() as progress:
-            return fem.trace_path(model, case=case, progress=progress, **followed).plot()
+            inelastic = args.inelastic or show == "yield"
+            path = fem.trace_path(model, case=case, progress=progress, inelastic=inelastic, **followed)
+        return path.plot() if show == "path" else path_yield_figure(path, view=view)
     others = [] if args.case else [*model.loads.combinations, *model.loads.names]
     for name in dict.fromkeys([case, *others]):
         try:
-            response = fem.analyse(model, args.order, cases=name)[name]
+            response = fem.analyse(model, args.order, cases=name, inelastic=args.inelastic)[name]
         except fem.SolutionError as error:
             failures.append(error)
         else:

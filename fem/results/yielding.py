@@ -1,0 +1,236 @@
+"""Where members have yielded, in what order, and what the reader of an inelastic result must know."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats, Ints, read_only
+from fem.discrete.state import State
+from fem.discrete.structure import Structure
+from fem.discrete.yielding import HINGE, InelasticElements, Stations, peaks, runs
+from fem.errors import listed
+from fem.kernels.records import BEAM, TENSION
+
+# Real walls are not flat, and lose strength from about this share of their elastic buckling stress.
+_WALLS_WEAKEN = 0.6
+# Tension beyond this share of the squash load, in a beam with a hinge, is worth a remark; so is this stress.
+_CATENARY, _HARDENED = 0.1, 1.2
+_REACHED, _HINGE_ACCURACY = 1 - 1e-9, 5e-3
+
+
+class Yielded(NamedTuple):
+    """Sections along the members that can yield, in order.
+
+    extent: the share of its area that has ever yielded; 0 or 1 for a bar, or a section known by its numbers.
+    utilisation: its axial force and moment, over those that make it wholly plastic. From 0.99 it is a hinge.
+    """
+
+    member: Ints
+    distance: Floats
+    extent: Floats
+    utilisation: Floats
+
+    @property
+    def hinges(self) -> Ints:
+        """The sections that are hinges: of each run of neighbours, the most used."""
+        return peaks(self.member, self.utilisation, self.utilisation >= HINGE)
+
+
+class YieldEvent(NamedTuple):
+    """A member yields at this distance from its first node, and at this factor, on the way to this step."""
+
+    step: int
+    factor: float
+    member: str
+    distance: float
+
+
+def _places(structure: Structure, inelastic: InelasticElements) -> tuple[Ints, Floats]:
+    member = np.repeat(inelastic.member, 3)
+    return member, inelastic.station.ravel() * structure.mesh.lines["length"][member]
+
+
+def yielded_sections(state: State) -> Yielded | None:
+    if not (inelastic := state.structure.inelastic):
+        return None
+    stations = inelastic.stations(state.trial.history)
+    values = stations.extent.clip(0, 1).ravel(), inelastic.utilisation(stations, full=True).ravel()
+    return Yielded(*map(read_only, (*_places(state.structure, inelastic), *values)))
+
+
+class Steps(NamedTuple):
+    """A path's factors and histories. `between` gives the history at a factor a little beyond a step."""
+
+    structure: Structure
+    factors: Floats
+    histories: Sequence[Floats]
+    between: Callable[[int, float], Floats | None]
+
+
+def _used(inelastic: InelasticElements, history: Floats, *, full: bool) -> Floats:
+    return inelastic.utilisation(inelastic.stations(history), full=full).ravel()
+
+
+def first_yield(path: Steps) -> YieldEvent | None:
+    """Where a surface first reaches the yield stress."""
+    if not (inelastic := path.structure.inelastic):
+        return None
+    step, low = 0, 0.0
+    while (high := _used(inelastic, path.histories[step], full=False)).max(initial=0) < _REACHED:
+        step, low = step + 1, high.max(initial=0)
+        if step == len(path.factors):
+            return None
+    below, above = path.factors[max(step - 1, 0)], path.factors[step]
+    # Bisection, since the forces of a bar or a hinge stop rising as it yields.
+    for _ in range(14 if below < above else 0):
+        smooth, middle = high.max() > 1.001 and above - below < 0.01 * above, (below + above) / 2
+        if smooth or (history := path.between(step - 1, middle)) is None:
+            break
+        if (found := _used(inelastic, history, full=False)).max() >= _REACHED:
+            above, high = middle, found
+        else:
+            below, low = middle, found.max()
+    (member, distance), names = _places(path.structure, inelastic), path.structure.mesh.model.member_names
+    at = peaks(member, high, high >= high.max() - 1e-9)[0]
+    factor = below + (above - below) * min((1 - low) / (high[at] - low), 1.0)
+    return YieldEvent(step, float(factor), names[member[at]], float(distance[at]))
+
+
+def hinges_in_order(path: Steps) -> Iterator[YieldEvent]:
+    """Each hinge as it first forms. One that only spreads, or moves to the next section, is not a new one."""
+    if not (inelastic := path.structure.inelastic):
+        return
+    (member, distance), names = _places(path.structure, inelastic), path.structure.mesh.model.member_names
+    # A bar, or a section known by its numbers, becomes a hinge all at once.
+    level = np.where(np.repeat(inelastic.sudden, 3), _REACHED, HINGE)
+    formed, recent = np.zeros(len(member), bool), deque[tuple[float, Floats]](maxlen=3)
+
+    def new_runs(used: Floats) -> list[Ints]:
+        hinged = used >= level
+        found = runs(member, hinged | formed) if (hinged & ~formed).any() else []
+        return [run for run in found if not formed[run].any()]
+
+    for step, history in enumerate(path.histories):
+        end = float(path.factors[step]), _used(inelastic, history, full=True)
+        for factor, used in [*(_within(path, inelastic, step) if step and new_runs(end[1]) else ()), end]:
+            recent.append((factor, used))
+            factors, events = [each for each, _ in recent], []
+            for run in new_runs(used):
+                at = run[peaks(member[run], used[run], used[run] >= level[run])[0]]
+                reached = _reaching(level[at], factors, [each[at] for _, each in recent])
+                events.append(YieldEvent(step, reached, names[member[at]], float(distance[at])))
+            formed |= used >= level
+            yield from sorted(events, key=lambda event: event.factor, reverse=factor < factors[-2:][0])
+
+
+def _within(path: Steps, inelastic: InelasticElements, step: int) -> Iterator[tuple[float, Floats]]:
+    """Factors inside a long rising step, and each section's utilisation there."""
+    start, end = path.factors[step - 1 : step + 1]
+    parts = int(min((end - start) / (_HINGE_ACCURACY * end), 8)) if 0 <= start < end else 0
+    for factor in np.linspace(start, end, parts + 2)[1:-1].tolist():
+        if (history := path.between(step - 1, factor)) is not None:
+            yield factor, _used(inelastic, history, full=True)
+
+
+def _reaching(level: float, factors: list[float], used: list[float]) -> float:
+    """The factor at which a section reached this level, from its last three values. They level off at a
+    hinge, so the earlier two are extrapolated if that gives less."""
+    if len(used) < 2:
+        return factors[-1]
+    found = factors[-2] + (factors[-1] - factors[-2]) * (level - used[-2]) / (used[-1] - used[-2])
+    if len(used) == 3 and used[1] > used[0] and factors[0] < factors[1] < factors[2]:
+        found = min(found, factors[1] + (factors[1] - factors[0]) * (level - used[1]) / (used[1] - used[0]))
+    return float(found)
+
+
+def yielding_notes(state: State) -> tuple[str, ...]:
+    """What an inelastic result leaves out, or rests on."""
+    if not (inelastic := state.structure.inelastic):
+        return ()
+    stations = inelastic.stations(state.trial.history)
+    return (
+        *_missing_data(state.structure),
+        *_thin_walls(state.structure, inelastic, stations),
+        *_beyond_hinges(state.structure, inelastic, stations),
+    )
+
+
+def _members(structure: Structure, members: Ints) -> str:
+    names = structure.mesh.model.member_names
+    return f"member{'s' * (len(members) > 1)} {listed([repr(names[at]) for at in members], 4)}"
+
+
+def _missing_data(structure: Structure) -> Iterator[str]:
+    model = structure.mesh.model
+    for index, (name, section) in enumerate(model.sections.items()):
+        if not len(own := np.flatnonzero(model.members["section"] == index)):
+            continue
+        if not (section.plastic_moment or section.squash_load):
+            lacks, effect = "yield_stress, plastic_moment or squash_load", "yield at all"
+        elif not section.squash_load:
+            lacks, effect = "squash_load", "yield under axial force, or lose moment to it"
+        elif (
+            section.I
+            and not section.plastic_moment
+            and len(own := own[model.members["kind"][own] != TENSION])
+        ):
+            lacks, effect = "shape or plastic_moment", "yield in bending"
+        else:
+            continue
+        yield (
+            f"Section {name!r} has no {lacks}, so {_members(structure, own)} cannot {effect}. "
+            "The real frame may carry less."
+        )
+
+
+def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
+    """Compression and bending each use their share of the stress at which the walls buckle."""
+    model = structure.mesh.model
+    for index, (name, section) in enumerate(model.sections.items()):
+        if not (own := inelastic.section == index).any():
+            continue
+        in_compression, in_bending = section.buckling_stresses()
+        if not (in_compression or in_bending):
+            continue
+        fibres = section.fibres()
+        edges = fibres.edge_distance / np.sqrt((section.I or 0.0) / section.A) if fibres else np.zeros(1)
+        axial = -section.E * stations.axial[own].ravel()
+        stress = axial + section.E * np.outer(stations.moment[own], edges).max(1)
+        squeezed = np.clip(axial / np.maximum(stress, 1e-300), 0, 1)
+        critical = 1 / (
+            squeezed / (in_compression or np.inf) + (1 - squeezed) / (in_bending or np.inf) + 1e-300
+        )
+        if section.yield_stress:
+            # A section that has yielded in bending has been there, even if it is now unloaded.
+            bent = (stations.extent[own] * stations.curvature[own]).ravel()
+            stress = np.where(
+                np.abs(bent) > 1e-9, section.yield_stress, stress.clip(max=section.yield_stress)
+            )
+        if (share := stress / critical).max() > _WALLS_WEAKEN:
+            at = share.argmax()
+            member = model.member_names[inelastic.member[own][at // 3]]
+            yield (
+                f"Section {name!r} {'would' if share[at] >= 1 else 'may'} buckle locally or distortionally "
+                f"first: member {member!r} reaches a stress of {stress[at]:.4g}, and perfect walls buckle at "
+                f"{critical[at]:.4g}. The analysis cannot see that, so the real frame may carry less."
+            )
+
+
+def _beyond_hinges(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
+    model, laws = structure.mesh.model, inelastic.laws
+    used = inelastic.utilisation(stations, full=True).max(1)
+    if len(hardened := np.unique(inelastic.member[used > _HARDENED])):
+        yield (
+            f"Hardening has taken {_members(structure, hardened)} to as much as {used.max():.2f} times the "
+            "plastic resistance. It has no end here, so check that the steel is that strong."
+        )
+    pulled = stations.axial[:, 1] / laws["yield_strain"]
+    beams = (model.members["kind"][inelastic.member] == BEAM) & (used >= HINGE)
+    bent = np.abs(stations.curvature).max(1) > 10 * laws["yield_curvature"]
+    if len(hanging := np.unique(inelastic.member[beams & bent & (pulled > _CATENARY)])):
+        yield (
+            f"There is tension as well as a hinge in {_members(structure, hanging)}. Where that is catenary "
+            "action, it carries load beyond plastic collapse, and only if the ends are truly held apart."
+        )
