@@ -21,6 +21,8 @@ NEIGHBOURS = 6
 """The places that a round changes one at a time, in the worst filling of a check."""
 DOUBT = 0.03
 """A forecast this far short of the worst ratio is still analysed."""
+LIGHT_DOUBT = 0.1
+"""A light load in the empty places is varied if its ratio is within this share of the worst."""
 SETTLED = 2e-3
 """A check that gains no more than this share is left alone."""
 _STEP, _NOTHING = 1e-6, 1e-5
@@ -50,7 +52,7 @@ class FillingSearch:
             bases += [each for name, each in leaders.items() if (name, each) not in self._lines]
             wanted = [*self._forecasts(bases, leaders), *self._transfers(leaders), *self._unfactored(leaders)]
             for name, each in leaders.items():
-                wanted += self._neighbours(name, each)
+                wanted += [*self._neighbours(name, each), *self._light_loads(name)]
             if not trials.analyse(wanted):
                 break
 
@@ -171,6 +173,19 @@ class FillingSearch:
             for each in self._lighter(leader):
                 yield from self._heirs(name, each, loaded, line)
 
+    def _light_loads(self, name: str) -> Iterator[Combination]:
+        """A light load's effect has a sharp peak, so the worst one is varied even while it does not lead."""
+        trials, peaks, worst = self.trials, self.trials.peaks[name], self._to_beat(name)
+        near = np.flatnonzero(peaks > worst - LIGHT_DOUBT * abs(worst))
+        for row in near[np.argsort(-peaks[near], kind="stable")].tolist():
+            each = trials.found.combinations[row]
+            if each.filling and each.filling.percent:
+                bare = each._replace(filling=each.filling._replace(percent=0))
+                if peaks[row] > peaks[trials.rows.get(bare, row)] + SETTLED * abs(worst):
+                    for other in self._lighter(each):
+                        yield from self._filled(other, self._loaded([each]))
+                    return
+
     def _unfactored(self, leaders: dict[str, Combination]) -> Iterator[Combination]:
         """For each check, the worst row that factors its permanent loads up, with them as they are."""
         combinations = self.trials.found.combinations
@@ -191,7 +206,7 @@ class FillingSearch:
     def _lighter(self, each: Combination) -> list[Combination]:
         """With other loads left in the empty places. One that nearly closes a connector gives most play."""
         now, closing = each.filling.percent if each.filling else 0, 100 * self.frame.closing_share(each)
-        steps = (-0.2, -0.08, -0.03, 0.03, 0.08, 0.2) if now else (0.3, 0.7)
+        steps = (-0.2, -0.08, -0.03, 0.03, 0.08, 0.2) if now else (0.1, 0.3, 0.7)
         wanted = {min(max(round(now + step * closing), 0), 99) for step in steps} - {now}
         return [each._replace(filling=Filling((), percent=percent)) for percent in sorted(wanted)]
 

@@ -155,6 +155,32 @@ def test_loose_connectors_sway_most_with_the_lower_levels_all_but_empty(crosbie)
     assert found.ratio == approx(sway(100 * found.filling.percent), rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("bays", "span", "levels", "storey", "load"),
+    [(2, 1800, 3, 1500, 9000), (4, 2200, 6, 1300, 5000), (8, 2000, 5, 1500, 6200)],
+)
+def test_the_worst_light_load_is_found_though_empty_levels_lead_at_first(
+    crosbie, bays, span, levels, storey, load
+):
+    keys = {"rack.bays": [span] * bays, "rack.levels": {"count": levels, "spacing": storey}}
+    rack = crosbie(keys | {"joints.hook.looseness": 0.00528, "rack.beam_load": load, "cross_aisle": None})
+    found = check(rack)
+    lean = found.basis.derived["loose_imperfection"]
+
+    def sway(light, lower):
+        loads = np.where(np.arange(levels) < light, lower, load)
+        return np.abs(leaning(rack, loads, lean)[1].displacements[:, 0]).max() / (levels * storey / 200)
+
+    scanned = max(sway(light, load * percent / 100) for light in (1, 2, 3) for percent in range(60))
+    assert by_name(found)["sway"].ratio == approx(scanned, rel=0.003)
+
+
+def test_a_braced_rack_with_rigid_connectors_has_a_capacity_without_a_warning(recwarn):
+    rack = random_rack("braced", 0, 4).vary({"rack.connector": "rigid", "design.connectors": {}})
+    assert capacity(rack).bound > 0
+    assert not [each for each in recwarn if each.category is RuntimeWarning]
+
+
 def test_a_lightly_loaded_base_turns_and_the_rack_stands():
     rack, end_bay_empty = plain_rack(), np.ones((6, 5))
     end_bay_empty[0] = 0
