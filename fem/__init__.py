@@ -10,10 +10,12 @@ from fem.files.frame_reader import load
 from fem.files.meshes.importing import import_mesh
 from fem.model.frame import Model
 from fem.model.imperfection import Imperfection
+from fem.model.joining import join_nodes
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw, LawResponse
 from fem.model.sections import Section
 from fem.results.analysis import Analysis
+from fem.results.envelope import Envelope
 from fem.results.modes import Buckling, Vibration
 from fem.results.path import LoadPath
 from fem.results.response import Response
@@ -21,6 +23,7 @@ from fem.results.response import Response
 __all__ = [
     "Analysis",
     "Buckling",
+    "Envelope",
     "Imperfection",
     "InputError",
     "InputWarning",
@@ -39,6 +42,7 @@ __all__ = [
     "analyse",
     "buckle",
     "import_mesh",
+    "join_nodes",
     "load",
     "matrices",
     "trace_path",

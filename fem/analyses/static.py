@@ -37,7 +37,7 @@ def analyse(
     """Find the displacements and forces under each load case, combination and sequence.
 
     order: "first", "second" (P-Δ and P-δ, small rotations) or "large" (corotational).
-    cases: the loads to solve; all by default.
+    cases: the loads to solve; all by default. An envelope's name stands for its loads.
     element: "exact" needs no mesh. "cubic" is the classical element, `divisions` (4) to a member.
     keep_going: return the loads that the frame carries, with the errors of the others in `failures`.
     inelastic: let the members yield. That always takes large displacements.
@@ -51,7 +51,7 @@ def analyse(
     names = model.loads.names if cases is None else [cases] if isinstance(cases, str) else list(cases)
     if not names:
         raise InputError("cases names no load")
-    responses, failures = {}, {}
+    names, responses, failures = list(model.loads.expanded(names)), {}, {}
     for name in [load_name(model, name) for name in names]:
         try:
             load = Load.named(model, name)
@@ -69,7 +69,7 @@ def analyse(
             responses[name] = Response(
                 found.state, remarks + notes + notes_on(found) + yielding_notes(found.state)
             )
-    return Analysis(responses, failures, model.units, order)
+    return Analysis(responses, failures, model.units, order, problem.model.loads.envelopes)
 
 
 class Load(NamedTuple):

@@ -12,6 +12,7 @@ from fem.files.schema import validate
 from fem.files.text import FilePath
 from fem.model.checks import check_model, require_members
 from fem.model.frame import Model
+from fem.model.joining import join_nodes
 from fem.model.tables import match_name
 
 
@@ -31,6 +32,11 @@ def model_from(document: Document, file: object = "") -> Model:
         model = frame.new_model()
         _add_structure(model, frame)
         add_loads(model, frame.loads, frame.combinations, frame.sequences)
+        for name, loads in frame.envelopes.items():
+            with located(f"envelopes.{name}"):
+                model.add_envelope(name, loads)
+        if frame.join_nodes:
+            model = join_nodes(model)
         check_model(model)
         _check_imperfection(model)
     plausibility.warn(plausibility.frame_remarks(model), file)
@@ -106,4 +112,5 @@ def _add_load(model: Model, entry: LoadEntry) -> None:
         model.add_self_weight(entry.self_weight, case=entry.case)
     else:
         target = entry.member if entry.node is None else entry.node
-        getattr(model, f"add_{entry.kind}")(target, **entry.sizes, case=entry.case)
+        axes = {} if entry.axes == "global" else {"axes": entry.axes}
+        getattr(model, f"add_{entry.kind}")(target, **entry.sizes, **axes, case=entry.case)

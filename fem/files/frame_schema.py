@@ -3,7 +3,7 @@
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, StrictBool, model_validator
 
 from fem.errors import InputError
 from fem.files.parts_schema import PartsFile
@@ -23,6 +23,7 @@ from fem.files.schema import (
     one_of,
 )
 from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
+from fem.model.load_axes import AXES
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
 
@@ -101,6 +102,7 @@ class LoadEntry(Entry):
     start: Length | None = None
     end: Length | None = None
     at: Length | None = None
+    axes: Annotated[Literal["global", "local", "projected"], one_of("axes", *AXES)] = "global"
     temperature: Annotated[Ratio, THERMAL] | None = None
     gradient: Annotated[PerLength, THERMAL] | None = None
     lack_of_fit: Length | None = None
@@ -109,7 +111,7 @@ class LoadEntry(Entry):
     @property
     def sizes(self) -> dict[str, float]:
         """The values that it gives, by key, without its case and what it acts on."""
-        given = self.model_fields_set - {"case", "node", "member"}
+        given = self.model_fields_set - {"case", "node", "member", "axes"}
         return {key: value for key in given if (value := getattr(self, key)) is not None}
 
     @property
@@ -134,6 +136,8 @@ class LoadEntry(Entry):
     def _check(self) -> Self:
         if self.kind == "point_load" and self.at is None:
             raise InputError("a point load on a member needs at, its distance from the first node")
+        if self.axes != "global" and self.kind not in ("line_load", "point_load"):
+            raise InputError("axes belongs only to a line load or a point load on a member")
         return self
 
 
@@ -148,3 +152,5 @@ class FrameFile(PartsFile):
     loads: list[LoadEntry] = []
     combinations: dict[str, dict[str, Ratio]] = {}
     sequences: dict[str, list[Name]] = {}
+    envelopes: dict[str, list[Name]] = {}
+    join_nodes: StrictBool = False

@@ -44,6 +44,7 @@ def document_from(model: Model) -> Document:
             for name, factors in loads.combinations.items()
         },
         "sequences": {name: list(stages) for name, stages in loads.sequences.items()},
+        "envelopes": {name: list(names) for name, names in loads.envelopes.items()},
     }
     return {key: value for key, value in document.items() if value}
 

@@ -14,6 +14,7 @@ from fem.kernels.records import LINK, MASS, MEMBER, NODE, PINNED, RIGID, SUPPORT
 from fem.model.imperfection import PERFECT
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
+from fem.model.load_axes import in_global_axes
 from fem.model.loads import DEFAULT_CASE, Loads
 from fem.model.sections import Section
 from fem.model.tables import Key, Names, Table, broadcast_shape, folded, match_name
@@ -173,13 +174,20 @@ class Model(Displayed):
         wy: ArrayLike = 0.0,
         start: ArrayLike = 0.0,
         end: ArrayLike | None = None,
+        axes: str = "global",
         case: str = DEFAULT_CASE,
     ) -> None:
-        """Load a member per unit of its length, between two distances from its first node."""
-        values = finite("wx", wx), finite("wy", wy), not_negative("start", start)
+        """Load a member per unit of its length, between two distances from its first node.
+
+        axes: "local" has x along the member and y to its left. "projected" has wy per unit of its length
+        in plan, and wx per unit of its height.
+        """
+        wx, wy, start = finite("wx", wx), finite("wy", wy), not_negative("start", start)
         stop = np.inf if end is None else finite("end", end)
         index = self.member_names.find(member)
-        self._append_load(self.loads.line, case, index, *values, stop)
+        if axes != "global":
+            wx, wy = in_global_axes(self.nodes, self.members, index, wx, wy, axes, spread=True)
+        self._append_load(self.loads.line, case, index, wx, wy, start, stop)
 
     def add_point_load(
         self,
@@ -188,10 +196,15 @@ class Model(Displayed):
         at: ArrayLike,
         fx: ArrayLike = 0.0,
         fy: ArrayLike = 0.0,
+        axes: str = "global",
         case: str = DEFAULT_CASE,
     ) -> None:
-        """Load a member at a distance from its first node."""
+        """Load a member at a distance from its first node. With "local" `axes`, fx is along the member and
+        fy to its left."""
         index = self.member_names.find(member)
+        if axes != "global":
+            sizes = finite("fx", fx), finite("fy", fy)
+            fx, fy = in_global_axes(self.nodes, self.members, index, *sizes, axes, spread=False)
         self._add_load(self.loads.point, case, index, fx=fx, fy=fy, at=not_negative("at", at))
 
     def add_settlement(
@@ -236,6 +249,10 @@ class Model(Displayed):
     def add_sequence(self, name: str, stages: Sequence[str]) -> None:
         """Name a staged loading: each case or combination is added on top of those before it."""
         self.loads.stage(name, stages)
+
+    def add_envelope(self, name: str, loads: Sequence[str]) -> None:
+        """Name the cases, combinations and sequences over which the least and greatest results are wanted."""
+        self.loads.envelop(name, loads)
 
     @property
     def coordinates(self) -> Floats:

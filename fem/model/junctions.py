@@ -12,6 +12,8 @@ from fem.kernels.touching import find_touching, strip_keys
 from fem.model.frame import Model
 from fem.model.unit_systems import SYSTEMS
 
+_REMEDY = "set join_nodes = true (in Python, fem.join_nodes) or split the member there"
+
 
 def warn_of_junctions(model: Model) -> None:
     """Warn of unjoined nodes, once for each shape that a model takes."""
@@ -55,7 +57,7 @@ def junction_remarks(model: Model) -> list[tuple[str, str]]:
         cause = f"it lies on member {model.member_names[member]!r} but is not joined to it"
         others = [repr(names[other]) for other in np.unique(along[:, 0]) if other != node]
         also = f" (so too {listed(others)})" if others else ""
-        remarks.append((f"nodes.{names[node]}", f"{cause}; to join them, split the member there{also}"))
+        remarks.append((f"nodes.{names[node]}", f"{cause}; to join them, {_REMEDY}{also}"))
     return remarks
 
 

@@ -1,4 +1,4 @@
-"""Load cases, and the combinations and sequences made of them."""
+"""Load cases, and the combinations, sequences and envelopes made of them."""
 
 from collections.abc import Mapping, Sequence
 
@@ -27,6 +27,7 @@ class Loads:
         self.self_weight = Table(_SELF_WEIGHT)
         self.combinations: dict[str, dict[int, float]] = {}
         self.sequences: dict[str, tuple[str, ...]] = {}
+        self.envelopes: dict[str, tuple[str, ...]] = {}
 
     def copy(self) -> "Loads":
         twin = object.__new__(Loads)
@@ -38,6 +39,7 @@ class Loads:
         twin.line, twin.point, twin.strains = self.line.copy(), self.point.copy(), self.strains.copy()
         twin.self_weight = self.self_weight.copy()
         twin.combinations, twin.sequences = self.combinations.copy(), self.sequences.copy()
+        twin.envelopes = self.envelopes.copy()
         return twin
 
     def case(self, name: str) -> int:
@@ -65,6 +67,25 @@ class Loads:
         known = [*self.cases, *self.combinations]
         self.sequences[name] = tuple(match_name("load case or combination", s, known) for s in stages)
 
+    def envelop(self, name: str, loads: Sequence[str]) -> None:
+        self._require_unused(name)
+        if isinstance(loads, str) or not isinstance(loads, Sequence) or not loads:
+            raise InputError("an envelope needs a list of load cases, combinations or sequences")
+        known = [*self.cases, *self.combinations, *self.sequences]
+        matched = (match_name("load case, combination or sequence", load, known) for load in loads)
+        self.envelopes[name] = tuple(dict.fromkeys(matched))
+
+    def envelope_named(self, name: str | None) -> str | None:
+        """The envelope that a name means, if it means one."""
+        return next((known for known in self.envelopes if name and folded(known) == folded(str(name))), None)
+
+    def expanded(self, names: Sequence[str]) -> Sequence[str]:
+        """The names, with each envelope's replaced by those of its loads."""
+        if not self.envelopes:
+            return names
+        loads = (self.envelopes.get(self.envelope_named(name) or "", [name]) for name in names)
+        return list(dict.fromkeys(load for group in loads for load in group))
+
     @property
     def names(self) -> list[str]:
         """Everything that can be analysed. A model with no loads has one empty case."""
@@ -86,3 +107,5 @@ class Loads:
             raise InputError(f"a load's name must be text, and not empty; {name!r:.60} is not")
         if folded(name) in map(folded, (*self.cases, *self.combinations, *self.sequences)):
             raise InputError(f"{name!r} already names a load case, combination or sequence")
+        if self.envelopes and self.envelope_named(name):
+            raise InputError(f"{name!r} already names an envelope")

@@ -4,6 +4,7 @@ The names here make words and tables, without matplotlib. `drawing` has what dra
 """
 
 from fem.pictures.captions import load_shown
+from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.joint_points import joint_uses
 from fem.pictures.model_tables import DIGITS, input_table, joints_table, sections_table
 from fem.pictures.section_tables import section_summary
@@ -28,6 +29,7 @@ __all__ = [
     "Table",
     "analysis_summary",
     "dataframes",
+    "envelope_summary",
     "equilibrium",
     "factor_text",
     "first_rows",

@@ -12,6 +12,7 @@ from fem.pictures.figures import (
     save,
     styled,
 )
+from fem.pictures.forces import envelope_figure
 from fem.pictures.frames import Band, banded_sheet, mode_figure, model_figure
 from fem.pictures.geometry import directions, left, member_ends
 from fem.pictures.html import as_html
@@ -35,6 +36,7 @@ __all__ = [
     "cell_html",
     "chart",
     "directions",
+    "envelope_figure",
     "left",
     "member_ends",
     "mode_figure",

@@ -6,13 +6,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fem.arrays import Floats, Ints, largest
+from fem.errors import InputError, listed
+from fem.model.tables import folded
 from fem.model.unit_systems import SYSTEMS
 from fem.pictures.captions import under
 from fem.pictures.figures import BLUE, INK, RED, styled
 from fem.pictures.geometry import directions, left, on_members, require_members, room
 from fem.pictures.sheet import Sheet, View
 from fem.pictures.symbols import draw_outline
-from fem.pictures.wording import ORDERS, number, unit_names
+from fem.pictures.wording import ORDERS, number, quoted, short, unit_names
+from fem.results.envelope import Envelope
 from fem.results.response import Response
 
 # The title, the side that a positive value is drawn on, and the keys of positive and negative values.
@@ -55,6 +58,41 @@ def force_figure(response: Response, quantity: str, case: str = "", *, view: Vie
     return sheet.finish(f"{title} ({unit}){under(case)}", " ".join([*notes, *response.notes]))
 
 
+@styled
+def envelope_figure(envelope: Envelope, quantity: str, *, view: View | None = None) -> Figure:
+    """The greatest and least "axial", "shear" or "moment" at each point, with the loads that govern."""
+    if (quantity := folded(str(quantity))) not in _DIAGRAMS:
+        raise InputError(f"an envelope's pictures are axial, shear and moment, not {quantity}")
+    model, (title, side, *_) = envelope.model, _DIAGRAMS[quantity]
+    require_members(model)
+    clear = room(model)
+    sizes = {
+        key: largest(envelope.extremes(key).size) / (clear if key == "moment" else 1) for key in _DIAGRAMS
+    }
+    bounds = envelope.members(quantity)
+    peak = largest(np.array(bounds[:2])) * (sizes[quantity] > 1e-9 * max(sizes.values()))
+    ordinate = left(directions(model)) * (side * 0.3 * clear / peak if peak else 0.0)
+    member, distance, along = envelope.diagram(quantity, 49 if len(model.members) < 300 else 9)
+    base = on_members(model, member, distance)
+    highs, lows = (base + ordinate[member] * values[:, None] for values in (along.high, along.low))
+    sheet = Sheet(model, view, beyond=np.vstack([highs, lows]), pad=18.0)
+    unit, written = _writer(model.units, quantity, peak)
+    notes = [f"{ORDERS[envelope.order].capitalize()}, over {listed([*map(quoted, envelope.loads)])}."]
+    if peak:
+        _draw_part(sheet, member, base, highs, BLUE, "greatest")
+        _draw_part(sheet, member, base, lows, RED, "least")
+        _write_extremes(sheet, envelope, quantity, ordinate, written)
+        notes.append(f"From {written(bounds.low.min())} to {written(bounds.high.max())}.")
+        notes.append("Each extreme has its governing load in brackets.")
+        notes += ["Drawn on the tension side."] if quantity == "moment" else []
+    else:
+        notes.append("It is zero everywhere.")
+    draw_outline(sheet, INK, 1.0)
+    return sheet.finish(
+        f"{title} ({unit}), envelope {quoted(envelope.name)}", " ".join([*notes, *envelope.notes])
+    )
+
+
 def _writer(units: str, quantity: str, peak: float) -> tuple[str, Callable[[float], str]]:
     """A unit that keeps the labels short, and how to write a value in it to the peak's fourth digit."""
     system, names = SYSTEMS[units], unit_names(units)
@@ -93,7 +131,11 @@ def _draw_part(sheet: Sheet, member: Ints, base: Floats, tips: Floats, colour: s
 
 
 def _write_extremes(
-    sheet: Sheet, response: Response, quantity: str, ordinate: Floats, written: Callable[[float], str]
+    sheet: Sheet,
+    response: Response | Envelope,
+    quantity: str,
+    ordinate: Floats,
+    written: Callable[[float], str],
 ) -> None:
     """Each member's true extremes, the largest first, as far as there is room."""
     model, (low, high, low_at, high_at) = response.model, response.extremes(quantity)
@@ -101,11 +143,15 @@ def _write_extremes(
     steady = high - low < 1e-3 * np.maximum(np.abs(low), np.abs(high))
     member = np.append(np.arange(len(low)), np.flatnonzero(~steady))
     values = np.append(np.where(steady & (high > 0), high, low), high[~steady])
-    lengths = model.lengths[member]
+    lengths, loads = model.lengths[member], np.full(len(member), "", object)
+    if isinstance(response, Envelope):
+        *_, low_load, high_load = response.members(quantity)
+        loads = np.append(np.where(steady & (high > 0), high_load, low_load), high_load[~steady])
     distance = np.append(np.where(steady, model.lengths / 2, low_at), high_at[~steady])
     order = np.argsort(-np.abs(values).round(9 - int(np.log10(peak))), kind="stable")
     # Braces carry little beside the uprights, yet their forces are wanted.
     order = order[np.abs(values[order]) > (0.002 if quantity == "axial" else 0.02) * peak]
+    loads = loads[order]
     member, values, distance, share = (
         member[order],
         values[order],
@@ -129,4 +175,5 @@ def _write_extremes(
     peaks = np.sort(seen[np.unique((2 * strips + (values > 0))[seen], return_index=True)[1]])
     others = np.setdiff1d(seen, peaks)[: 600 if sheet.grain > 30 else 0]
     for group, weight in ((peaks, "bold"), (others, "normal")):
-        sheet.labels(places[group], away[group], [written(value) for value in values[group]], weight=weight)
+        texts = [written(values[at]) + (loads[at] and f" ({short(loads[at], 20)})") for at in group]
+        sheet.labels(places[group], away[group], texts, weight=weight)

@@ -13,6 +13,7 @@ from fem.model.loads import DEFAULT_CASE
 from fem.model.sections import Section
 from fem.model.tables import match_name
 from fem.pictures import forces, frames, graphs, summaries
+from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.html import as_html
 from fem.pictures.model_tables import joints_table, sections_table
 from fem.pictures.section_figure import section_figure
@@ -21,11 +22,12 @@ from fem.pictures.sheet import View
 from fem.pictures.tables import Block, Table, dataframes
 from fem.pictures.yielding import path_yield_figure, yield_figure
 from fem.results.analysis import Analysis
+from fem.results.envelope import Envelope
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
-Subject = Model | Response | Analysis | Modes | LoadPath | Section
+Subject = Model | Response | Analysis | Envelope | Modes | LoadPath | Section
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints", "yield")
 MOST_ROWS = 16
@@ -59,6 +61,10 @@ def figure(
         if match_name("picture", show, ("path", "yield")) == "yield":
             return path_yield_figure(subject, view=view)
         return graphs.path_figure(subject)
+    if isinstance(subject, Analysis) and case in subject.envelope_names:
+        subject = subject.envelope(str(case))
+    if isinstance(subject, Envelope):
+        return forces.envelope_figure(subject, show, view=view)
     if isinstance(subject, Analysis):
         names = [*subject, *subject.failures]
         case = match_name("load case", case or (DEFAULT_CASE if DEFAULT_CASE in subject else names[0]), names)
@@ -109,6 +115,8 @@ def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
         return summaries.modes_summary(subject, most=most)
     if isinstance(subject, LoadPath):
         return summaries.path_summary(subject, most=most)
+    if isinstance(subject, Envelope):
+        return envelope_summary(subject, most=most)
     if isinstance(subject, Analysis):
         return summaries.analysis_summary(subject, most=most)
     return summaries.response_summary(subject, most=most)
@@ -125,6 +133,8 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
         yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
         yield from map(subject.plot, ("path", "yield")[: 1 + subject.inelastic])
+    elif isinstance(subject, Envelope):
+        yield from [subject.plot()] if len(subject.model.members) else []
     elif isinstance(subject, Modes):
         drawn = min(len(subject), _MOST_PICTURES) if len(subject.model.members) else 0
         yield from map(subject.plot, range(1, drawn + 1))

@@ -9,7 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Floats, largest
+from fem.errors import SolutionError
 from fem.pictures.captions import scaled_load
+from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.joint_points import working_points
 from fem.pictures.tables import Alarm, Block, Heading, Table, first_rows, largest_rows
 from fem.pictures.wording import ORDERS, factor_text, number, quoted, unit_names
@@ -22,7 +24,7 @@ _BRIEF_LOADS, _BRIEF_ROWS = 3, 6
 
 
 def analysis_summary(analysis: Analysis, *, brief: bool = False, most: int | None = None) -> Iterator[Block]:
-    """Each load in turn; or, in brief and of many loads, one row for each."""
+    """Each load in turn; or, in brief and of many loads, one row for each. Then the envelopes."""
     for name, error in analysis.failures.items():
         yield Alarm(f"NO STABLE SOLUTION for load {quoted(name)}: {error}")
     if brief and len(analysis) > _BRIEF_LOADS:
@@ -30,9 +32,14 @@ def analysis_summary(analysis: Analysis, *, brief: bool = False, most: int | Non
             {**analysis, **dict.fromkeys(analysis.failures)}, next(iter(analysis.values())).order
         )
         yield [f"Under load {quoted(name)}: {note}" for name, each in analysis.items() for note in each.notes]
-        return
-    for name, response in analysis.items():
-        yield from response_summary(response, name, brief=brief, most=most)
+    else:
+        for name, response in analysis.items():
+            yield from response_summary(response, name, brief=brief, most=most)
+    for name in analysis.envelope_names:
+        try:
+            yield from envelope_summary(analysis.envelope(name), brief=brief, most=most)
+        except SolutionError as refusal:
+            yield Alarm(f"NO ENVELOPE: {refusal}.")
 
 
 def response_summary(

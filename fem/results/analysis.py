@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.display import Displayed
-from fem.errors import SolutionError, unknown
+from fem.errors import InputError, SolutionError, unknown
 from fem.files.text import FilePath
+from fem.model.tables import match_name
+from fem.results.envelope import Envelope
 from fem.results.response import Response
 
 if TYPE_CHECKING:
@@ -21,9 +23,15 @@ class Analysis(Displayed, Mapping[str, Response]):
     """
 
     def __init__(
-        self, cases: dict[str, Response], failures: dict[str, SolutionError], units: str, order: str
+        self,
+        cases: dict[str, Response],
+        failures: dict[str, SolutionError],
+        units: str,
+        order: str,
+        envelopes: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         self._cases, self._units, self._order = cases, units, order
+        self._envelopes = envelopes or {}
         self.failures: Mapping[str, SolutionError] = failures
 
     def __getitem__(self, name: str) -> Response:
@@ -45,6 +53,22 @@ class Analysis(Displayed, Mapping[str, Response]):
         """The same mapping, under the name that the JSON output gives it."""
         return self
 
+    @property
+    def envelope_names(self) -> list[str]:
+        """The model's envelopes whose loads were all analysed, whether or not they stood."""
+        return [
+            name
+            for name, loads in self._envelopes.items()
+            if all(load in self._cases or load in self.failures for load in loads)
+        ]
+
+    def envelope(self, name: str) -> Envelope:
+        """One of the model's envelopes. Raises SolutionError if one of its loads has no stable solution."""
+        name = match_name("envelope", name, self._envelopes)
+        if name not in self.envelope_names:
+            raise InputError(f"not all the loads of envelope {name!r} were analysed; add it to the cases")
+        return Envelope(name, {load: self._cases.get(load) for load in self._envelopes[name]})
+
     def plot(
         self,
         show: str = "deformed",
@@ -60,14 +84,25 @@ class Analysis(Displayed, Mapping[str, Response]):
         """The JSON output of `rackframe analyse`."""
         cases = {name: response.to_dict() for name, response in self.items()}
         failures = {name: str(error) for name, error in self.failures.items()}
-        found = {"units": self._units, "order": self._order, "cases": cases}
+        found: dict[str, Any] = {"units": self._units, "order": self._order, "cases": cases}
+        if envelopes := self._envelope_data():
+            found["envelopes"] = envelopes
         return found | {"failures": failures} if failures else found
 
     def write_csv(self, path: FilePath) -> list[Path]:
         """Write NAME-nodes.csv and NAME-members.csv, or one .xlsx workbook. Returns the files written."""
         from fem.results.export import write_tables
 
-        return write_tables(self, path)
+        return write_tables(self, path, self._envelope_data())
+
+    def _envelope_data(self) -> dict[str, Any]:
+        data = {}
+        for name in self.envelope_names:
+            try:
+                data[name] = self.envelope(name).to_dict()
+            except SolutionError as error:
+                data[name] = {"loads": list(self._envelopes[name]), "error": str(error)}
+        return data
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The grid that `write_vtu` writes, without a file."""

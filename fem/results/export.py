@@ -49,8 +49,10 @@ def response_data(response: "Response") -> dict[str, Any]:
     }
 
 
-def write_tables(responses: Mapping[str, "Response"], path: FilePath) -> list[Path]:
-    """Write the node, member and link tables as sheets of a workbook, or as NAME-nodes.csv and so on."""
+def write_tables(
+    responses: Mapping[str, "Response"], path: FilePath, envelopes: Mapping[str, Any]
+) -> list[Path]:
+    """Write the tables as sheets of a workbook, or as NAME-nodes.csv and so on."""
     suffix, target = require_table_path(path), Path(path)
     model = next(iter(responses.values())).model
     names = SYSTEMS[model.units]._asdict() | {"moment": SYSTEMS[model.units].moment}
@@ -59,6 +61,8 @@ def write_tables(responses: Mapping[str, "Response"], path: FilePath) -> list[Pa
         if title != "links" or len(model.links):
             rows = [[case, *row] for case, response in responses.items() for row in rows_of(response)]
             tables[title] = ["case", *headings.format(**names).split(", ")], rows
+    if envelopes:
+        tables["envelopes"] = _ENVELOPE_HEADINGS.split(", "), list(_envelope_rows(envelopes, names))
     if suffix == ".xlsx":
         write_sheets(target, tables)
         return [target]
@@ -90,6 +94,25 @@ def _link_rows(response: "Response") -> Iterator[list[Any]]:
     )
 
 
+def _envelope_rows(envelopes: Mapping[str, Any], units: Mapping[str, Any]) -> Iterator[list[Any]]:
+    """From the envelopes' JSON. One that is refused has a row that says why."""
+    for name, data in envelopes.items():
+        if "error" in data:
+            yield [name, data["error"], *[None] * 7]
+        for part in ("members", "reactions", "displacements", "links"):
+            for item, values in data.get(part, {}).items():
+                for key, (low_load, high_load) in values["governing"].items():
+                    unit, (low, high) = _UNITS.get(key, "{length}").format(**units), values[key]
+                    yield [name, part, item, key, unit, low, low_load, high, high_load]
+
+
+_ENVELOPE_HEADINGS = "envelope, part, name, quantity, unit, least, least_under, greatest, greatest_under"
+_UNITS = dict.fromkeys(("axial", "shear", "fx", "fy"), "{force}") | {
+    "moment": "{moment}",
+    "rotation": "rad",
+    "deformation": "{length} or rad",
+    "force": "{force} or {moment}",
+}
 _TABLES = {
     "nodes": (
         "node, x ({length}), y ({length}), ux ({length}), uy ({length}), rotation (rad), "

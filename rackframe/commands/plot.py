@@ -64,7 +64,7 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
     import fem
     from fem.files import find_key
     from fem.pictures import load_shown
-    from fem.pictures.drawing import mode_figure, model_figure, path_yield_figure, response_figure
+    from fem.pictures.drawing import envelope_figure, mode_figure, model_figure, path_yield_figure, response_figure
 
     if args.check is not None and args.show != "filling":
         raise fem.InputError("--check chooses a filling; add --show filling")
@@ -76,6 +76,9 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
     model, view = subject.model, pictured.view_of(subject, args.bays, args.between)
     if show in ("southwell", "utilisation", "filling"):
         return _rack_figure(show, subject, args)
+    if envelope := model.loads.envelope_named(args.case):
+        found = fem.analyse(model, args.order, cases=envelope, inelastic=args.inelastic).envelope(envelope)
+        return envelope_figure(found, args.show or "moment", view=view)
     if show == "model":
         return model_figure(model, args.case, view=view, names=subject.rack is None)
     if show in ("buckling", "vibration"):

@@ -13,6 +13,7 @@ from fem.model import DEFAULT_CASE
 from fem.pictures import (
     Alarm,
     Heading,
+    envelope_summary,
     equilibrium,
     factor_text,
     joints_table,
@@ -27,7 +28,7 @@ from fem.pictures import (
     sections_table,
     unit_names,
 )
-from fem.pictures.drawing import mode_figure, model_figure, response_figure
+from fem.pictures.drawing import envelope_figure, mode_figure, model_figure, response_figure
 from rackframe.inputs import Subject
 from rackframe.pictured import view_of
 from rackframe.report.assumptions import assumptions
@@ -73,7 +74,7 @@ class FrameReport:
         self._model, self._rack, self._view = subject.model, subject.rack, view_of(subject)
         self._units = unit_names(self._model.units)
         self._drawn = len(self._model.members) > 0
-        self._asked = [load_shown(self._model, name) for name in options.cases]
+        self._asked = [load_shown(self._model, name) for name in self._model.loads.expanded(options.cases)]
         self._loads = [
             solve(self._model, name, options.order, options.modes) for name in self._model.loads.names
         ]
@@ -102,6 +103,8 @@ class FrameReport:
         page.section(self._of_plane("assumptions"), list(assumptions(self._model, self._options.order)))
         page.section(self._of_plane("stability"), *self._stability())
         page.section(self._of_plane("results"), *self._results())
+        if self._model.loads.envelopes:
+            page.section(self._of_plane("envelopes"), *self._envelopes())
 
     def _of_plane(self, text: str) -> str:
         return f"{self._plane}: {text}" if self._plane else text[0].upper() + text[1:]
@@ -200,6 +203,22 @@ class FrameReport:
         for load in detailed:
             if load.response:
                 yield from self._one_load(load.name, load.response)
+
+    def _envelopes(self) -> Iterator[Part]:
+        responses = {load.name: load.response for load in self._loads}
+        for name, loads in self._model.loads.envelopes.items():
+            try:
+                envelope = fem.Envelope(name, {load: responses[load] for load in loads})
+            except fem.SolutionError as refusal:
+                yield Alarm(f"NO ENVELOPE: {refusal}.")
+                continue
+            heading, *rest = envelope_summary(
+                envelope, most=None if self._options.everything else _MOST_RESULT_ROWS
+            )
+            yield heading
+            for show in ("axial", "shear", "moment") if self._drawn else ():
+                yield envelope_figure(envelope, show, view=self._view)
+            yield from rest
 
     def _one_load(self, name: str, response: fem.Response) -> Iterator[Part]:
         yield Heading(f"Load {quoted(name)}")
