@@ -1,6 +1,7 @@
 """Plane frames with semi-rigid joints: statics, buckling, vibration and the path to collapse."""
 
 from fem.analyses.buckling import buckle
+from fem.analyses.influence import influence_line
 from fem.analyses.matrices import Matrices, matrices
 from fem.analyses.path import trace_path
 from fem.analyses.static import analyse
@@ -16,6 +17,7 @@ from fem.model.laws import JointLaw, LawResponse
 from fem.model.sections import Section
 from fem.results.analysis import Analysis
 from fem.results.envelope import Envelope
+from fem.results.influence import InfluenceLine
 from fem.results.modes import Buckling, Vibration
 from fem.results.path import LoadPath
 from fem.results.response import Response
@@ -25,6 +27,7 @@ __all__ = [
     "Buckling",
     "Envelope",
     "Imperfection",
+    "InfluenceLine",
     "InputError",
     "InputWarning",
     "InstabilityError",
@@ -42,6 +45,7 @@ __all__ = [
     "analyse",
     "buckle",
     "import_mesh",
+    "influence_line",
     "join_nodes",
     "load",
     "matrices",

@@ -23,7 +23,7 @@ from rackframe.streams import guarded_stderr, show
 # A command that is not named here is listed last.
 GROUPS = {
     "Start": ("new", "examples", "import", "schema"),
-    "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path"),
+    "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path", "influence"),
     "Work out a section": ("section",),
     "Design a rack": ("check", "capacity", "table", "select", "reduce"),
     "Compare and study": ("compare", "sweep", "study", "pallet"),

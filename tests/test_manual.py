@@ -50,6 +50,8 @@ def test_a_page_that_misleads_is_caught(block):
     "name",
     [
         "python",
+        "envelopes",
+        "influence",
         "sections",
         "yielding",
         "racks",

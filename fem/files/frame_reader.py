@@ -35,6 +35,9 @@ def model_from(document: Document, file: object = "") -> Model:
         for name, loads in frame.envelopes.items():
             with located(f"envelopes.{name}"):
                 model.add_envelope(name, loads)
+        for name, line in frame.influence.items():
+            with located(f"influence.{name}"):
+                model.add_influence(name, **dict(line))
         if frame.join_nodes:
             model = join_nodes(model)
         check_model(model)

@@ -3,7 +3,14 @@
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    StrictBool,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
 
 from fem.errors import InputError
 from fem.files.parts_schema import PartsFile
@@ -23,6 +30,7 @@ from fem.files.schema import (
     one_of,
 )
 from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
+from fem.model.influence import AT_NODES, AT_SECTIONS, SAGGING
 from fem.model.load_axes import AXES
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
@@ -141,6 +149,21 @@ class LoadEntry(Entry):
         return self
 
 
+def _or_sagging(at: Any, as_length: Any) -> Any:
+    return SAGGING if isinstance(at, str) and folded(at) == SAGGING else as_length(at)
+
+
+class InfluenceEntry(Entry):
+    path: list[Name]
+    quantity: Annotated[str, WithJsonSchema({"enum": [*AT_SECTIONS, *AT_NODES]})]
+    member: Name | None = None
+    at: Annotated[Length, WrapValidator(_or_sagging), NUMBER_OR_TEXT] | None = None
+    node: Name | None = None
+    loads: list[Force] = []
+    spacings: list[Length] = []
+    both_ways: StrictBool = True
+
+
 class FrameFile(PartsFile):
     """A whole frame file."""
 
@@ -153,4 +176,5 @@ class FrameFile(PartsFile):
     combinations: dict[str, dict[str, Ratio]] = {}
     sequences: dict[str, list[Name]] = {}
     envelopes: dict[str, list[Name]] = {}
+    influence: dict[str, InfluenceEntry] = {}
     join_nodes: StrictBool = False

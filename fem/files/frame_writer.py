@@ -8,6 +8,7 @@ from fem.errors import InputError
 from fem.files.document import Document, write_document
 from fem.files.text import FilePath
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, Model
+from fem.model.influence import AT_NODES, SAGGING, Influence
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 
@@ -45,6 +46,7 @@ def document_from(model: Model) -> Document:
         },
         "sequences": {name: list(stages) for name, stages in loads.sequences.items()},
         "envelopes": {name: list(names) for name, names in loads.envelopes.items()},
+        "influence": {name: _influence(model, line) for name, line in model.influences.items()},
     }
     return {key: value for key, value in document.items() if value}
 
@@ -76,6 +78,20 @@ def _member(model: Model, index: int, row: tuple[Any, ...]) -> Document:
         "nodes": [model.node_names[first], model.node_names[second]],
         "section": model.section_names[section],
     } | {key: value for key, value in optional.items() if value}
+
+
+def _influence(model: Model, line: Influence) -> Document:
+    entry: Document = {
+        "path": [model.member_names[member] for member in line.path],
+        "quantity": line.quantity,
+    }
+    if line.quantity in AT_NODES:
+        entry["node"] = model.node_names[line.target]
+    else:
+        entry |= {"member": model.member_names[line.target], "at": SAGGING if line.at is None else line.at}
+    if line.loads:
+        entry |= {"loads": list(line.loads), "spacings": list(line.spacings), "both_ways": line.both_ways}
+    return entry
 
 
 def _loads(model: Model) -> list[Document]:

@@ -12,6 +12,7 @@ from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.kernels.records import LINK, MASS, MEMBER, NODE, PINNED, RIGID, SUPPORT
 from fem.model.imperfection import PERFECT
+from fem.model.influence import Influence, checked_group, checked_place, path_nodes
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 from fem.model.load_axes import in_global_axes
@@ -52,6 +53,7 @@ class Model(Displayed):
         self.nodes, self.members, self.supports = Table(NODE), Table(MEMBER), Table(SUPPORT)
         self.links, self.masses = Table(LINK), Table(MASS)
         self.loads = Loads()
+        self.influences: dict[str, Influence] = {}
 
     def __repr__(self) -> str:
         return f"<Model: {len(self.nodes)} nodes, {len(self.members)} members, {self.units}>"
@@ -253,6 +255,34 @@ class Model(Displayed):
     def add_envelope(self, name: str, loads: Sequence[str]) -> None:
         """Name the cases, combinations and sequences over which the least and greatest results are wanted."""
         self.loads.envelop(name, loads)
+
+    def add_influence(
+        self,
+        name: str,
+        path: Key,
+        quantity: str,
+        *,
+        member: str | None = None,
+        at: float | str | None = None,
+        node: str | None = None,
+        loads: ArrayLike = (),
+        spacings: ArrayLike = (),
+        both_ways: bool = True,
+    ) -> None:
+        """Name an influence line, for `fem.influence_line` to find.
+
+        path: the members that the loads travel along, in order.
+        quantity: "axial", "shear", "moment" or "deflection", `at` a distance along a `member`; or "ux", "uy",
+        "rotation", "reaction_fx", "reaction_fy" or "reaction_moment" at a `node`. For the moment, `at` may be
+        "sagging": the section where the loads make it greatest.
+        loads, spacings: a group of downward loads, in order along the path, and the gaps between them.
+        both_ways: whether the group may also stand the other way round.
+        """
+        Names("influence line", list(self.influences)).add_one(name)
+        members = tuple(np.ravel(self.member_names.find(path)).tolist())
+        path_nodes(self.members, self.member_names, members)
+        place = checked_place(self.node_names, self.member_names, quantity, node, member, at)
+        self.influences[name] = Influence(members, *place, *checked_group(loads, spacings), bool(both_ways))
 
     @property
     def coordinates(self) -> Floats:

@@ -9,6 +9,7 @@ from fem.errors import InputError, located
 from fem.kernels.records import LINE_LOAD, MEMBER, POINT_LOAD, RIGID, STRAIN, TENSION
 from fem.model.checks import check_model
 from fem.model.frame import Model
+from fem.model.influence import AT_SECTIONS, SAGGING, Influence, path_nodes
 from fem.model.junctions import touching_nodes
 from fem.model.tables import Names, Table
 
@@ -42,7 +43,11 @@ def join_nodes(model: Model) -> Model:
         check_model(model)
     joined = model.copy()
     if inner := _inner_nodes(model):
-        _share_loads(model, joined, _split_members(model, joined, inner))
+        pieces = _split_members(model, joined, inner)
+        _share_loads(model, joined, pieces)
+        for name, influence in model.influences.items():
+            with located(f"influence.{name}"):
+                joined.influences[name] = _on_pieces(model, influence, pieces)
     return joined
 
 
@@ -122,6 +127,23 @@ def _share_loads(model: Model, joined: Model, pieces: list[list[Piece]]) -> None
     for case, member, temperature, gradient, lack_of_fit in model.loads.strains.rows():
         for piece in pieces[member]:
             loads.strains.append(case, piece.member, temperature, gradient, lack_of_fit * piece.flexible)
+
+
+def _on_pieces(model: Model, influence: Influence, pieces: list[list[Piece]]) -> Influence:
+    nodes = path_nodes(model.members, model.member_names, influence.path)
+    path = tuple(
+        piece.member
+        for member, node in zip(influence.path, nodes, strict=False)
+        for piece in pieces[member][:: 1 if model.members["first"][member] == node else -1]
+    )
+    if influence.quantity not in AT_SECTIONS:
+        return influence._replace(path=path)
+    if influence.at is None and len(pieces[influence.target]) > 1:
+        raise InputError(
+            f'at = "{SAGGING}" needs a member that join_nodes leaves whole; split it in the input'
+        )
+    piece, at = _place(pieces[influence.target], influence.at or 0.0)
+    return influence._replace(path=path, target=piece.member, at=None if influence.at is None else at)
 
 
 def _place(pieces: list[Piece], at: float) -> tuple[Piece, float]:

@@ -5,6 +5,7 @@ The names here make words and tables, without matplotlib. `drawing` has what dra
 
 from fem.pictures.captions import load_shown
 from fem.pictures.envelope_tables import envelope_summary
+from fem.pictures.influence_tables import influence_summary
 from fem.pictures.joint_points import joint_uses
 from fem.pictures.model_tables import DIGITS, input_table, joints_table, sections_table
 from fem.pictures.section_tables import section_summary
@@ -33,6 +34,7 @@ __all__ = [
     "equilibrium",
     "factor_text",
     "first_rows",
+    "influence_summary",
     "input_table",
     "joint_uses",
     "joints_table",

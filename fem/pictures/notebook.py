@@ -15,6 +15,8 @@ from fem.model.tables import match_name
 from fem.pictures import forces, frames, graphs, summaries
 from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.html import as_html
+from fem.pictures.influence_figure import influence_figure
+from fem.pictures.influence_tables import influence_summary
 from fem.pictures.model_tables import joints_table, sections_table
 from fem.pictures.section_figure import section_figure
 from fem.pictures.section_tables import section_summary
@@ -23,11 +25,12 @@ from fem.pictures.tables import Block, Table, dataframes
 from fem.pictures.yielding import path_yield_figure, yield_figure
 from fem.results.analysis import Analysis
 from fem.results.envelope import Envelope
+from fem.results.influence import InfluenceLine
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
-Subject = Model | Response | Analysis | Envelope | Modes | LoadPath | Section
+Subject = Model | Response | Analysis | Envelope | InfluenceLine | Modes | LoadPath | Section
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints", "yield")
 MOST_ROWS = 16
@@ -61,6 +64,8 @@ def figure(
         if match_name("picture", show, ("path", "yield")) == "yield":
             return path_yield_figure(subject, view=view)
         return graphs.path_figure(subject)
+    if isinstance(subject, InfluenceLine):
+        return influence_figure(subject)
     if isinstance(subject, Analysis) and case in subject.envelope_names:
         subject = subject.envelope(str(case))
     if isinstance(subject, Envelope):
@@ -115,6 +120,8 @@ def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
         return summaries.modes_summary(subject, most=most)
     if isinstance(subject, LoadPath):
         return summaries.path_summary(subject, most=most)
+    if isinstance(subject, InfluenceLine):
+        return influence_summary(subject, brief=most is not None)
     if isinstance(subject, Envelope):
         return envelope_summary(subject, most=most)
     if isinstance(subject, Analysis):
@@ -133,6 +140,8 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
         yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
         yield from map(subject.plot, ("path", "yield")[: 1 + subject.inelastic])
+    elif isinstance(subject, InfluenceLine):
+        yield subject.plot()
     elif isinstance(subject, Envelope):
         yield from [subject.plot()] if len(subject.model.members) else []
     elif isinstance(subject, Modes):

@@ -16,6 +16,7 @@ from fem.pictures import (
     envelope_summary,
     equilibrium,
     factor_text,
+    influence_summary,
     joints_table,
     load_shown,
     loads_table,
@@ -105,6 +106,8 @@ class FrameReport:
         page.section(self._of_plane("results"), *self._results())
         if self._model.loads.envelopes:
             page.section(self._of_plane("envelopes"), *self._envelopes())
+        if self._model.influences:
+            page.section(self._of_plane("influence lines"), *self._influence_lines())
 
     def _of_plane(self, text: str) -> str:
         return f"{self._plane}: {text}" if self._plane else text[0].upper() + text[1:]
@@ -219,6 +222,17 @@ class FrameReport:
             for show in ("axial", "shear", "moment") if self._drawn else ():
                 yield envelope_figure(envelope, show, view=self._view)
             yield from rest
+
+    def _influence_lines(self) -> Iterator[Part]:
+        for name in self._model.influences:
+            try:
+                line = fem.influence_line(self._model, name)
+            except (fem.InputError, fem.SolutionError) as refusal:
+                self._page.warnings.append(words := f"No influence line {quoted(name)} is given: {refusal}.")
+                yield Alarm(words)
+            else:
+                yield from influence_summary(line, brief=not self._options.everything)
+                yield line.plot()
 
     def _one_load(self, name: str, response: fem.Response) -> Iterator[Part]:
         yield Heading(f"Load {quoted(name)}")
