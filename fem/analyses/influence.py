@@ -137,10 +137,10 @@ def _line(breaks: Floats, responses: list[Response], influence: Influence) -> tu
 
 
 def _sagging_section(route: _Route, influence: Influence) -> float:
-    """Where in its member the group's sagging moment is greatest, which is under one of the loads.
+    """Where in its member the group's sagging moment is greatest: under a load, or at an end.
 
-    The moment there is that of a simple span, plus a straight line between the two end moments. It is a
-    quartic in the group's position until one of the loads passes a break.
+    Under a load, the moment is that of a simple span, plus a straight line between the two end moments. It is
+    a quartic in the group's position until one of the loads passes a break.
     """
     member, loads = influence.target, np.array(influence.loads or (1.0,))
     if member not in influence.path:
@@ -160,6 +160,10 @@ def _sagging_section(route: _Route, influence: Influence) -> float:
     best, section = -np.inf, half
     for offsets in arrangements(influence):
         edges = distinct(breaks[:, None] - offsets)
+        for face, line in ((start, first), (end, second)):
+            moments = line(sample_points(edges, 3)[..., None] + offsets) @ loads
+            if (peak := Piecewise(edges, np.sign(across) * moments).candidates()[1].max()) > best:
+                best, section = peak, face
         for offset in offsets:
             within = np.abs(edges + offset - centre) <= span * (0.5 + 1e-9)
             places = sample_points(edges[within], 4)[..., None] + offsets

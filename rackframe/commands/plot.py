@@ -64,7 +64,13 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
     import fem
     from fem.files import find_key
     from fem.pictures import load_shown
-    from fem.pictures.drawing import envelope_figure, mode_figure, model_figure, path_yield_figure, response_figure
+    from fem.pictures.drawing import (
+        envelope_figure,
+        mode_figure,
+        model_figure,
+        path_yield_figure,
+        response_figure,
+    )
 
     if args.check is not None and args.show != "filling":
         raise fem.InputError("--check chooses a filling; add --show filling")

@@ -62,6 +62,15 @@ def test_a_group_may_turn_round(both_ways, reaction):
     assert line.greatest.value == pytest.approx(reaction)
 
 
+def test_the_greatest_sagging_may_come_from_a_load_on_another_member():
+    # An arm from B runs back over the span, and a load on its tip has a lever of 3L.
+    model = beam()
+    model.add_node(["C", "D"], [L, -2 * L], 2)
+    model.add_member(["BC", "CD"], ["B", "C"], ["C", "D"], "s")
+    line = line_of(model, "moment", member="AB", at="sagging")
+    assert (line.at, line.greatest.value) == pytest.approx((L, 3 * L))
+
+
 def test_loads_on_the_very_ends_of_a_cantilever_count():
     model = beam(supports=["fixed"])
     assert line_of(

@@ -23,7 +23,8 @@ def keys_in(part):
 def test_the_sample_and_the_manual_hold_every_key(examples):
     document = tomllib.loads(EVERY_KEY.read_text())
     manual = "".join(
-        (examples.parent / f"docs/{page}.md").read_text("utf-8") for page in ("files", "sections")
+        (examples.parent / f"docs/{page}.md").read_text("utf-8")
+        for page in ("files", "sections", "influence")
     )
     for entry, part in (
         (frame_schema.FrameFile, document),
@@ -31,6 +32,7 @@ def test_the_sample_and_the_manual_hold_every_key(examples):
         (frame_schema.LinkEntry, document["links"]),
         (frame_schema.SupportEntry, document["supports"]),
         (frame_schema.LoadEntry, document["loads"]),
+        (frame_schema.InfluenceEntry, document["influence"]),
         (parts_schema.SectionEntry, document["sections"]),
         (parts_schema.JointEntry, document["joints"]),
         (parts_schema.ImperfectionEntry, document["imperfection"]),
@@ -49,8 +51,10 @@ def test_every_key_survives_reading_and_saving(tmp_path, name):
     again = fem.load(tmp_path / name)
     saved = document_from(again)
     assert saved == document_from(model)
-    for key in ("units", "imperfection", "nodes", "combinations", "sequences"):
+    for key in ("units", "imperfection", "nodes", "combinations", "sequences", "envelopes", "influence"):
         assert saved[key] == typed[key]
+    # Loads are saved in global axes, which on this level beam are its own.
+    del typed["loads"][1]["axes"]
     assert saved["loads"] == [{"case": "default"} | load for load in typed["loads"]]
     assert saved["members"] == [{"name": "A-C"} | member for member in typed["members"]]
     assert saved["links"] == [{"name": "B-D axial", "direction": "axial"} | link for link in typed["links"]]
@@ -272,7 +276,7 @@ def test_a_flag_is_not_taken_for_a_spring(y, words):
         model_from(CANTILEVER | {"supports": {"A": {"y": y}}})
 
 
-@pytest.mark.parametrize("change", [{"envelopez": {}}, {"loads": [{"member": "A-B", "pretension": 1}]}])
+@pytest.mark.parametrize("change", [{"diaphragms": {}}, {"loads": [{"member": "A-B", "pretension": 1}]}])
 def test_no_far_fetched_key_is_suggested(change):
     with pytest.raises(fem.InputError, match="choose from"):
         model_from(CANTILEVER | change)
