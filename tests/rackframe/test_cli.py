@@ -115,6 +115,7 @@ def test_a_workbook_holds_every_table_and_case(examples):
         "nodes": 11,
         "members": 9,
         "links": 5,
+        "envelopes": 49,
     }
 
 
