@@ -23,6 +23,8 @@ from fem.results.response import Response
 
 # A section nearer than this share of its member's length to an end is at that end.
 _NEAR = 1e-6
+# In lengths of its path. Beside a longer group, the path's short stretches would be lost in rounding.
+_LONGEST_GROUP = 500
 
 
 def influence_line(model: Model, name: str) -> InfluenceLine:
@@ -35,6 +37,10 @@ def influence_line(model: Model, name: str) -> InfluenceLine:
     name = match_name("influence line", name, model.influences)
     with located(f"influence.{name}"):
         influence, route = model.influences[name], _Route(_unloaded(model), model.influences[name].path)
+        if sum(influence.spacings) > _LONGEST_GROUP * route.starts[-1]:
+            raise InputError(
+                f"the group is over {_LONGEST_GROUP} times as long as its path; check the spacings"
+            )
         if influence.quantity in AT_NODES:
             _require_support(model, influence)
         else:

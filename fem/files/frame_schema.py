@@ -1,7 +1,7 @@
 """The keys of a frame file."""
 
 from numbers import Real
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -48,6 +48,11 @@ End = Annotated[Spring, AfterValidator(lambda name: "rigid" if folded(name) == "
 
 
 class MemberProperties(Entry):
+    unsupported: ClassVar = {
+        "section_end": "a member cannot taper; divide it into members of different sections",
+        "foundation": "a member cannot lie on a foundation; divide it, and put springs under its nodes",
+    }
+
     start: End = "rigid"
     end: End = "rigid"
     kind: Annotated[Literal["beam", "truss", "tension", "compression"], one_of("kind", *KINDS)] = "beam"
@@ -95,6 +100,10 @@ LOAD_KINDS = {
 
 class LoadEntry(Entry):
     """One of [[loads]]."""
+
+    unsupported: ClassVar = dict.fromkeys(
+        ("wx_end", "wy_end"), "a line load cannot vary; give it in uniform steps, each with start and end"
+    )
 
     case: Name = DEFAULT_CASE
     node: Name | None = None

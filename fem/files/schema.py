@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import (
@@ -28,6 +28,8 @@ class Entry(BaseModel):
     """A table of a file. Its keys match in any letter case, and an unknown key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    unsupported: ClassVar[dict[str, str]] = {}
+    """Keys that a user may expect, with what to do instead. A similar key would be a bad suggestion."""
 
     @model_validator(mode="before")
     @classmethod
@@ -40,6 +42,8 @@ class Entry(BaseModel):
             known = keys.get(key) or keys.get(folded(str(key)))
             if known is None and key == "$schema":
                 continue
+            if known is None and (advice := cls.unsupported.get(folded(str(key)))):
+                raise InputError(f"unknown key {key!r}: {advice}")
             if known is None:
                 raise InputError(unknown("key", key, keys.values()))
             if known in matched:

@@ -157,6 +157,7 @@ def test_frames_that_are_not_linear_are_refused():
         ("uy", {"member": "AB", "at": 1}, "needs one node"),
         ("reaction_fx", {"node": "B"}, "no support holds"),
         ("uy", {"node": "B", "loads": [1, 2]}, "one spacing fewer"),
+        ("uy", {"node": "B", "loads": [1, 2], "spacings": [1e12]}, "check the spacings"),
         ("uy", {"node": "B", "loads": [-1]}, "downward load"),
         ("uy", {"node": "B", "path": []}, "needs a list"),
         ("uy", {"node": "B", "path": ["AB", "AB"]}, "each of them once"),

@@ -282,6 +282,18 @@ def test_no_far_fetched_key_is_suggested(change):
         model_from(CANTILEVER | change)
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"loads": [{"member": "A-B", "wy": -1, "wy_end": -4}]}, "cannot vary"),
+        ({"members": [{"nodes": ["A", "B"], "section": "s", "section_end": "s"}]}, "cannot taper"),
+    ],
+)
+def test_what_is_not_modelled_is_not_taken_for_a_misspelling(change, words):
+    with pytest.raises(fem.InputError, match=words):
+        model_from(CANTILEVER | change)
+
+
 def test_a_length_whose_point_may_group_thousands_is_warned_of(examples, tmp_path):
     text = (examples / "portal.toml").read_text() + '\n[[loads]]\nnode = "B"\nfx = 1  # "1.000 mm"\n'
     (tmp_path / "f.toml").write_text(text + '[[loads]]\nnode = "A"\nuy = "-1.500 mm"\n')
