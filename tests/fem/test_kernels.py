@@ -38,7 +38,8 @@ def test_the_cache_goes_to_the_first_folder_that_is_writable_and_private(tmp_pat
     monkeypatch.setenv("RACKFRAME_CACHE", str(tmp_path / "mine"))
     assert choose() == tmp_path / "mine"
     monkeypatch.setenv("RACKFRAME_CACHE", str(blocked / "mine"))
-    assert choose() == (private := tmp_path / f"rackframe-{os.getuid()}")
+    private = tmp_path / f"rackframe-{os.getuid()}"
+    assert choose() == private
     private.chmod(0o777)
     assert choose() != private
 
