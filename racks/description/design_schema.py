@@ -58,6 +58,7 @@ CHECKS = (
     *("beam bending", "beam shear", "beam crippling", "beam bending and shear", "beam bending and crippling"),
     *("beam placement", "beam deflection", "sway", "cross-aisle sway", "overturning"),
     *("row spacers", "upright yield", "upright cross-aisle buckling", "sway buckling"),
+    "beam bending and axial force",
 )
 
 

@@ -68,6 +68,10 @@ class Designer(ABC):
         """What must be said beside a capacity, at which the beams have these loads."""
         return iter(())
 
+    def remarks(self, loads: Floats) -> Iterator[str]:
+        """What must be said beside a pass under these loads."""
+        return iter(())
+
     @cached_property
     def stability(self) -> Stability:
         """The rack under its working load."""
@@ -92,6 +96,8 @@ class Designer(ABC):
         """The result that a user sees."""
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
         notes = *self.notes, *supplied_notes(self.rack, self.layout.supplied), *self._weight_left_out(loads)
+        if found.passes:
+            notes += (*self.remarks(loads), _uncovered(self.layout))
         basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)
         return Assessment(rack, basis, notes, _found=found, _mirror=self.mirror)
 
@@ -112,6 +118,22 @@ class Designer(ABC):
         """The load cases of the file that are not among these."""
         cases = {folded(entry.case): entry.case for entry in self.rack.contents.loads}
         return [name for key, name in cases.items() if key not in map(folded, used)]
+
+
+def _uncovered(layout: Layout) -> str:
+    """The parts of this rack that no rule set checks."""
+    rack = layout.rack
+    beams = (rack.parts.sections[layout.beam_data.names[part]].geometry for part in layout.beam_data.entries)
+    parts = {
+        "anchor shear": True,
+        "the floor": True,
+        "brace bolts": rack.cross_aisle or len(rack.braces),
+        "row spacer bolts": rack.cross_aisle and rack.cross_aisle.entry.back_to_back,
+        "the pull of spine bracing on connectors": len(rack.braces),
+        "splice tension and shear": rack.splices,
+        "twisting of open beams": any(shape and not shape.closed for shape in beams),
+    }
+    return f"No check covers: {'; '.join(name for name, present in parts.items() if present)}."
 
 
 def rules_of(rack: Rack, key: str) -> Rules:

@@ -105,6 +105,12 @@ def fixity(rigidity: Values, stiffness: Values, span: Values) -> Values:
     return 1 / (1 + 2 * rigidity / (np.maximum(stiffness, 1e-80) * span))
 
 
+def after_looseness(looseness: Values, load: Values, span: Values, rigidity: Values, end: Values) -> Values:
+    """The share of a beam's end moment that looseness leaves, where `end` is that of a `LoadShape`."""
+    free_turn = np.maximum(end * load * span**2 / (2 * rigidity), 1e-80)
+    return np.maximum(1 - looseness / free_turn, 0.0)
+
+
 def beam_restraint(rigidity: Values, stiffness: Values, span: Values) -> Values:
     """S_b of section 7.3.4: a beam's stiffness at one end, with both ends on springs."""
     soft = 1 + 3 * rigidity / (stiffness * span)

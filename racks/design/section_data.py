@@ -4,6 +4,7 @@ Geometry is always supplied. A resistance is supplied only if the whole section 
 stays unknown, and its check is not made.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,6 +21,8 @@ Supplied = dict[tuple[str, str], Values]
 # The greatest slenderness, √(yield stress / buckling stress), at which a wall reaches yield: Winter's for
 # flat plates, and the direct strength method's for distortion. A tube's is that of D/t = 90 at 235 MPa.
 PLATE, DISTORTION, SHELL = 0.673, 0.561, 0.28
+# The same for a beam's lateral-torsional buckling, from the moments.
+LATERAL = 0.4
 
 
 def with_section_data(rack: Rack) -> tuple[DesignEntry, Supplied]:
@@ -34,8 +37,10 @@ def with_section_data(rack: Rack) -> tuple[DesignEntry, Supplied]:
         for name in (rack.parts.section_names[number] for number in sorted(numbers)):
             listed = next((each for each in entries if folded(each) == folded(name)), name)
             entry, section = entries.get(listed) or kind(), rack.parts.sections[name]
-            typed = {key for key in entry.model_fields_set if getattr(entry, key) is not None}
-            offered = offer(section, typed, entry.yield_stress or section.yield_stress)
+            typed = entry.model_dump(exclude_unset=True, exclude_none=True)
+            offered = offer(
+                section, typed, entry.yield_stress or section.yield_stress, float(rack.bays.max())
+            )
             offered["yield_stress"] = section.yield_stress
             if values := {
                 key: each for key, each in offered.items() if each is not None and key not in typed
@@ -61,7 +66,7 @@ def _sections_used(rack: Rack) -> dict[str, set[int]]:
     return {"uprights": rack.upright_sections, "beams": beams, "braces": braces}
 
 
-def _upright(section: Section, typed: set[str], stress: float | None) -> Values:
+def _upright(section: Section, typed: Values, stress: float | None, span: float) -> Values:
     shape, values = section.geometry, {"cross_inertia": section.I_cross}
     twist = {
         "torsion_constant": section.J,
@@ -80,36 +85,44 @@ def _upright(section: Section, typed: set[str], stress: float | None) -> Values:
         values["cross_inertia"] = min(shape.reduced.I_least, section.I_cross or 0.0)
     else:
         values["net_inertia"] = min(net.I_cross if crossed else net.I, section.I or 0.0)
-        values["net_modulus"] = net.cross_modulus if crossed else net.modulus
+        # SEMA stresses this modulus to a share of yield, which slender walls would not reach.
+        modulus = net.cross_modulus if crossed else net.modulus
+        if "effective_modulus" in typed:
+            values["net_modulus"] = min(modulus, typed["effective_modulus"])
+        elif "net_modulus" not in typed and stress and _reaches(section, "bending", stress * modulus):
+            values["net_modulus"] = modulus
     moduli = {"effective_modulus": section, "cross_modulus": section.turned()}
     return values | _resistances(section, typed, stress, moduli, area=True)
 
 
-def _beam(section: Section, typed: set[str], stress: float | None) -> Values:
+def _beam(section: Section, typed: Values, stress: float | None, span: float) -> Values:
     if (shape := section.geometry) is None:
         return {}
     values = {"thickness": section.thickness, "bend_radius": section.radius}
     depth = section.depth if section.shape in ("box", "step_beam") else section.web
     if depth and section.thickness and not (section.holes or section.axis == "cross" or "web_depth" in typed):
         values |= {"web_depth": depth - section.thickness, "webs": 2 if section.shape == "box" else None}
-    # No check covers a beam's lateral-torsional buckling, which only a closed section is free of.
+    # No check covers a beam's lateral-torsional buckling, so only a stocky closed section will do.
     moduli = {"effective_modulus": section, "minor_modulus": section.turned()} if shape.closed else {}
-    return values | _resistances(section, typed, stress, moduli, area=False)
+    values |= _resistances(section, typed, stress, moduli, area=False)
+    rigidities = section.E * (section.I_cross or 0.0) * (section.G or 0.0) * (section.J or 0.0)
+    critical = math.pi / span * math.sqrt(rigidities)
+    if (values.get("effective_modulus") or 0.0) * (stress or 0.0) > LATERAL**2 * critical:
+        del values["effective_modulus"]
+    return values
 
 
-def _brace(section: Section, typed: set[str], stress: float | None) -> Values:
+def _brace(section: Section, typed: Values, stress: float | None, span: float) -> Values:
     if (shape := section.geometry) is None:
         return {}
     least = min(shape.reduced.I_least, section.I or 0.0, section.I_cross or 0.0)
     radius = (least / max(section.A, shape.reduced.A)) ** 0.5
     values = {"least_radius": radius, "net_area": min(shape.net.A, section.A)}
-    # Nor does any cover a brace's twisting.
-    twists = bool(section.shear_centre) and not shape.closed
-    return values | _resistances(section, typed, stress, {}, area=not twists)
+    return values | _resistances(section, typed, stress, {}, area=True)
 
 
 def _resistances(
-    section: Section, typed: set[str], stress: float | None, moduli: dict[str, Section], *, area: bool
+    section: Section, typed: Values, stress: float | None, moduli: dict[str, Section], *, area: bool
 ) -> Values:
     """The gross area, and the elastic modulus of each of `moduli`, if they are wanted and fully effective."""
     shape, values = section.geometry, {}
@@ -138,7 +151,7 @@ def _reaches(section: Section, action: str, first_yield: float) -> bool:
     return all(load and first_yield <= slenderness**2 * load for load, slenderness in limits)
 
 
-_TABLES: dict[str, tuple[Any, Callable[[Section, set[str], float | None], Values]]] = {
+_TABLES: dict[str, tuple[Any, Callable[[Section, Values, float | None, float], Values]]] = {
     "uprights": (UprightData, _upright),
     "beams": (BeamData, _beam),
     "braces": (BraceData, _brace),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem.arrays import Floats
+from racks.description.design_schema import BUCKLING_CURVES
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
 from racks.design.layout import Layout
@@ -49,7 +50,33 @@ class BeamChecks:
         beams = layout.rack.beams
         alone = np.array([len(at) == 1 or layout.design.single_pallet for at in beams.pallet_positions])
         self.placed = rules.vertical_placement * alone[beams.pallets[beams.present]]
+        self.axial = self._axial_resistance()
         self.fixed = [*self._left_out(np.isnan(shear), np.isnan(crippling)), *self._whatever_the_load()]
+
+    def _axial_resistance(self) -> Floats:
+        """Of a pinned strut on curve c, about its weaker axis if that is known."""
+        layout, data = self.layout, self.layout.beam_data
+        E, area, inertia, across = (layout.section_values(key, data) for key in ("E", "A", "I", "I_cross"))
+        # No edge is nearer than the radius of gyration, so I is at least Z²/A.
+        across = np.where(across > 0, across, data["minor_modulus"] ** 2 / area)
+        squash, critical = (
+            area * data["yield_stress"],
+            formulae.euler_load(E * np.fmin(inertia, across), layout.span),
+        )
+        chi: Floats = formulae.standard_reduction(np.sqrt(squash / critical), BUCKLING_CURVES["c"])
+        return chi * squash / self.rules.beam_bending_factor
+
+    def _as_struts(self, rows: list[Row], moment: Floats, brace_force: Floats) -> Ratios:
+        """A braced bay's beam is squeezed by the greatest sideways pull of any diagonal that meets it."""
+        layout, braces = self.layout, self.layout.rack.braces
+        slope = layout.frame.model.lengths[layout.frame.braces] / layout.rack.bays[braces.bay]
+        force = np.full((*layout.rack.beams.present.shape, len(rows)), np.nan)
+        for level in (braces.storey, np.maximum(braces.storey - 1, 0)):
+            np.fmax.at(force, (braces.bay, level), (brace_force.clip(0) / slope).T)
+        force = force[layout.bay, layout.level].T
+        inputs = {"N": force, "N_b,Rd": self.axial, "M": moment, "M_Rd": self.bending}
+        ratio = force / self.axial + moment / self.bending
+        return Ratios("beam bending and axial force", "N/N_b,Rd + M/M_Rd", rows, layout.beams, ratio, inputs)
 
     def _left_out(
         self, shear_by_formula: np.ndarray, crippling_by_formula: np.ndarray
@@ -120,9 +147,10 @@ class BeamChecks:
             "connector shear", "V/V_Rd", rows, self.layout.ends, shear / self.connector_shear, inputs
         )
         moved = _greater_end(self.connectors.excess(end))
-        yield from self._strength(
-            rows, np.maximum(span + moved, _greater_end(np.abs(end))), _greater_end(shear), moved
-        )
+        moment = np.maximum(span + moved, _greater_end(np.abs(end)))
+        yield from self._strength(rows, moment, _greater_end(shear), moved)
+        if len(self.layout.rack.braces):
+            yield self._as_struts(rows[: len(index)], moment[: len(index)], down.brace_force[index])
 
     def _with_placement(
         self, solved: list[Combination], actions: list[Floats]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem import Model
+from fem import Model, Section
 from fem.arrays import Flags, Floats, Ints
 from fem.model import PINNED, TENSION
 from racks.description.cross_aisle import CrossAisle, spacer_parts
@@ -47,6 +47,22 @@ def spacers_of(cross: CrossAisle) -> Braces:
     )
 
 
+def twisting_radius(section: Section, length: Floats) -> Floats:
+    """The radius of gyration whose Euler load is an open shape's flexural-torsional load; or infinity."""
+    if (shape := section.geometry) is None or shape.closed:
+        return np.full(len(length), np.inf)
+    whole, (x, y) = shape.reduced, shape.shear_offset()
+    # The modes move along x, along y and in twist. The stiffnesses are in units of π²E/L².
+    stiffness = np.zeros((len(length), 3, 3))
+    stiffness[:, :2, :2] = [[whole.I_cross, whole.I_product], [whole.I_product, whole.I]]
+    GJ = (section.G or 0.0) * (section.J or 0.0)
+    stiffness[:, 2, 2] = GJ / formulae.euler_load(section.E, length) + (section.Cw or 0.0)
+    polar = (whole.I + whole.I_cross) / whole.A + x**2 + y**2
+    geometric = np.array([[1, 0, y], [0, 1, -x], [y, -x, polar]])
+    least: Floats = np.linalg.eigvals(np.linalg.inv(geometric) @ stiffness).real.min(1)
+    return np.sqrt(least / section.A)
+
+
 class BraceChecks:
     """One check, under its `name`, of some braces."""
 
@@ -64,9 +80,11 @@ class BraceChecks:
         self.length, self.slope = length, length / width
         stress, area = data["yield_stress"], data["effective_area"]
         E, gross = layout.section_values("E", data), layout.section_values("A", data)
-        self.slenderness = formulae.slenderness(
-            rules.brace_length_factor * length, data["least_radius"], E, stress, area / gross
-        )
+        radius, buckles_over = data["least_radius"], rules.brace_length_factor * length
+        for part in data.entries:
+            here, section = data.parts == part, layout.rack.parts.sections[data.names[part]]
+            radius[here] = np.minimum(radius[here], twisting_radius(section, buckles_over[here]))
+        self.slenderness = formulae.slenderness(buckles_over, radius, E, stress, area / gross)
         self.chi = column_curve(self.slenderness, data["buckling_curve"])
         self.squash = area * stress / rules.brace_material_factor
         self.bending = data["effective_modulus"] * stress / rules.brace_material_factor

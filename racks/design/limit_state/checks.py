@@ -26,6 +26,9 @@ from racks.design.ratios import (
 )
 from racks.frames.uprights import ABSENT
 
+SLIGHT_PULL = 0.05
+"""Up to this share of its upright's squash load, the tension in a splice is left to a note."""
+
 
 class Checks:
     """The formulae of limit-state rules. A subclass may replace any of the parts, or add to `ratios`.
@@ -94,10 +97,13 @@ class Checks:
         yield from self.bases.ratios(rows, down.base_moment[index], down.base_rotation[index], at_feet)
         yield from self._uplift(rows, layout.feet, down.uplift[index], None)
         if self.splices:
-            spliced = compression[:, np.searchsorted(layout.pieces.members, self.splices.places.members)]
+            pieces = np.searchsorted(layout.pieces.members, self.splices.places.members)
             yield from self.splices.ratios(
-                rows, down.splice_moment[index], down.splice_rotation[index], spliced
+                rows, down.splice_moment[index], down.splice_rotation[index], compression[:, pieces]
             )
+            pull = down.tension[index][:, pieces]
+            if (pull > SLIGHT_PULL * self.uprights.squash[pieces]).any():
+                yield NotChecked("splice tension", f"a splice is pulled by {pull.max():.4g}")
         if self.spine:
             yield from self.spine.ratios(rows, down.brace_force[index], compression.max(1, keepdims=True))
 

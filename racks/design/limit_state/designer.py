@@ -171,8 +171,6 @@ class LimitStateDesigner(Designer):
             self.notes.append(
                 "The cross-aisle frame has the weakest upright at each height, under the most load."
             )
-        if cross.entry.back_to_back and self.method == "frame":
-            self.notes.append("Row spacers are checked as members. Their fixings are not checked.")
         weights = _on_uprights(beam_weights(self.rack), 0.5) + file_weights(self.layout, DEFAULT_CASE)
         if cases := self.layout.design.cases.items():
             # They act one at a time, and only where they add to the load: none may hold a foot down.

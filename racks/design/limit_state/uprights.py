@@ -66,9 +66,10 @@ class UprightChecks:
         return chi
 
     def lateral_reduction(self) -> Floats:
-        """(pieces,): χ_LT. It is 1 up to the length of the bending tests (section 6.5.4)."""
+        """(pieces,): χ_LT. It is 1 up to the length of any bending tests (section 6.5.4)."""
         data, buckling = self.layout.upright_data, self.buckling
         long = buckling.length > self.rules.lateral_torsional_length * (1 + 1e-9)
+        long |= self.layout.computed("effective_modulus") & buckling.calculated
         overrides = self.layout.computed("torsion_constant") & ~np.isnan(data["lateral_torsional_factor"])
         typed = long & (~buckling.calculated | overrides)
         self.left_out += data.lacking(LATERAL, "lateral_torsional_factor", where=typed)

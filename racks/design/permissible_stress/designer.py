@@ -1,7 +1,7 @@
 """SEMA's checks of beams, uprights and overturning, made at every place of any rack."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import cast
 
 import numpy as np
@@ -38,6 +38,7 @@ class SemaDesigner(Designer):
             NotChecked(f"load case {case}", "SEMA's formulae take beam loads only")
             for case in self.unused_cases([])
         ]
+        self.looseness = self._looseness()
         self.imperfection = self._imperfection()
         self._set_uprights()
         self._set_beams()
@@ -52,18 +53,19 @@ class SemaDesigner(Designer):
         if rack.splices:
             self.left_out.append(NotChecked("splice moment", "the source gives no SEMA check"))
 
+    def _looseness(self) -> Floats:
+        """(beams,): that of the looser end."""
+        data, parts = self.layout.connector_data, self.rack.parts
+        of_joint = np.array([of_law(parts.law(part)) for part in range(len(data.names))])[data.parts]
+        own = data["sema_looseness"]
+        at_ends: Floats = np.where(np.isnan(own), np.fmax(data["looseness"], of_joint), own)
+        return at_ends.reshape(2, -1).max(0)
+
     def _imperfection(self) -> float:
-        data, rules = self.layout.connector_data, self.rules
-        sway = rules.imperfection
+        sway = self.rules.imperfection
         if sway is None:
-            each = (
-                max(entry.looseness or 0.0, of_law(self.rack.parts.law(part)))
-                if entry.sema_looseness is None
-                else entry.sema_looseness
-                for part, entry in data.entries.items()
-            )
-            self.derived["looseness"] = max(each)
-            sway = rules.out_of_plumb + self.derived["looseness"]
+            self.derived["looseness"] = float(self.looseness.max())
+            sway = self.rules.out_of_plumb + self.derived["looseness"]
         lean = abs(self.rack.parts.imperfection.lean)
         self.derived["imperfection"] = self.at_least(sway, self.rack.sway, "rack.sway") + lean
         return self.derived["imperfection"]
@@ -126,6 +128,22 @@ class SemaDesigner(Designer):
         if only is None or set(only) - set(self.core):
             yield from self.working.ratios(loads)
 
+    def remarks(self, loads: Floats) -> Iterator[str]:
+        """The deflection that SEMA limits is that of its formula, so what looseness adds is only told."""
+        layout, load = self.layout, loads[self.rack.beams.present] + self.weights
+        span = layout.span + self.rules.span_allowance
+        sag = formulae.span_deflection(load, span, self.rigidity, layout.shapes, self._fixity(load, span))
+        ratio = (sag / (self.rules.deflection_limit * layout.span)).max()
+        if ratio > 1 and self.looseness.any() and self.occupancy == "any":
+            most = math.ceil(10 * ratio) / 10  # coarse, since a load table lists each different note
+            yield f"SEMA's beam deflection leaves out looseness. With it the ratio is over 1, up to {most:g}."
+
+    def _fixity(self, load: Floats, span: Floats) -> Floats:
+        """(beams,): less what looseness takes, unless only SEMA's own rules are wanted."""
+        play, end = self.looseness * (self.occupancy == "any"), self.layout.shapes.mean_end
+        left: Floats = formulae.after_looseness(play, load, span, self.rigidity, end)
+        return left * formulae.fixity(self.rigidity, self.effective, span)
+
     def _on_pieces(self, at_ends: Floats) -> Floats:
         return np.bincount(self.layout.end_pieces, at_ends, len(self.area)).astype(float)
 
@@ -134,7 +152,7 @@ class SemaDesigner(Designer):
         span = layout.span + self.rules.span_allowance
         fixity = formulae.fixity(self.rigidity, self.effective, span)
         common = {"W": load, "L": span, "k_e": self.effective}
-        most = self.permitted / formulae.span_moment(1.0, span, shapes, fixity)
+        most = self.permitted / formulae.span_moment(1.0, span, shapes, self._fixity(load, span))
         yield Ratios(
             "beam bending", "W/W_max", FULL, layout.beams, (load / most)[None], common | {"W_max": most}
         )

@@ -148,7 +148,7 @@ def test_a_table_can_brace_each_frame_to_its_top_level(crosbie):
     )
     by_hand = capacity(crosbie({"rack.levels.spacing": 900, "cross_aisle.gates": 3}), method="column")
     assert short.cells[0].beam_load < braced.cells[0].beam_load == by_hand.beam_load
-    assert "bracing ends" in short.notes[0] and not braced.notes
+    assert "bracing ends" in short.notes[0] and "bracing ends" not in braced.notes[0]
 
 
 def test_a_cell_without_a_capacity_keeps_its_row_and_reason(crosbie, tmp_path):

@@ -15,7 +15,10 @@ from pytest import approx
 import fem
 import racks
 from racks.design import check, formulae
+from racks.design.cross_aisle import file_weights, not_modelled, weakest_frame
+from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
+from racks.design.limit_state.braces import twisting_radius
 from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.permissible_stress.designer import SemaDesigner
@@ -434,6 +437,44 @@ def test_a_tie_of_the_spine():
     assert [found.at["spine bracing", f"brace X1S1{way}"].ratio for way in "RF"] == approx([ratio] * 2)
 
 
+def test_a_braced_bays_beam_is_a_strut_too():
+    def ratios(keys, **forces):
+        found = fed(SPINE | keys, **forces).at
+        return {place: each.ratio for (name, place), each in found.items() if name.endswith("axial force")}
+
+    def ratio(inertia):
+        resistance = chi(700 * 440, pi**2 * E * inertia / 2500**2, 0.49) * 700 * 400
+        return approx(3000 * 2500 / hypot(2500, 2000) / resistance + 4e6 / (22000 * 400))
+
+    forces, top = {"brace_force": 3000, "span_moment": 4e6}, [{"bay": 2, "section": "rod", "levels": [2]}]
+    assert ratios({}, **forces) == {f"bay 1, level {at}": ratio(7000**2 / 700) for at in (1, 2)}
+    known = {"sections.box.I_cross": 3e5, "rack.braces": top}
+    assert ratios(known, **forces) == {f"bay 2, level {at}": ratio(3e5) for at in (1, 2)}
+    lowest = {"rack.braces": [{"bay": 1, "section": "rod", "levels": [1]}]}
+    assert list(ratios(lowest, **forces)) == ["bay 1, level 1"]
+
+
+def test_an_open_brace_twists():
+    """A channel by the quadratic, and an unequal angle by the finite strips' longest half-wave."""
+    channel = {"shape": "lipped_channel", "web": 40, "flange": 40, "lip": 8, "thickness": 1, "E": E}
+    s, euler = fem.Section(**channel), pi**2 * E / (0.9 * 1500) ** 2
+    polar = (s.I + s.I_cross) / s.A + s.shear_centre**2
+    flexural, twist = euler * s.I, (s.G * s.J + euler * s.Cw) / polar
+    critical = np.roots([1 - s.shear_centre**2 / polar, -flexural - twist, flexural * twist]).min()
+    found = fed({"sections.rod": channel}, cross_brace_force=-2000)["bracing"]
+    assert found.inputs["chi"] == approx(chi(80 * 275, critical, 0.49))
+    angle = fem.Section(shape="angle", depth=60, width=35, thickness=1, E=E)
+    curve = angle.signature()
+    lengths = curve.half_wavelengths[-4:]
+    by_radius = pi**2 * E * angle.A * (twisting_radius(angle, lengths) / lengths) ** 2
+    assert by_radius == approx(curve.loads[-4:], rel=0.01)
+
+
+def test_a_splice_that_is_pulled_hard_is_listed():
+    for share, listed in ((0.049, False), (0.0501, True)):
+        assert ("splice tension" in fed(SPLICE, tension=share * 500 * 300).unmade) == listed
+
+
 def test_a_row_spacer():
     found = fed(ROW, cross_spacer_force=-2000, cross_spacer_moment=3e4, cross_upright_force=40000)
     assert found.ratio("row spacers") == approx(strut(2000, 300, 1) + 3e4 / (600 * 250))
@@ -456,6 +497,24 @@ def test_semas_beams_and_connectors():
     )
     assert found.ratio("connector shear") == approx(5000 / 15000)
     assert sema({"rack.pallets": [0.25]}).ratio("connector shear") == approx(7500 / 15000)
+
+
+def test_semas_loose_beam_turns_before_it_is_held():
+    """Its free end would turn by WL²/24EI. Looseness takes that share of the end moment away."""
+    free, permitted = 1e4 * 2500**2 / (24 * E * 1e6), 0.65 * 440 * 22000
+    for key in ("joints.hook.looseness", "design.connectors.hook.sema_looseness"):
+        for play, left in ((free / 4, 0.75), (2 * free, 0.0)):
+            found = sema({key: play, "rack.left_connector": "sleeve"}, occupancy="any")
+            moment = 1e4 * 2500 * (1 / 8 - left * FIXITY / 12)
+            assert found.ratio("beam bending") == approx(moment / permitted)
+
+    def remarks(limit):
+        keys = {"joints.hook.looseness": 2 * free, "design.sema.deflection_limit": limit}
+        rack = plain_rack().vary(keys | {"design.sema.span_allowance": 40})
+        return list(SemaDesigner(rack, "frame").remarks(rack.beams.load))
+
+    sag = 5 * 1e4 * 2540**3 / (384 * E * 1e6)
+    assert not remarks(sag / 2500 / 0.99) and remarks(sag / 2500 / 1.25)[0].endswith("up to 1.3.")
 
 
 def test_semas_beam_takes_its_weaker_end_and_the_tallest_storey():
@@ -601,6 +660,47 @@ def test_stability_across_the_aisle_is_that_of_the_most_loaded_and_weakest_frame
     light = {"rack.overrides": [{"uprights": [1], "upright": "light"}]}
     weaker = sema(unbraced | light | {"design.uprights.light.cross_inertia": 3e5})
     assert weaker.at["stability", "cross-aisle frame"].ratio == approx(1 / factor)
+
+
+def test_the_cross_aisle_frame_has_the_weakest_upright_at_each_height():
+    keys = {
+        "rack.overrides": [{"uprights": [1], "upright": "light"}],
+        "rack.splices": [{"height": 2800, "joint": "rigid", "upright_above": "box"}],
+        "design.uprights.light.cross_inertia": 3e5,
+        "design.uprights.box.cross_inertia": 2e5,
+    }
+    frame = weakest_frame(Layout(plain_rack().vary(keys)))
+    inertia = frame.model.section_values("I")[frame.segments.member]
+    assert inertia.tolist() == np.where(frame.segments.top > 2800, 2e5, 3e5).tolist()
+
+
+def test_the_files_weights_reach_the_uprights_by_the_lever_rule():
+    loads = [
+        {"node": "U3L1", "fy": -700},
+        {"member": "B2L2", "at": 750, "fy": -4000},
+        {"member": "B1L1", "wy": -2, "start": 500, "end": 1500},
+        {"member": "B1L2", "wy": -1, "start": 1500},
+        {"node": "U1L0", "fy": -9000},
+        {"node": "U1L2", "fy": -50, "case": "snow"},
+    ]
+    layout = Layout(plain_rack().vary({"rack.bays": [2500, 3000], "loads": loads}))
+    expected = [[1200, 200], [800, 800 + 3000], [700, 1000]]
+    assert file_weights(layout, fem.model.DEFAULT_CASE) == approx(np.array(expected))
+    assert file_weights(layout, "snow").tolist() == [[0, 50], [0, 0], [0, 0]]
+
+
+def test_what_lies_outside_the_frames_bracing_is_listed():
+    """Two gates brace it from 400 to 2800, three to the top beam at 4000, and four to 5200."""
+
+    def listed(keys):
+        return [each.name for each in not_modelled(Layout(plain_rack().vary(keys)))]
+
+    for height, outside in ((300, True), (500, False), (2700, False), (2900, True)):
+        keys = {"cross_aisle.gates": 2, "rack.splices": [{"height": height, "joint": "sleeve"}]}
+        assert listed(keys) == ["cross-aisle splice"] * outside
+    for gates, node, above in ((2, "U1L2", False), (3, "U1L2.1", True), (4, "U1L2.1", False)):
+        keys = {"cross_aisle.gates": gates, "rack.upright_height": 5200, "loads": [{"node": node, "fy": -1}]}
+        assert listed(keys) == ["cross-aisle stability of the top"] * above
 
 
 def test_first_yield_of_a_leaning_cantilever():

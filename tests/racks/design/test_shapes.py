@@ -88,6 +88,10 @@ def test_typed_design_data_override_the_shape(rack):
         ({"design.beams.beam.minor_modulus": None}, "beam placement"),
         ({"design.braces.brace.effective_area": None}, "bracing"),
         (
+            {"sections.beam.depth": 150, "sections.beam.width": 25, "sections.beam.thickness": 4},
+            "beam bending",
+        ),
+        (
             {"sections.post.axis": "cross", "design.uprights.post.effective_modulus": 6000},
             "upright flexural-torsional buckling",
         ),
@@ -95,6 +99,27 @@ def test_typed_design_data_override_the_shape(rack):
 )
 def test_what_is_neither_typed_nor_safely_computed_is_not_checked(rack, changes, check):
     assert check in unmade(rack.vary(changes))
+
+
+def test_a_modulus_that_no_test_gave_buckles_sideways_at_any_length(rack, worst):
+    channel = {"shape": "channel", "web": 120, "flange": 35, "thickness": 5, "E": 21e4, "yield_stress": 355}
+    rack = rack.vary({"sections.post": channel, "design.uprights.post": {"buckling_curve": "b"}})
+    s, euler = rack.parts.sections["post"], math.pi**2 * 21e4 / 1150**2
+    square = 355 * s.I / 60 / math.sqrt(euler * s.I_cross * (s.G * s.J + euler * s.Cw))
+    phi = (1 + 0.34 * (square**0.5 - 0.2) + square) / 2
+    found = worst(design.check(rack, occupancy="rules"), "upright buckling")
+    assert found.inputs["chi_LT"] == approx(1 / (phi + math.sqrt(phi**2 - square)))
+
+
+def test_sema_gets_no_net_modulus_that_slender_walls_cannot_reach(rack):
+    for typed, expected in ((9000, 9000), (None, None)):
+        changed = rack.vary({"design.uprights.post.effective_modulus": typed})
+        assert Layout(changed).design.uprights["post"].net_modulus == expected
+
+
+def test_a_pass_says_what_no_check_covers(rack):
+    found = design.check(rack, occupancy="rules")
+    assert found.notes[-1] == "No check covers: anchor shear; the floor; brace bolts."
 
 
 def test_a_resistance_typed_for_a_thicker_shape_draws_a_warning(rack):
