@@ -41,7 +41,9 @@ class MechanismTest:
         if not step.flowing:
             return False
         stations = inelastic.stations(trial.history)
-        used = inelastic.utilisation(stations, full=True, among=stations.flowing.max(1) > 0)
+        if not (among := (stations.extent * (stations.flowing > 0)).max(1) > 0.5).any():
+            return False
+        used = inelastic.utilisation(stations, full=True, among=among)
         pins = (used >= _PIN) & (stations.flowing > 0) & ~inelastic.hardens[:, None]
         if not pins.any():
             return False

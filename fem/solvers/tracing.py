@@ -21,7 +21,7 @@ _LOG = logging.getLogger("fem")
 
 # Steps are angles.
 _LONGEST, _SHORTEST = 0.05, 1e-11
-_PEAK_ACCURACY = 1e-6
+_PEAK_ACCURACY, _YIELDED_PEAK_ACCURACY = 1e-6, 2e-5
 # A step that would pass a change in a joint is cut, but to no less than this share.
 _LEAST_SHARE = 0.25
 # A jump of this share of the displacements is no peak; nor is a fall of a balanced frame through this play.
@@ -67,7 +67,7 @@ class Tracer:
         self.limit: float | None = None
         self.plateau: float | None = None
         self._rising_history, inelastic = start.arrays.trial.history, self._structure.inelastic
-        self._checked: Floats | None = None
+        self._rough = False
         self._mechanism = MechanismTest(path, inelastic) if inelastic else None
         self.ending, self.broken, self.strain = "", -1, 0.0
         self.pieces = np.zeros(self._structure.mesh.count)
@@ -90,10 +90,7 @@ class Tracer:
         """Once the limit is in sight, the `needed` pieces if yield asks for any: the rest of the way need not
         be traced to find that out."""
         in_sight = self.limit is not None or self.plateau is not None or self._unstable is not None
-        if not (self._mechanism and in_sight) or self._checked is self._rising_history:
-            return None
-        self._checked, pieces = self._rising_history, self.needed()
-        return pieces if pieces.max() > 1 else None
+        return pieces if self._rough and in_sight and (pieces := self.needed()).max() > 1 else None
 
     def _accept(self, point: Point) -> None:
         self.here, self._scale = point, max(self._scale, abs(point.factor))
@@ -106,6 +103,8 @@ class Tracer:
             self.ending = "the load was reached"
         if self._mechanism and self.limit is None:
             self._rising_history = point.arrays.trial.history
+            # Once a mesh is known to be too coarse, the rest of the climb only shows where else it is.
+            self._rough = point.step.flowing > 0 and bool(self.needed().max() > 1)
             if self.plateau is None and (self._mechanism.formed(point) or self._mechanism.stays_level(point)):
                 self.plateau = point.factor
             if self.plateau is not None and point.factor > (1 + _PLATEAU) * self.plateau:
@@ -136,7 +135,8 @@ class Tracer:
         """Whether so short a step could not tell two peaks apart."""
         step = self.here.step
         rise = length * abs(step.slope) / max(abs(step.factor), 1e-3 * self._scale)
-        return length < _SHORTEST or (rise <= _PEAK_ACCURACY and length <= 1e-3 * step.size)
+        accuracy = _YIELDED_PEAK_ACCURACY if step.flowing else _PEAK_ACCURACY
+        return length < _SHORTEST or (rise <= accuracy and length <= 1e-3 * step.size)
 
     def _follows(self, ahead: Point) -> bool:
         """Whether the corrected point is near enough to the predicted one to be on the same path."""
@@ -144,9 +144,10 @@ class Tracer:
         if not ahead.converged:
             return False
         bend = abs(step.factor - here.factor - ahead.aimed) / max(abs(here.factor), 0.2 * self._scale)
-        if step.changed or (step.spread and step.length <= _CORNER * step.size):
+        if step.changed or self._rough or (step.spread and step.length <= _CORNER * step.size):
             return step.drift <= (50 if self._precise(step.length) else 2) * step.length and bend <= 0.1
-        return (step.drift <= 0.25 * step.length and bend <= 0.01) or step.drift < 2e-6 * step.size
+        most = 0.03 if self._mechanism else 0.01
+        return (step.drift <= 0.25 * step.length and bend <= most) or step.drift < 2e-6 * step.size
 
     def _shorten(self, length: float, share: float | None = None) -> None:
         """With a `share`, what lies beyond it is to be tried next."""
@@ -187,7 +188,7 @@ class Tracer:
         slip that a joint has forgotten."""
         step = ahead.step
         coarse = self.plateau is None and step.factor - self.here.factor > _PLATEAU_ACCURACY * step.factor
-        if coarse and self._mechanism and self._mechanism.formed(ahead):
+        if coarse and not self._rough and self._mechanism and self._mechanism.formed(ahead):
             return True
         least_rise = 0.9 * min(ahead.aimed, step.onward * step.length) - _PEAK_ACCURACY * abs(step.factor)
         sags = step.changed > 0 and step.factor - self.here.factor < least_rise
