@@ -28,7 +28,7 @@ from fem.kernels.records import (
 KEPT = ("strain", "curvature", "axial", "moment", "flowing", "extent")
 BASIC, STATION_SIZE = 3, len(KEPT)
 HEAD = BASIC + 3 * STATION_SIZE
-_MOST_ITERATIONS, _MOST_TRIALS = 60, 50
+_PLAIN_ITERATIONS, _MOST_ITERATIONS, _MOST_TRIALS = 5, 100, 50
 
 Three = tuple[float, float, float]
 
@@ -99,9 +99,11 @@ def _beam_column(
     v1, v2 = -state.rotation0 * r / length - 0.5 * heated, state.rotation1 * r / length - 0.5 * heated
     n, m0, m1 = slots[0], slots[1], slots[2]
     _recall(yielding, slots)
-    k, b1, b2, k11, k12, k22, bent = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    k, b1, b2, k11, k12, k22, bent, error, force = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for iteration in range(_MOST_ITERATIONS + 1):
-        bent = stations[1].curvature + heated
+        # Compression can make Newton iteration cycle. Without its P-δ stiffness, every step goes downhill.
+        exact = iteration < _PLAIN_ITERATIONS or error < 1e-9 * force
+        bent, geometric = stations[1].curvature + heated, lever * (n if exact else max(n, 0.0))
         # What the stations leave of the deformations; what they would leave once in balance; the flexibility.
         gap0, gap1, gap2 = v0 + lever * bent * (bent + 2 * camber) / 3, v1 - shear * (m0 - m1), v2
         gap2 += shear * (m0 - m1)
@@ -118,7 +120,7 @@ def _beam_column(
             )
             axial = n + (1 - i) * excess - s.axial
             moment = near * m0 + far * m1 + arm * n + middle * sagging - s.moment
-            bending = s.k11 + middle * lever * n
+            bending = s.k11 + middle * geometric
             inverse = 1 / (s.k00 * bending - s.k01 * s.k01)
             s.f00, s.f01, s.f11 = bending * inverse, -s.k01 * inverse, s.k00 * inverse
             s.strain_step, s.curvature_step = s.f00 * axial + s.f01 * moment, s.f01 * axial + s.f11 * moment
@@ -135,7 +137,7 @@ def _beam_column(
         b1, b2 = -k11 * f01 - k12 * f02, -k12 * f01 - k22 * f02
         k = 1 / (f00 + b1 * f01 + b2 * f02)
         error += abs(gap0) + abs(gap1) + abs(gap2)
-        if iteration and error <= 1e-12 * force + 1e-14 * size:
+        if iteration and exact and error <= 1e-12 * force + 1e-14 * size:
             break
         if iteration == _MOST_ITERATIONS or not error < 1e6:
             # The step that asked for this is cut.
@@ -147,7 +149,7 @@ def _beam_column(
             s, dm = stations[i], (1 - 0.5 * i) * dm0 + 0.5 * i * dm1 - (i == 1) * lever * (bent + camber) * dn
             s.strain_step += s.f00 * dn + s.f01 * dm
             s.curvature_step += s.f01 * dn + s.f11 * dm
-        linear = shear * (dm0 - dm1) ** 2 + 2 / 3 * lever * n * stations[1].curvature_step ** 2
+        linear = shear * (dm0 - dm1) ** 2 + 2 / 3 * geometric * stations[1].curvature_step ** 2
         share = _line_search(yielding, law, slots, linear, not iteration or error < 1e-9 * force)
         n, m0, m1 = n + share * dn, m0 + share * dm0, m1 + share * dm1
     _remember(yielding, law, (n, m0, m1), slots)

@@ -5,6 +5,7 @@ import numpy as np
 from fem.arrays import Flags
 from fem.discrete.stiffness import TangentStiffness
 from fem.discrete.yielding import HINGE, InelasticElements, peaks
+from fem.kernels.path import OPEN
 from fem.solvers.continuation import Continuation, Point
 
 # A section is a pin from this share of its plastic resistance, and is then this many times as flexible.
@@ -28,7 +29,9 @@ class MechanismTest:
     def stays_level(self, point: Point) -> bool:
         """Given each point in turn, whether the path has run level for a while, with a hinge in the frame."""
         step, factor = point.step, self._level[0]
-        if not step.flowing or step.flat or step.factor > (1 + _LEVEL) * factor:
+        # Joints that are crossing their play may yet catch the frame.
+        loose = (point.arrays.branches["status"] == OPEN) & ~self._path.structure.one_sided
+        if not step.flowing or loose.any() or step.factor > (1 + _LEVEL) * factor:
             self._level = step.factor, step.size
         if step.size <= (1 + _FURTHER) * self._level[1]:
             return False

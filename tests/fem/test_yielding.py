@@ -138,6 +138,22 @@ def test_a_slender_perfect_column_still_buckles_at_eulers_load():
     assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(1, rel=2e-3)
 
 
+def test_a_hinge_that_moves_along_the_beam_is_no_peak():
+    """The span hinge forms early and travels. Plastic theory gives the propped beam (6 + 4√2) Mp/L²."""
+    model = fem.Model("N-mm")
+    model.add_section("s", fem.Section(**HINGES | {"E": 1000 * E}))
+    model.add_joint("soft", fem.Joint(stiffness=200 * E * I / SPAN))
+    model.add_node(["A", "B"], x=[0, SPAN], y=0)
+    model.add_member("beam", "A", "B", "s", start="soft")
+    model.add_support("A", x="fixed", y="fixed", rotation="fixed")
+    model.add_support("B", y="fixed")
+    model.add_line_load("beam", wy=-MP / SPAN**2)
+    model.add_node_load("B", fx=-1e3)
+    path = fem.trace_path(model, until="peak", inelastic=True)
+    assert path.hinges[0].distance == pytest.approx(SPAN / 2)
+    assert path.limit_factor == pytest.approx(6 + 4 * 2**0.5, rel=2e-3)
+
+
 def test_a_typed_plastic_moment_overrides_the_shape():
     path = fem.trace_path(fixed_beam(FIBRES | {"plastic_moment": MP / 2}), inelastic=True)
     assert path.limit_factor == pytest.approx(0.5, rel=1e-3)

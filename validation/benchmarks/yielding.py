@@ -20,7 +20,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "system": ("BandGeneral", "ProfileSPD", "SparseSYM"),
     "steps": (5, 10, 20),
     "tolerance": (1e-2, 1.0),
-    "layers": (2, 3, 4),
+    "layers": (2, 3, 4, 6),
     "points": (3, 5),
     "algorithm": ("KrylovNewton",),
 }
@@ -45,8 +45,8 @@ def cheapest(frame: Storeys, limit: float, accuracy: float) -> Settings | None:
         close = all(abs(peer(frame, settings, phase) / limit - 1) <= accuracy for phase in PHASES)
         return time.process_time() - start if close else inf
 
-    for divisions in (1, 2, 3, 4, 6, 8, 12, 16):
-        best = Settings(divisions=divisions, layers=6, steps=30, system="SparseSYM", tolerance=1e-3)
+    for divisions in (1, 2, 3, 4, 6, 8, 12, 16, 24):
+        best = Settings(divisions=divisions, layers=8, steps=40, system="SparseSYM", tolerance=1e-3)
         if (least := cost(best)) < inf:
             break
     else:
