@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ class Names:
 
     Names added in bulk are not spelt out until somebody looks at them, since an analysis seldom does.
     """
+
+    __slots__ = ("_count", "_folded", "_listed", "_positions", "_unread", "what")
 
     def __init__(self, what: str, names: Sequence[str] = ()) -> None:
         self.what, self._count = what, len(names)
@@ -151,6 +154,8 @@ class Names:
 class Table:
     """Rows of numbers, appended singly or as broadcast arrays, and read as read-only columns."""
 
+    __slots__ = ("_blocks", "_columns", "_count", "_dtype", "_rows")
+
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self._dtype, self._count = dtype, 0
         self._blocks: tuple[NDArray[Any], ...] = ()
@@ -189,11 +194,13 @@ class Table:
     @property
     def records(self) -> NDArray[Any]:
         """All rows, for kernels. Copies of the table share this array, so nothing may write to it."""
+        if not self._count:
+            return _no_rows(self._dtype)
         if self._rows or len(self._blocks) != 1:
             self._close_rows()
             # Joining the bytes is many times quicker than concatenating records.
             joined = bytearray().join([block.view(np.uint8).data for block in self._blocks])
-            self._blocks = (np.frombuffer(joined, self._dtype) if joined else np.empty(0, self._dtype),)
+            self._blocks = (np.frombuffer(joined, self._dtype),)
         return self._blocks[0]
 
     def __getitem__(self, column: str) -> NDArray[Any]:
@@ -206,6 +213,11 @@ class Table:
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return iter(self.records.tolist())
+
+
+@cache
+def _no_rows(dtype: np.dtype[Any]) -> NDArray[Any]:
+    return np.empty(0, dtype)
 
 
 def broadcast_shape(*values: Any) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
@@ -73,7 +73,7 @@ class Rack(Described):
 
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""
-        return self._loaded_model.copy()
+        return self.loaded().model
 
     def unloaded(self) -> "RackFrame":
         """A new model with no loads, and the maps from positions to its nodes and members."""
@@ -83,13 +83,9 @@ class Rack(Described):
 
     def loaded(self) -> "RackFrame":
         """The model that `frame` gives, with the same maps."""
-        return replace(self.unloaded(), model=self.frame())
-
-    @cached_property
-    def _loaded_model(self) -> Model:
         frame = self.unloaded()
         frame.add_own_loads()
-        return frame.model
+        return frame
 
     def with_loads(self, loads: ArrayLike) -> Self:
         """The same rack with other beam loads: one for all, one for each level, or (bays, levels).
