@@ -263,6 +263,7 @@ class SemaRules(Rules):
     resisting_joints: Fraction = 0.25
     uplift_share: Fraction = 0.65
     least_critical_factor: Annotated[Ratio, Field(ge=1)] = 1.5
+    sway_limit: Limit = 1 / 50
 
 
 class RuleSet(NamedTuple):

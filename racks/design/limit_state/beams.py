@@ -76,7 +76,12 @@ class BeamChecks:
         force = force[layout.bay, layout.level].T
         inputs = {"N": force, "N_b,Rd": self.axial, "M": moment, "M_Rd": self.bending}
         ratio = force / self.axial + moment / self.bending
-        return Ratios("beam bending and axial force", "N/N_b,Rd + M/M_Rd", rows, layout.beams, ratio, inputs)
+        known = layout.section_values("I_cross", layout.beam_data).all()
+        reason = (
+            "" if known else "bracing squeezes a beam, whose strength is a lower bound without its I_cross"
+        )
+        name, formula = "beam bending and axial force", "N/N_b,Rd + M/M_Rd"
+        return Ratios(name, formula, rows, layout.beams, ratio, inputs, reason)
 
     def _left_out(
         self, shear_by_formula: np.ndarray, crippling_by_formula: np.ndarray

@@ -12,7 +12,7 @@ from racks.description.rules_schema import SemaRules
 from racks.design import formulae
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
-from racks.design.limit_state.looseness import of_law
+from racks.design.limit_state.looseness import looseness_of, of_law
 from racks.design.permissible_stress.axial import FrameBracing, permissible_stress
 from racks.design.permissible_stress.working_load import WorkingLoad
 from racks.design.ratios import Found, NotChecked, Ratios, Row
@@ -33,7 +33,7 @@ class SemaDesigner(Designer):
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
         self.rules = cast(SemaRules, rules_of(rack, self.key)).in_units(rack.units)
         method = choose_method(rack, method, sways=False)[0] if method == "column" else "frame"
-        super().__init__(rack, Layout(rack), method, occupancy)
+        super().__init__(rack, Layout(looseness_of(rack).loose or rack), method, occupancy)
         self.left_out = [
             NotChecked(f"load case {case}", "SEMA's formulae take beam loads only")
             for case in self.unused_cases([])
@@ -44,7 +44,8 @@ class SemaDesigner(Designer):
         self._set_beams()
         self.bracing = FrameBracing(self.layout, self.rules)
         # The frame holds its joints' looseness and its own lean, so they are not added again.
-        in_joints = min(of_law(rack.parts.law(part)) for part in self.layout.connector_data.entries)
+        laws = map(self.layout.rack.parts.law, self.layout.connector_data.entries)
+        in_joints = min(map(of_law, laws))
         lean = self.imperfection - abs(rack.parts.imperfection.lean)
         lean = max(lean - in_joints, min(lean, self.rules.out_of_plumb))
         self.working = WorkingLoad(self.stability, self.rules, lean, occupancy == "any")

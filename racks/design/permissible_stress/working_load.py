@@ -39,7 +39,7 @@ class WorkingLoad:
             yield f"empty beside upright {upright + 1}", (bay != upright) & (bay != upright - 1)
 
     def ratios(self, loads: Floats) -> Found:
-        """Sway buckling in both planes, collapse, first yield of an upright, the bases and uplift."""
+        """Sway buckling in both planes, collapse, first yield of an upright, sway, the bases and uplift."""
         if cross := self.stability.rack.cross_aisle:
             yield from self._across(loads)
             if abs(cross.sway) > self.rules.bracing_shear:
@@ -60,6 +60,7 @@ class WorkingLoad:
                     return
                 solved[(name,)] = found
         yield self._first_yield(solved)
+        yield self._sway(solved)
         yield from self._bases(dict(list(solved.items())[:2]))
         yield from self._uplift(solved)
         if not all(map(stays_elastic, self.connectors.laws.values())):
@@ -114,6 +115,14 @@ class WorkingLoad:
         ratio = (force / area + moment / modulus) / stress
         inputs = {"N": force, "A": area, "M": moment, "Z": modulus, "f_y": stress}
         return Ratios("upright yield", "(N/A + M/Z)/f_y", list(solved), places, ratio, inputs)
+
+    def _sway(self, solved: dict[Row, fem.Response]) -> Ratios:
+        """Without this, a loose rack could lean until its uprights yield."""
+        beams = self.stability.rack.beams
+        sway = np.array([[np.abs(each.displacements[:, 0]).max()] for each in solved.values()])
+        limit = self.rules.sway_limit * beams.height[beams.present].max()
+        inputs = {"u": sway, "u_limit": limit}
+        return Ratios("sway", "u/u_limit", list(solved), whole_frame(DOWN_AISLE), sway / limit, inputs)
 
     def _uplift(self, solved: dict[Row, fem.Response]) -> Found:
         """Only bracing relies on a foot being held down."""

@@ -104,7 +104,8 @@ def fed(changes=None, way=1, **forces):
         "end_shear end_moment end_rotation": 8,
         "base_moment base_rotation base_turn uplift": 3,
         "splice_moment splice_rotation": 3 * len(rack.splices),
-        "sway brace_force": 1,
+        "sway": 1,
+        "brace_force": len(rack.braces),
     }
     arrays = {
         key: np.full((2, n), forces.get(key, 0), float) for keys, n in widths.items() for key in keys.split()
@@ -451,6 +452,7 @@ def test_a_braced_bays_beam_is_a_strut_too():
     known = {"sections.box.I_cross": 3e5, "rack.braces": top}
     assert ratios(known, **forces) == {f"bay 2, level {at}": ratio(3e5) for at in (1, 2)}
     lowest = {"rack.braces": [{"bay": 1, "section": "rod", "levels": [1]}]}
+    assert ratios({}, brace_force=[3000, -9000, 0, 0], span_moment=4e6)["bay 1, level 1"] == ratio(7e4)
     assert list(ratios(lowest, **forces)) == ["bay 1, level 1"]
 
 
@@ -510,11 +512,12 @@ def test_semas_loose_beam_turns_before_it_is_held():
 
     def remarks(limit):
         keys = {"joints.hook.looseness": 2 * free, "design.sema.deflection_limit": limit}
+        keys |= {"rack.beam_load": [1e4 - 5e-3 * 9.80665 * 2500, 100], "rack.self_weight": True}
         rack = plain_rack().vary(keys | {"design.sema.span_allowance": 40})
         return list(SemaDesigner(rack, "frame").remarks(rack.beams.load))
 
     sag = 5 * 1e4 * 2540**3 / (384 * E * 1e6)
-    assert not remarks(sag / 2500 / 0.99) and remarks(sag / 2500 / 1.25)[0].endswith("up to 1.3.")
+    assert not remarks(sag / 2500 / 0.99) and remarks(sag / 2500 / 1.205)[0].endswith("up to 1.3.")
 
 
 def test_semas_beam_takes_its_weaker_end_and_the_tallest_storey():
@@ -530,6 +533,8 @@ def test_semas_upright_when_full():
     assert sema({"imperfection.lean": -0.001}).ratio("upright buckling") == approx(ratio(0.008))
     assert sema({"joints.hook.looseness": 0.004}).ratio("upright buckling") == approx(ratio(0.009))
     assert sema({"rack.left_connector": "sleeve"}).ratio("upright buckling") == approx(ratio(0.007))
+    tight = {"rack.overrides": [{"bays": [1], "connector": "sleeve"}]}
+    assert sema(tight).ratio("upright buckling") == approx(ratio(0.007))
 
 
 def test_semas_upright_beside_an_empty_beam():
@@ -597,6 +602,7 @@ def test_semas_bracing_welds_and_row_spacers():
 def test_sema_takes_a_connector_as_it_hogs_and_yields():
     """Between rigid uprights M = WL/12 / (1 + 2EI/kL); and at yield, WL/8 - M is left in the span."""
     stiff, rigidity = {"sections.post.I": 1e10, "sections.post.A": 1e6}, E * 1e6
+    stiff["design.connectors.hook.looseness"] = 0
     found = sema(stiff | {"joints.hook.negative": {"stiffness": 5e6}})
     hogging = 1e4 * 2500 / 12 / (1 + 2 * rigidity / (5e7 * 2500))
     for end in ("left", "right"):
@@ -710,6 +716,9 @@ def test_first_yield_of_a_leaning_cantilever():
         found = sema(CANTILEVERS | {"rack.beam_load": 1e5} | keys)
         moment = 5e4 * lean * 2000 * np.tan(u) / u
         assert found.ratio("upright yield") == approx((5e4 / 540 + moment / 18000) / 330, rel=1e-4)
+        assert found.ratio("sway") == approx(lean * (np.tan(u) / u - 1) * 50, rel=1e-3)
+    lower = sema({"rack.levels": [1000, 4000]})["sway"]
+    assert lower.inputs["u_limit"] == 80
 
 
 def test_the_base_of_a_leaning_cantilever():

@@ -135,6 +135,16 @@ def test_sema_keeps_its_margin_against_sway_buckling():
     assert fem.buckle(found.assessment.rack.frame()).factors[0] == approx(1.5, rel=1e-3)
 
 
+def test_sema_passes_no_loose_rack_that_leans_by_over_a_fiftieth():
+    soft = rack({"rack.base": "pinned", "joints.hook.stiffness": 3e7, "sections.beam.I": 4e6})
+    loose = soft.vary({"joints.hook.looseness": 0.01})
+    most = capacity(loose, rules="sema").beam_load
+    assert capacity(soft.vary({"design.connectors.hook.looseness": 0.01}), rules="sema").beam_load == most
+    leaning = loose.vary({"rack.beam_load": most, "imperfection.lean": 0.005})
+    (found,) = fem.analyse(leaning.frame()).values()
+    assert np.abs(found.displacements[:, 0]).max() == approx(4500 / 50, rel=2e-3)
+
+
 def test_a_diagonal_typed_for_a_wider_frame_is_not_used(worst):
     typed = {"design.braces.brace.length": 1210, "design.braces.brace.width": 1100, "rack.beam_load": 1e4}
     found = check(rack(typed | {"cross_aisle.width": 500, "cross_aisle.bracing": "Z"}), rules="sema")
