@@ -23,6 +23,7 @@ from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.permissible_stress.designer import SemaDesigner
 from racks.design.ratios import Evaluation
+from racks.design.upright_buckling import UprightBuckling
 from racks.methods.pin_jointed import estimate
 
 E = 200000
@@ -610,7 +611,8 @@ def test_sema_takes_a_connector_as_it_hogs_and_yields():
             hogging / 1.2e6, rel=1e-3
         )
     # One loaded beam turns its uprights, which sags some ends of the empty ones.
-    found = sema({"joints.hook.negative": {"stiffness": 4e7}, "rack.beam_load": [[1e4, 0], [0, 0]]})
+    uneven = {"joints.hook.negative": {"stiffness": 4e7}, "rack.beam_load": [[1e4, 0], [0, 0]]}
+    found = sema(uneven | {"design.connectors.hook.looseness": 0})
     assert sum(name == "connector moment" for name, _ in found.working) == 8
     law = {"stiffness": 5e7, "capacity": 2e5, "limit": 0.05, "negative": {"stiffness": 5e7}}
     found = sema(stiff | {"joints.hook": law})
@@ -678,6 +680,12 @@ def test_the_cross_aisle_frame_has_the_weakest_upright_at_each_height():
     frame = weakest_frame(Layout(plain_rack().vary(keys)))
     inertia = frame.model.section_values("I")[frame.segments.member]
     assert inertia.tolist() == np.where(frame.segments.top > 2800, 2e5, 3e5).tolist()
+
+
+def test_a_section_does_not_raise_the_inertia_typed_for_the_cross_aisle_frame():
+    for own, used in ((6e5, 4e5), (3e5, 3e5)):
+        found = UprightBuckling(Layout(plain_rack().vary({"sections.post.I_cross": own})))
+        assert set(found.cross_inertia) == {used}
 
 
 def test_the_files_weights_reach_the_uprights_by_the_lever_rule():
