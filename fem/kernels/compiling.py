@@ -16,6 +16,7 @@ import pickle
 import pkgutil
 import re
 import stat
+import subprocess
 import sys
 import tempfile
 import time
@@ -32,7 +33,8 @@ _LOG = logging.getLogger("fem")
 _SOURCE = Path(__file__).parent
 _INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 check_types = bool(os.environ.get("RACKFRAME_DEBUG"))
-_KERNELS: list["_Kernel"] = []
+# While a second process compiles the longest module, with all that it calls, the first starts on these.
+_LONGEST, _INDEPENDENT = "path", ("faults", "touching", "meshing", "ordering", "loading", "members")
 
 
 def kernel(function: FunctionT) -> FunctionT:
@@ -68,7 +70,6 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self._function, self._options, self.__doc__ = function, options, function.__doc__
         self.callable_from_python = "no_cpython_wrapper" not in options
-        _KERNELS.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
         return self._entry(*arguments)
@@ -179,8 +180,7 @@ def compile_kernels() -> None:
     modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)])]
     for module in modules:
         importlib.import_module(f"{__package__}.{module}")
-    for each in _CALLBACKS:
-        assert each.pointer
+    _link_callbacks()
     done = cache_folder() / f"complete-{_digest(*modules)}"
     if done.exists():
         return
@@ -191,10 +191,42 @@ def compile_kernels() -> None:
             return
         _LOG.warning("Compiling the solver, which takes up to a minute and is done only once.")
         start = time.perf_counter()
-        for compiled in _KERNELS:
-            assert not compiled.callable_from_python or compiled.dispatcher
+        second = _second_compiler()
+        for module in (*_INDEPENDENT, *(name for name in modules if name != _LONGEST)):
+            _compile(module)
+        if second:
+            second.wait()
+        _compile(_LONGEST)
         done.touch()
         _LOG.info("compiled in %.0f s, into %s", time.perf_counter() - start, done.parent)
+
+
+def _compile(module: str) -> None:
+    for compiled in list(vars(importlib.import_module(f"{__package__}.{module}")).values()):
+        if isinstance(compiled, _Kernel) and compiled.callable_from_python:
+            assert compiled.dispatcher
+
+
+def _link_callbacks() -> None:
+    for each in _CALLBACKS:
+        assert each.pointer
+
+
+def _second_compiler() -> "subprocess.Popen[bytes] | None":
+    """Another process, which fills the cache with the longest module. If it fails, this one does its
+    share."""
+    if (os.cpu_count() or 1) < 2:
+        return None
+    code = f"import fem, {__name__} as own; own._link_callbacks(); own._compile({_LONGEST!r})"
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(sys.path),
+        "RACKFRAME_CACHE": str(cache_folder()),
+    }
+    try:
+        quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        return subprocess.Popen([sys.executable, "-P", "-c", code], env=environment, **quiet)
+    except OSError:
+        return None
 
 
 @cache

@@ -121,16 +121,16 @@ def _row(name: str, ours: tuple[float, float], theirs: tuple[float, float]) -> t
 
 
 def scaling() -> str:
-    small, large = (builder(document(bays, 20)) for bays in (100, 1000))
+    """The smallest rack fits in the processor's caches, and the others do not."""
+    in_order = [builder(document(bays, 20)) for bays in (100, 1000, 10_000)]
     rows = []
-    for order, builds in (
-        ("in order", (small, large)),
-        ("shuffled", [shuffled(b()).copy for b in (small, large)]),
-    ):
+    for order, builds in (("in order", in_order), ("shuffled", [shuffled(b()).copy for b in in_order])):
         for name, job in (("second order", sway), ("buckling", critical)):
-            (_, short), (_, long) = race(*(partial(job, build) for build in builds))
-            rows.append((f"{name}, nodes {order}", f"{short:.1f}", f"{long:.1f}", f"{long / short:.1f}"))
-    return table(["Ten times the bays", "100x20 ms", "1000x20 ms", "ratio"], rows)
+            times = np.array([race(partial(job, build), seconds=2.0)[0][1] for build in builds])
+            rows.append(
+                (f"{name}, nodes {order}", *(f"{each:.1f}" for each in (*times, *times[1:] / times[:-1])))
+            )
+    return table(["Ten times the bays", "100x20 ms", "1000x20 ms", "10000x20 ms", "ratio", "ratio"], rows)
 
 
 def main() -> None:
