@@ -206,3 +206,25 @@ def test_the_commands_let_members_yield(cli, examples, tmp_path):
     assert cli("analyse", file, "--inelastic", "--set", "imperfection.lean=0.01").status == 3
     assert "the limit" in cli("plot", file, "--show", "yield", "--out", tmp_path / "yield.svg").out
     assert cli("plot", file, "--show", "buckling", "--inelastic").status == 2
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind", "note"),
+    [
+        ({}, "truss", None),
+        ({}, "tension", "only the mean axial force"),
+        ({"I": 1e-4}, "truss", "1.73 times as strong"),  # the plastic moment goes with √I
+    ],
+)
+def test_a_limit_that_may_be_too_high_says_why(typed, kind, note):
+    model = fem.Model("kN-m")
+    model.add_section(
+        "s", fem.Section(shape="rectangle", width=0.05, depth=0.2, E=2e8, yield_stress=2e5, **typed)
+    )
+    model.add_node(["A", "B"], x=[0, 6], y=0)
+    model.add_member("bar", "A", "B", "s", kind=kind)
+    model.add_support("A", "pinned")
+    model.add_support("B", "roller")
+    model.add_line_load("bar", wx=100)
+    doubts = [each for each in fem.trace_path(model, inelastic=True).notes if "may carry less" in each]
+    assert [note in each for each in doubts] == ([True] if note else [])
