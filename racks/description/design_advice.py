@@ -24,6 +24,7 @@ _SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg w
 _LEAST_OF_RULES = {
     "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
     "upright_length_factor fixed_length_factor single_bay_length_factor brace_length_factor": 0.5,
+    "combination_factor accidental_factor": 0.5,
     "imperfection cross_imperfection": 0.001,
 }
 
@@ -79,7 +80,7 @@ def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
                         f"{value:g} is below {least:g}, so a rack may pass that does not stand",
                     )
         for row in getattr(rules, "combinations", ()):
-            if (row.load_factor or 1) < 1 and row.side_load == "none":
+            if (row.load_factor or 1) < (1 if row.side_load == "none" else 0.5):
                 yield f"design.{name}.combinations", f"{row.name} takes less than the whole load"
 
 

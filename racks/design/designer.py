@@ -10,7 +10,7 @@ import numpy as np
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.model import SYSTEMS, folded
+from fem.model import SYSTEMS, TENSION, folded, match_name
 from racks.description.rack import Rack
 from racks.description.rules_schema import Rules, rule_set
 from racks.design.layout import Layout
@@ -38,6 +38,8 @@ class Designer(ABC):
     `occupancy` is "any" if the rack must pass however it is filled, or "rules" for the rules' own patterns.
     """
 
+    tested_braces: ClassVar[bool] = False
+    """Whether the braces' resistance comes from tests, which take in twisting."""
     key: ClassVar[str]
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
@@ -97,7 +99,7 @@ class Designer(ABC):
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
         notes = *self.notes, *supplied_notes(self.rack, self.layout.supplied), *self._weight_left_out(loads)
         if found.passes:
-            notes += (*self.remarks(loads), _uncovered(self.layout))
+            notes += (*self.remarks(loads), _uncovered(self.layout, self.tested_braces))
         basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)
         return Assessment(rack, basis, notes, _found=found, _mirror=self.mirror)
 
@@ -120,10 +122,18 @@ class Designer(ABC):
         return [name for key, name in cases.items() if key not in map(folded, used)]
 
 
-def _uncovered(layout: Layout) -> str:
+def _uncovered(layout: Layout, tested_braces: bool) -> str:
     """The parts of this rack that no rule set checks."""
     rack = layout.rack
     beams = (rack.parts.sections[layout.beam_data.names[part]].geometry for part in layout.beam_data.entries)
+    struts = rack.braces.section[layout.frame.model.members["kind"][layout.frame.braces] != TENSION].tolist()
+    sections = [rack.parts.sections[rack.parts.section_names[at]] for at in set(struts)]
+    if cross := rack.cross_aisle:
+        pairs = cross.entry.back_to_back
+        names = [cross.entry.brace, *([pairs.spacer] if pairs else [])]
+        sections += [
+            cross.parts.sections[match_name("section", name, cross.parts.sections)] for name in names
+        ]
     parts = {
         "anchor shear": True,
         "the floor": True,
@@ -131,6 +141,7 @@ def _uncovered(layout: Layout) -> str:
         "row spacer bolts": rack.cross_aisle and rack.cross_aisle.entry.back_to_back,
         "the pull of spine bracing on connectors": len(rack.braces),
         "splice tension and shear": rack.splices,
+        "twisting of braces that have no shape": not (tested_braces or all(each.shape for each in sections)),
         "twisting of open beams": any(shape and not shape.closed for shape in beams),
     }
     return f"No check covers: {'; '.join(name for name, present in parts.items() if present)}."

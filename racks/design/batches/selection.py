@@ -101,7 +101,7 @@ def select(
     parts = read_catalogue(
         [catalogue] if isinstance(catalogue, str | PathLike) else list(catalogue), rack.units
     )
-    _require_usable(parts, rack, by, basis.rules)
+    _require_usable(parts, rack, by)
     options, notes = design_each(
         partial(try_option, rack, settings),
         _choices(parts, rack),
@@ -118,7 +118,7 @@ def select(
     return Selection(passing, near_misses, failing, unchecked, by, margin, rack.units, basis, notes, strict)
 
 
-def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str, rules: str) -> None:
+def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str) -> None:
     for part in (part for kind in KINDS for part in parts[kind]):
         with located(part.place, part.file):
             if by == "cost" and part.trade.cost is None:
@@ -126,7 +126,6 @@ def _require_usable(parts: dict[str, list[Part]], rack: Rack, by: str, rules: st
             if (
                 part.kind == "upright"
                 and rack.cross_aisle
-                and rules != "sema"
                 and not (part.trade.cross_inertia or "shape" in part.model)
             ):
                 raise InputError("the rack has a cross-aisle frame, so cross_inertia is required, or a shape")

@@ -73,6 +73,7 @@ class LimitStateDesigner(Designer):
         self.checks = self.formulae(self.layout, rules, self.cross.braces if self.cross else None)
         self.tested = self.checks.uprights.tested
         self.left_out = list(self._left_out())
+        self.notes += self._loads_omitted()
         self._plan(list(leans))
         self.eased = ["base uplift", *(["base moment", "base rotation"] * self.checks.bases.by_axial_load)]
 
@@ -185,6 +186,20 @@ class LimitStateDesigner(Designer):
         for case in self.unused_cases([DEFAULT_CASE, *(self.layout.design.cases if taken else ())]):
             reason = "design.cases gives it no factor" if taken else "no combination takes design.cases"
             yield NotChecked(f"load case {case}", reason)
+
+    def _loads_omitted(self) -> Iterator[str]:
+        """A table of combinations may leave out a load for which the rules still list a size."""
+        rules, rows = self.rules, {(row.plane, row.side_load) for row in self.rules.load_combinations}
+        placed = rules.placement_load or rules.placement_load_high
+        impacts = {DOWN_AISLE: rules.accidental_down_aisle, CROSS_AISLE: rules.accidental_cross_aisle}
+        omitted = [
+            f"{plane.replace('_', '-')} {load}"
+            for plane, impact in impacts.items()
+            for load, size in (("placement", placed), ("impact", not rules.protected and impact))
+            if size and (plane, load) not in rows and (self.cross or plane == DOWN_AISLE)
+        ]
+        if omitted:
+            yield f"The rules' combinations leave out these loads: {'; '.join(omitted)}."
 
     def _plan(self, models: list[bool]) -> None:
         rack, rules = self.layout.rack, self.rules

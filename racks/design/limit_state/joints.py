@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from fem import Joint
+from fem import Joint, JointLaw
 from fem.arrays import Flags, Floats
 from fem.model import PINNED
 from racks.description.design_schema import BaseData
 from racks.description.parts import Parts
+from racks.design.limit_state.looseness import probe
 from racks.design.part_data import PartData
 from racks.design.ratios import Found, NotChecked, Places, Ratios, Row
 
@@ -38,6 +39,12 @@ class JointChecks:
         self.left_out = list(
             data.lacking(f"{kind} moment", keys, essential=kind == "connector", where=self.elastic)
         )
+        self.unlimited = [
+            NotChecked(f"{kind} rotation", f"joint {data.names[part]!r} softens, and has no limits")
+            for part in data.entries
+            if _softens_without_limit(parts.law(part))
+        ]
+        self.left_out += self.unlimited
         self.laws = {part: law for part, law in self.laws.items() if not law.linear}
         self.by_axial_load = kind == "base" and (
             any(entry.axial or entry.curve for entry in data.entries.values())
@@ -108,6 +115,15 @@ class JointChecks:
                     allowed[here] = _allowed_rotation(side, compression[here], self.allowance)
         inputs = {"theta": used, "theta_Rd": allowed}
         return Ratios(f"{self.kind} rotation", "theta/theta_Rd", rows, self.places, used / allowed, inputs)
+
+
+def _softens_without_limit(law: JointLaw | None) -> bool:
+    """A law written in Python has no first yield to stand in for its limits."""
+    if law is None or isinstance(law, Joint):
+        return False
+    return any(
+        np.isinf(limit) and probe(law, way).softens for way, limit in zip((-1, 1), law.limits, strict=True)
+    )
 
 
 def _sides(law: Joint) -> tuple[Joint, Joint]:

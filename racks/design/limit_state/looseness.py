@@ -28,7 +28,30 @@ class Looseness(NamedTuple):
 
 def of_law(law: JointLaw | None) -> float:
     """The greater looseness of a joint's two sides."""
-    return max(law.looseness, (law.negative or law).looseness) if isinstance(law, Joint) else 0.0
+    if isinstance(law, Joint):
+        return max(law.looseness, (law.negative or law).looseness)
+    return max(probe(law, way).looseness for way in (1, -1)) if law else 0.0
+
+
+class Probed(NamedTuple):
+    """What one side of a law written in Python does when it is first turned."""
+
+    looseness: float
+    softens: bool
+
+
+def probe(law: JointLaw, way: int) -> Probed:
+    """Such a law declares neither, so it is turned by up to 0.1 rad. Play ends at half its stiffness."""
+    turn = np.geomspace(1e-6, 0.1, 500)
+    unloaded = np.zeros_like(turn)
+    stiffness = float(np.max(law.closed_stiffness(unloaded)))
+    found = law.respond(way * turn, np.zeros((len(turn), law.history_size)), unloaded)
+    closed = np.broadcast_to(found.tangent, turn.shape) >= stiffness / 2
+    if not (stiffness and closed.any()):
+        return Probed(0.0, False)
+    lost = turn - np.abs(found.force) / stiffness
+    play = max(round(float(lost[closed.argmax()]), 6), 0.0)
+    return Probed(play, bool(lost[-1] - play > 0.1 * turn[-1]))
 
 
 def looseness_of(rack: Rack) -> Looseness:
@@ -43,7 +66,7 @@ def looseness_of(rack: Rack) -> Looseness:
         stated = tested.get(folded(name))
         given |= stated is not None
         if not isinstance(law, Joint):
-            left_over = max(left_over, stated or 0.0)
+            left_over = max(left_over, stated or 0.0, of_law(law))
             continue
         sagging, hogging = (max(side.looseness, stated or 0.0) for side in (law.negative or law, law))
         play[:, joint] = -sagging, hogging

@@ -28,6 +28,7 @@ class SemaDesigner(Designer):
     """Permissible-stress rules. They gain nothing by the single column, so "auto" is the frame."""
 
     key = "sema"
+    tested_braces = True
     core: Sequence[Hashable] = (*FULL[0], *PATTERN[0])
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:

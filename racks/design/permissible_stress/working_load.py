@@ -63,7 +63,9 @@ class WorkingLoad:
         yield self._sway(solved)
         yield from self._bases(dict(list(solved.items())[:2]))
         yield from self._uplift(solved)
-        if not all(map(stays_elastic, self.connectors.laws.values())):
+        laws = map(self.layout.rack.parts.law, self.layout.connector_data.entries)
+        if not all(stays_elastic(law) for law in laws if law):
+            yield from self.connectors.unlimited
             yield from self._beams(loads)
 
     def _beams(self, loads: Floats) -> Found:
