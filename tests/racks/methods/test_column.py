@@ -71,7 +71,7 @@ def test_a_batch_of_unequal_columns_gives_what_each_gives_alone():
 
 
 def test_the_methods_use_none_of_the_engines_mechanics():
-    allowed = ("from fem.arrays ", "from fem.errors ", "from fem.model.", "from fem import Joint\n")
+    allowed = ("from fem.arrays ", "from fem.errors ", "from fem.model ", "from fem import Joint\n")
     for path in (Path(racks.__file__).parent / "methods").glob("*.py"):
         imports = [line for line in path.read_text("utf-8").splitlines(True) if " fem" in line[:12]]
         assert [line for line in imports if not line.startswith(allowed)] == []
