@@ -10,7 +10,7 @@ from fem.arrays import Floats
 from fem.discrete.inertia import end_transformations, mass_matrix
 from fem.discrete.pattern import add_element_matrices, to_sparse
 from fem.discrete.stiffness import Factorisation
-from fem.kernels.records import BLOCK, FIRST_SLOPE, Blocks
+from fem.kernels.records import BLOCK, Blocks
 from fem.model.frame import DIRECTIONS, Model
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.pencil import BucklingPencil
@@ -45,7 +45,7 @@ def matrices(
     initial, name = Problem(model, "cubic", divisions).initial, sole_load_name(model, case)
     structure, pattern = initial.structure, initial.structure.frame.pattern
     state = closed_first_order(initial, model.loads.stages(name)[-1], f"load {name!r}")
-    closed = structure.respond(state.trial.joints, 0.0, state.trial.history, FIRST_SLOPE)[0]["tangent"]
+    closed = state.closed_stiffness()
     initial = InitialStiffness(structure, state.stiffness.with_joints(closed).springs)
     carried = None
     if mass_from is not None:

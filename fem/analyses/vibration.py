@@ -6,7 +6,6 @@ from fem.analyses.static import Load, solve_on_mesh
 from fem.analyses.ties import Loaded, roots_with_ties
 from fem.discrete.state import at_rest
 from fem.errors import InputError
-from fem.kernels.records import FIRST_SLOPE
 from fem.limits import MAX_MODES, require_count
 from fem.model.frame import Model
 from fem.results.modes import Vibration
@@ -34,7 +33,7 @@ def vibrate(
             if case is None
             else solve_on_mesh(on, Load.named(model, case), "second").state
         )
-        closed = structure.respond(state.trial.joints, 0.0, state.trial.history, FIRST_SLOPE)[0]["tangent"]
+        closed = state.closed_stiffness()
         # With no load nothing presses a contact shut, so one that touches counts.
         bearing = (state.stiffness.springs if case is None else bearing_stiffness(state))[
             structure.joint_springs

@@ -78,6 +78,12 @@ class State:
         compression[self.structure.joint_springs] = self.trial.joints["compression"]
         return compression
 
+    def closed_stiffness(self) -> Floats:
+        """Of each non-linear spring: its first slope, under the compression that it has here."""
+        joints, _ = self.structure.respond(self.trial.joints, 0.0, self.trial.history, records.FIRST_SLOPE)
+        slopes: Floats = joints["tangent"]
+        return slopes
+
     @property
     def size(self) -> float:
         """The size of the displacements, as an angle."""

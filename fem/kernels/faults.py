@@ -4,6 +4,7 @@ from math import hypot, inf
 
 from fem.kernels.compiling import inline, kernel
 from fem.kernels.records import BEAM, PINNED, FrameTables, Ints, LoadTables
+from fem.kernels.vectors import overall_size
 
 # Distances typed to a few digits may overshoot an inclined member's length by this share.
 _OVERSHOOT = 1e-4
@@ -54,15 +55,8 @@ def first_fault(tables: FrameTables, loads: LoadTables, least: float, scratch: I
         scratch[2 * n : 6 * n],
         scratch[6 * n :],
     )
-    left, right, bottom, top = inf, -inf, inf, -inf
-    for node in nodes:
-        left, right, bottom, top = (
-            min(left, node.x),
-            max(right, node.x),
-            min(bottom, node.y),
-            max(top, node.y),
-        )
-    tiny = max(1e-9 * max(right - left, top - bottom), least)
+    width, height = overall_size(nodes)
+    tiny = max(1e-9 * max(width, height), least)
     for at in range(len(members) - 1, -1, -1):
         lower = min(members[at].first, members[at].second)
         following[at], head[lower] = head[lower], at + 1

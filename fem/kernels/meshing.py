@@ -33,6 +33,7 @@ from fem.kernels.records import (
     Pairs,
     PointLoads,
 )
+from fem.kernels.vectors import overall_size
 
 # No node is put closer than this share of a member to the next, since a stub costs digits.
 CLOSEST_STATIONS = 1e-3
@@ -145,15 +146,8 @@ def lay_out(
         element.axial_stiffness, element.slenderness = E * A / length, element.bends * length**2 / element.EI
         element.shear = element.bends * element.EI / (shear_rigidity * length**2) if shear_rigidity else 0.0
 
-    left, right, bottom, top = inf, -inf, inf, -inf
-    for point in points:
-        left, right, bottom, top = (
-            min(left, point.x),
-            max(right, point.x),
-            min(bottom, point.y),
-            max(top, point.y),
-        )
-    extent = hypot(right - left, top - bottom)
+    width, height = overall_size(points)
+    extent = hypot(width, height)
     return total / len(lines) if len(lines) else 1.0, extent if extent else 1.0, curved
 
 

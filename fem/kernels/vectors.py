@@ -1,7 +1,9 @@
 """Vector arithmetic as plain loops, since array expressions would allocate."""
 
+from math import inf
+
 from fem.kernels.compiling import kernel, reduction, subroutine
-from fem.kernels.records import Floats, Frame
+from fem.kernels.records import Floats, Frame, Nodes
 
 
 @subroutine
@@ -48,6 +50,16 @@ def size_of(x: Floats, nodes: int, length: float) -> float:
         translation = max(translation, max(abs(x[3 * node]), abs(x[3 * node + 1])))
         rotation = max(rotation, abs(x[3 * node + 2]))
     return max(rotation, translation / length)
+
+
+@subroutine
+def overall_size(nodes: Nodes) -> tuple[float, float]:
+    """The width and height of the box round the nodes."""
+    left, right, bottom, top = inf, -inf, inf, -inf
+    for node in nodes:
+        left, right = min(left, node.x), max(right, node.x)
+        bottom, top = min(bottom, node.y), max(top, node.y)
+    return right - left, top - bottom
 
 
 @kernel
