@@ -26,8 +26,8 @@ def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None)
     elements. The downward forces of the load `carried` count as mass.
     """
     mesh, elements, m = structure.mesh, structure.mesh.elements, structure.mesh.count
-    length, masses = elements["length"], mesh.tables.loads.masses
-    spread, at_nodes = elements["mass"] * length, sum_by(masses["node"], masses["mass"], structure.nodes)
+    length, masses = elements["length"], mesh.model.masses
+    spread, at_nodes = elements["mass"] * length, np.zeros(structure.nodes)
     at_tips = np.array(
         [0.5 * elements["mass"] * np.hypot(elements[f"arm{e}_x"], elements[f"arm{e}_y"]) for e in "01"]
     )
@@ -50,7 +50,10 @@ def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None)
         local[slot, slot] += at_tips[slot // 3]
     T, blocks = end_transformations(structure, factors), np.zeros(len(factors.blocks), BLOCK)
     add_element_matrices(structure.frame.pattern, T @ local.T @ T.transpose(0, 2, 1), blocks)
-    add_diagonal(structure.frame.pattern, np.append(at_nodes[:, None] * [1, 1, 0], 0.0), blocks)
+    lumped = np.column_stack(
+        [sum_by(masses["node"], masses[way], structure.nodes) for way in masses.keys[1:]]
+    )
+    add_diagonal(structure.frame.pattern, np.append(lumped + at_nodes[:, None] * [1, 1, 0], 0.0), blocks)
     return blocks, whole / length
 
 

@@ -68,7 +68,7 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
             model.add_support(node, x=x, y=y, rotation=rotation)
     for node, mass in frame.masses.items():
         with located(f"masses.{node}"):
-            model.add_mass(node, mass)
+            model.add_mass(node, **dict(mass))
 
 
 def _joint(model: Model, frame: FrameFile, given: str, direction: str) -> str:

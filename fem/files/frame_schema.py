@@ -7,14 +7,17 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     StrictBool,
+    ValidationInfo,
     WithJsonSchema,
     WrapValidator,
     model_validator,
 )
 
 from fem.errors import InputError
+from fem.files import units
 from fem.files.parts_schema import PartsFile
 from fem.files.schema import (
+    NOT_NEGATIVE,
     NUMBER_OR_TEXT,
     THERMAL,
     Entry,
@@ -27,13 +30,16 @@ from fem.files.schema import (
     PerLength,
     Point,
     Ratio,
+    RotaryInertia,
     one_of,
+    read_number,
 )
 from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
 from fem.model.influence import AT_NODES, AT_SECTIONS, SAGGING
 from fem.model.load_axes import AXES
 from fem.model.loads import DEFAULT_CASE
 from fem.model.tables import folded, match_name
+from fem.model.values import not_negative
 
 
 def _as_text(joint: Any) -> Any:
@@ -85,6 +91,18 @@ def _spelled_out(support: Any) -> Any:
         return support
     restraints = SUPPORT_FORMS[match_name("support", support, SUPPORT_FORMS)]
     return dict(zip(("x", "y", "rotation"), restraints, strict=True))
+
+
+class MassEntry(Entry):
+    x: Annotated[Mass, NOT_NEGATIVE] = 0.0
+    y: Annotated[Mass, NOT_NEGATIVE] = 0.0
+    rotation: Annotated[RotaryInertia, NOT_NEGATIVE] = 0.0
+
+
+def _by_direction(mass: Any, info: ValidationInfo) -> Any:
+    if isinstance(mass, dict):
+        return mass
+    return dict.fromkeys("xy", not_negative("mass", read_number(mass, info, units.MASS)[0]))
 
 
 # Each kind of load: what it is applied to, and the keys that give its size.
@@ -180,7 +198,7 @@ class FrameFile(PartsFile):
     members: list[MemberEntry] = []
     links: list[LinkEntry] = []
     supports: dict[str, Annotated[SupportEntry, BeforeValidator(_spelled_out)]] = {}
-    masses: dict[str, Mass] = {}
+    masses: dict[str, Annotated[MassEntry, BeforeValidator(_by_direction)]] = {}
     loads: list[LoadEntry] = []
     combinations: dict[str, dict[str, Ratio]] = {}
     sequences: dict[str, list[Name]] = {}

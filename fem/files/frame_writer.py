@@ -20,9 +20,6 @@ def save_model(model: Model, path: FilePath) -> None:
 def document_from(model: Model) -> Document:
     nodes, joints, loads = model.node_names, model.joint_names, model.loads
     restraints = dict(enumerate(joints)) | {index: word for word, index in RESTRAINTS.items()}
-    masses: dict[str, float] = {}
-    for node, mass in model.masses.rows():
-        masses[nodes[node]] = masses.get(nodes[node], 0.0) + mass
     document = {
         "units": model.units,
         "sections": {name: section.typed for name, section in model.sections.items()},
@@ -38,7 +35,7 @@ def document_from(model: Model) -> Document:
             nodes[node]: {"x": restraints[x], "y": restraints[y], "rotation": restraints[rotation]}
             for node, x, y, rotation in model.supports.rows()
         },
-        "masses": masses,
+        "masses": _masses(model),
         "loads": _loads(model),
         "combinations": {
             name: {loads.cases[case]: factor for case, factor in factors.items()}
@@ -55,6 +52,17 @@ def _changed(record: Any) -> Document:
     """The fields of a dataclass that differ from their defaults, as plain Python values."""
     given = {f.name: getattr(record, f.name) for f in fields(record) if getattr(record, f.name) != f.default}
     return {key: value.item() if hasattr(value, "item") else value for key, value in given.items()}
+
+
+def _masses(model: Model) -> Document:
+    totals: dict[str, list[float]] = {}
+    for node, *parts in model.masses.rows():
+        before = totals.get(model.node_names[node], [0.0] * 3)
+        totals[model.node_names[node]] = [a + b for a, b in zip(before, parts, strict=True)]
+    return {
+        node: x if x == y and not turning else {"x": x, "y": y} | ({"rotation": turning} if turning else {})
+        for node, (x, y, turning) in totals.items()
+    }
 
 
 def _joint(name: str, law: JointLaw) -> Document:

@@ -155,7 +155,7 @@ def _size_remarks(model: Model, units: UnitSystem) -> Iterator[Remark]:
             f'the frame is {size:g} {units.length} across; a value may carry its unit, as in "2.7 m"',
         )
     strength = 0.01 * (model.section_values("E") * area).max()
-    for node, mass in model.masses.rows():
-        if mass * units.gravity > strength:
+    for node, x, y, _ in model.masses.rows():
+        if (mass := max(x, y)) * units.gravity > strength:
             means = f"{mass:g} here means {mass * units.newtons / units.metres:g} kg"
             yield f"masses.{model.node_names[node]}", f'{means}; give its unit, as in "500 kg"'

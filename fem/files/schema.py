@@ -117,6 +117,8 @@ RotationalStiffness = Annotated[float, measured_in(units.ROTATIONAL_STIFFNESS), 
 ForcePerLength = Annotated[float, measured_in(units.FORCE_PER_LENGTH), NUMBER_OR_TEXT]
 Stress = Annotated[float, measured_in(units.STRESS), NUMBER_OR_TEXT]
 Mass = Annotated[float, measured_in(units.MASS), NUMBER_OR_TEXT]
+RotaryInertia = Annotated[float, measured_in(units.ROTARY_INERTIA), NUMBER_OR_TEXT]
+Time = Annotated[float, measured_in(units.TIME), NUMBER_OR_TEXT]
 MassPerLength = Annotated[float, measured_in(units.MASS_PER_LENGTH), NUMBER_OR_TEXT]
 Units = Annotated[str, one_of("unit system", *SYSTEMS), WithJsonSchema({"enum": list(SYSTEMS)})]
 

@@ -35,6 +35,8 @@ FORCE_PER_LENGTH = Dimension("a force per length", "kN/m", force=1, length=-1)
 STRESS = Dimension("a stress", "MPa", force=1, length=-2)
 MASS = Dimension("a mass", "kg", force=1, length=-1, time=2)
 MASS_PER_LENGTH = Dimension("a mass per length", "kg/m", force=1, length=-2, time=2)
+ROTARY_INERTIA = Dimension("a mass moment of inertia", "kg*m^2", force=1, length=1, time=2)
+TIME = Dimension("a time", "s", time=1)
 DENSITY = Dimension("a density", "kg/m^3", force=1, length=-4, time=2)
 
 Unit = tuple[float, int, int, int]

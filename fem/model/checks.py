@@ -7,7 +7,7 @@ import numpy as np
 from fem.arrays import Flags, Ints
 from fem.errors import InputError
 from fem.kernels import faults
-from fem.kernels.records import AXIAL, PINNED, RIGID, ROTATION, SECTION, FrameTables, LoadTables
+from fem.kernels.records import AXIAL, MASS, PINNED, RIGID, ROTATION, SECTION, FrameTables, LoadTables
 from fem.limits import MAX_MEMBERS
 from fem.model.frame import Model
 from fem.model.tables import Names
@@ -40,19 +40,11 @@ def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
         raise InputError("the frame has no members")
     require_members(len(members))
     frame = FrameTables(nodes, members, sections, supports, links, float(model.imperfection.lean))
-    applied = LoadTables(
-        *[
-            table.records
-            for table in (
-                loads.nodal,
-                loads.settlements,
-                loads.line,
-                loads.point,
-                loads.strains,
-                model.masses,
-            )
-        ]
-    )
+    weighing = np.empty(len(model.masses), MASS)
+    if len(weighing):
+        weighing["node"], weighing["mass"] = model.masses["node"], model.masses["y"]
+    tables = loads.nodal, loads.settlements, loads.line, loads.point, loads.strains
+    applied = LoadTables._make([*(table.records for table in tables), weighing])
     scratch = np.zeros(6 * len(nodes) + len(members), np.int64)
     (fault, at, other), tiny = faults.first_fault(frame, applied, SMALLEST, scratch)
     if fault != faults.SOUND:
@@ -102,8 +94,8 @@ def _check_loads(model: Model) -> None:
         heated = (strains["temperature"] != 0) | (strains["gradient"] != 0)
         inert = model.section_values("expansion")[strains["member"]] == 0
         _refuser(names, strains["member"])(heated & inert, "a temperature needs expansion in its section")
-    if len(loads.self_weight) and not (model.section_values("mass").any() or model.masses["mass"].any()):
-        raise InputError("self_weight needs a mass on at least one section or node", "loads")
+    if len(loads.self_weight) and not (model.section_values("mass").any() or model.masses["y"].any()):
+        raise InputError("self_weight needs a mass on a section, or one that moves in y on a node", "loads")
     if len(settled := loads.settlements):
         for direction, key in (("x", "ux"), ("y", "uy"), ("rotation", "rotation")):
             held = np.isin(settled["node"], model.supports["node"][model.supports[direction] != PINNED])

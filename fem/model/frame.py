@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fem.arrays import Floats, Ints
 from fem.display import Displayed
 from fem.errors import InputError, located
-from fem.kernels.records import LINK, MASS, MEMBER, NODE, PINNED, RIGID, SUPPORT
+from fem.kernels.records import LINK, MEMBER, NODE, PINNED, RIGID, SUPPORT, record
 from fem.model.imperfection import PERFECT
 from fem.model.influence import Influence, checked_group, checked_place, path_nodes
 from fem.model.joints import Joint
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 KINDS = Names("member kind", ["beam", "truss", "tension", "compression"])
 DIRECTIONS = Names("direction", ["x", "y", "rotation", "axial"])
+NODE_MASS = record("node", "x y rotation")
 RESTRAINTS = {"fixed": RIGID, "free": PINNED}
 SUPPORT_FORMS = {
     "fixed": ("fixed", "fixed", "fixed"),
@@ -51,7 +52,7 @@ class Model(Displayed):
         self.sections: dict[str, Section] = {}
         self.joints: dict[str, JointLaw] = {}
         self.nodes, self.members, self.supports = Table(NODE), Table(MEMBER), Table(SUPPORT)
-        self.links, self.masses = Table(LINK), Table(MASS)
+        self.links, self.masses = Table(LINK), Table(NODE_MASS)
         self.loads = Loads()
         self.influences: dict[str, Influence] = {}
 
@@ -152,9 +153,22 @@ class Model(Displayed):
         values = self.joint_names.find(joint), DIRECTIONS.find(direction)
         return _add_named(self.link_names, self.links, name, *ends, *values)
 
-    def add_mass(self, node: Key, mass: ArrayLike) -> None:
-        """Add a mass that moves with a node in x and y. It takes part in vibration and self-weight."""
-        self.masses.append(self.node_names.find(node), not_negative("mass", mass))
+    def add_mass(
+        self,
+        node: Key,
+        mass: ArrayLike = 0.0,
+        *,
+        x: ArrayLike = 0.0,
+        y: ArrayLike = 0.0,
+        rotation: ArrayLike = 0.0,
+    ) -> None:
+        """Add a `mass` that moves with a node in x and y, or one that moves only in `x`, or only in `y`.
+
+        What moves in y has self-weight. rotation: a moment of inertia about the node.
+        """
+        both, x, y = not_negative("mass", mass), not_negative("x", x), not_negative("y", y)
+        broadcast_shape(both, x, y)
+        self.masses.append(self.node_names.find(node), both + x, both + y, not_negative("rotation", rotation))
 
     def add_node_load(
         self,

@@ -53,8 +53,9 @@ def structure_tables(model: Model, most: int | None) -> list[Table]:
                     lambda _, node, *ways: [nodes[node], *(held[way] for way in ways)]),
         _of_columns("Links", model.links, most, ["Link", "From", "To", "Joint", "Direction"],
                     link),
-        _of_columns("Masses", model.masses, most, ["Node", f"Mass ({mass})"],
-                    lambda _, node, value: [nodes[node], value]),
+        _of_columns("Masses", model.masses, most,
+                    ["Node", f"In x ({mass})", f"In y ({mass})", f"Rotation ({mass}·{length}²)"],
+                    lambda _, node, x, y, turning: [nodes[node], x, y, turning or None]),
     ]  # fmt: skip
 
 

@@ -126,6 +126,9 @@ def _varied(_: Schema) -> Schema:
 
 _FORMS: dict[str, Callable[[Schema], Schema]] = {
     "FrameFile.supports": _supports,
+    "FrameFile.masses": lambda shape: (
+        shape | {"additionalProperties": _or(_NUMBER)(shape["additionalProperties"])}
+    ),
     "LoadEntry.self_weight": _or({"type": "boolean"}),
     "JointEntry.axial JointSide.axial": _axial_rows,
     "RackEntry.bays": _or_table("EqualBays"),

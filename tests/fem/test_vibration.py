@@ -65,3 +65,22 @@ def test_no_mass_and_too_much_load_are_refused():
     model.add_node_load("B", fy=-800)
     with pytest.raises(fem.InstabilityError, match=r"0\.771"):
         fem.vibrate(model, case="default")
+
+
+@pytest.mark.parametrize(("way", "stiffness"), [("x", 3 * EI / 8), ("y", EA / 2), ("rotation", EI / 2)])
+def test_a_mass_in_one_direction_has_one_mode(way, stiffness):
+    model = column()
+    model.add_mass("B", **{way: 3})
+    assert fem.vibrate(model, 3).angular_frequencies == approx([np.sqrt(stiffness / 3)])
+
+
+def test_masses_by_direction_are_saved_and_only_that_in_y_weighs(tmp_path):
+    model = column()
+    model.add_mass("B", 1, x=2, rotation=0.5)
+    model.add_mass("B", y=0.5)
+    model.add_self_weight()
+    model.save(tmp_path / "frame.toml")
+    again = fem.load(tmp_path / "frame.toml")
+    assert list(again.masses.rows()) == [(1, 3, 1.5, 0.5)]
+    assert fem.analyse(again)["default"].reaction("A")[1] == approx(1.5 * GRAVITY)
+    assert next(fem.load(tmp_path / "frame.toml", {"masses.B.x": "500 kg"}).masses.rows())[1] == approx(0.5)

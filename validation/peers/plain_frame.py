@@ -46,6 +46,7 @@ def large_sways(model: fem.Model, divisions: int) -> list[float]:
 
 def squared_frequencies(model: fem.Model, modes: int) -> list[float]:
     _build(model, 1, "Linear")
-    for node, mass in enumerate(np.bincount(model.masses["node"], model.masses["mass"]).tolist()):
-        ops.mass(node, mass, mass, 0.0)
+    totals = (np.bincount(model.masses["node"], model.masses[way]).tolist() for way in ("x", "y", "rotation"))
+    for node, masses in enumerate(zip(*totals, strict=True)):
+        ops.mass(node, *masses)
     return list(ops.eigen(modes))
