@@ -67,6 +67,9 @@ def _beyond_shape(place: str, data: Entry, section: Section) -> Iterator[Remark]
 
 
 def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
+    for case, factor in design.cases.items():
+        if factor < 1:
+            yield f"design.cases.{case}", f"{factor:g} is below 1, so less than the whole load is checked"
     for name, rules in (design.model_extra or {}).items():
         for keys, least in _LEAST_OF_RULES.items():
             for key in keys.split():

@@ -1,5 +1,6 @@
 """Checking a rack, and finding its capacity."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pkgutil import resolve_name
@@ -7,14 +8,16 @@ from typing import cast
 
 import numpy as np
 
+from fem import Model
 from fem.arrays import Flags, Floats
-from fem.errors import InputError, located
+from fem.errors import InputError, located, unknown
 from fem.files import FilePath
 from fem.model import match_name
 from racks.description.design_schema import OCCUPANCIES
 from racks.description.rack import Rack
 from racks.description.rules_schema import read_rules, rule_set, rule_set_name
 from racks.design.designer import Designer
+from racks.design.ratios import ANALYSED
 from racks.design.results import Assessment, Capacity
 from racks.design.search.capacity import find_capacity
 
@@ -78,6 +81,27 @@ def capacity(
             found, notes=(*found.notes, "Every beam's load is scaled in proportion to beam_load.")
         )
     return Capacity(low if found.sufficient or not low else None, low, limit, proportional, found)
+
+
+def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Model, str]]:
+    """By plane, the full frame that was analysed for one of the `combinations`, and the name of its load.
+
+    The first words of a name, such as "D3", stand for the worst combination that starts with them.
+    """
+    ratios, basis, rack = assessment.combinations, assessment.basis, assessment.rack
+    like = [each for each in ratios if re.match(rf"{re.escape(name.strip())}(\W|$)", each, re.IGNORECASE)]
+    if not like:
+        raise InputError(unknown("design combination", name, ratios))
+    chosen = max(like, key=lambda each: (len(each) == len(name.strip()), ratios[each]))
+    rows = dict.fromkeys(row for block in assessment._blocks for row in block.rows)
+    row = next(row for row in rows if " with ".join(map(str, row)) == chosen)
+    designer = _designer(rack, basis.rules, "frame", basis.occupancy)
+    models = {
+        plane: model for each in row for plane, model in designer.analysed(rack.beams.load, each).items()
+    }
+    if not models:
+        raise InputError(f"{chosen!r} is checked by a formula, and no frame is analysed for it")
+    return {plane: (model, ANALYSED) for plane, model in models.items()}
 
 
 def under_rules(rack: Rack, rules: FilePath | None) -> tuple[Rack, str]:

@@ -8,16 +8,17 @@ from typing import ClassVar, final
 
 import numpy as np
 
+from fem import Model
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
 from fem.model import SYSTEMS, TENSION, folded, match_name
 from racks.description.rack import Rack
 from racks.description.rules_schema import Rules, rule_set
 from racks.design.layout import Layout
-from racks.design.ratios import Evaluation, Found, NotChecked, Ratios
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Evaluation, Found, NotChecked, Ratios
 from racks.design.results import Assessment, Basis
 from racks.design.section_data import supplied_notes
-from racks.design.stability import WORKING, Stability
+from racks.design.stability import FULLY_LOADED, WORKING, Stability
 
 NEGLIGIBLE_WEIGHT = 0.05
 LEAST_LEAN = 1 / 500
@@ -73,6 +74,13 @@ class Designer(ABC):
     def remarks(self, loads: Floats) -> Iterator[str]:
         """What must be said beside a pass under these loads."""
         return iter(())
+
+    def analysed(self, loads: Floats, each: Hashable) -> dict[str, Model]:
+        """By plane, the models behind a combination, with it as their load `ANALYSED`. A formula has none."""
+        if each not in (WORKING, FULLY_LOADED):
+            return {}
+        planes = [DOWN_AISLE, CROSS_AISLE] if self.rack.cross_aisle else [DOWN_AISLE]
+        return {plane: self.stability.analysed(loads, 0.0, plane) for plane in planes}
 
     @cached_property
     def stability(self) -> Stability:

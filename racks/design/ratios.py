@@ -10,6 +10,8 @@ from fem.arrays import Floats, Ints
 
 DOWN_AISLE, CROSS_AISLE = "down_aisle", "cross_aisle"
 STABILITY = "stability"
+ANALYSED = "design combination"
+"""The name of the load on a model that shows one combination."""
 NO_CROSS_AISLE = "the file has no [cross_aisle] table"
 GREATEST_RATIO = 999.0
 """Stands for a demand on no resistance at all."""
@@ -50,7 +52,10 @@ def whole_frame(plane: str) -> Places:
 
 
 class Ratios(NamedTuple):
-    """One check: `ratio` is (rows, places), NaN where it is not made. `inputs` broadcast to that shape."""
+    """One check: `ratio` is (rows, places), NaN where it is not made. `inputs` broadcast to that shape.
+
+    It is `steady` if no beam load changes it. `clause` says where the rule comes from.
+    """
 
     name: str
     formula: str
@@ -59,6 +64,8 @@ class Ratios(NamedTuple):
     ratio: Floats
     inputs: dict[str, Any]
     reason: str = ""
+    steady: bool = False
+    clause: str = ""
 
     @property
     def peak(self) -> float:

@@ -11,6 +11,7 @@ from fem.model import DEFAULT_CASE
 from racks.design.cross_aisle import file_weights, not_modelled, weakest_frame
 from racks.design.layout import Layout
 from racks.design.ratios import (
+    ANALYSED,
     CROSS_AISLE,
     DOWN_AISLE,
     NO_CROSS_AISLE,
@@ -26,7 +27,7 @@ from racks.design.upright_buckling import UprightBuckling
 from racks.frames.building import add_file_loads
 from racks.methods.single_column import beam_weights
 
-WORKING = "working load"
+WORKING, FULLY_LOADED = "working load", "fully loaded"
 ROWS: list[Row] = [(WORKING,)]
 
 
@@ -90,13 +91,18 @@ class Stability:
         self, loads: Floats, lean: float, name: str, plane: str = DOWN_AISLE
     ) -> fem.Response | Ratios:
         """One plane's leaning frame in second order; or its collapse, under this name."""
-        model = self.model(loads, plane)
-        model.imperfection = replace(model.imperfection, lean=model.imperfection.lean + lean)
         try:
-            return fem.analyse(model, cases=[DEFAULT_CASE])[DEFAULT_CASE]
+            return fem.analyse(self.analysed(loads, lean, plane), cases=[DEFAULT_CASE])[DEFAULT_CASE]
         except fem.SolutionError as error:
             reason = str(error).replace(f"load {DEFAULT_CASE!r}", "the load")
             return collapse(name, getattr(error, "factor", 0.0), reason, plane)
+
+    def analysed(self, loads: Floats, lean: float, plane: str) -> fem.Model:
+        """One plane's leaning frame, with the working load as its default case and as its load `ANALYSED`."""
+        model = self.model(loads, plane)
+        model.imperfection = replace(model.imperfection, lean=model.imperfection.lean + lean)
+        model.add_combination(ANALYSED, {DEFAULT_CASE: 1.0})
+        return model
 
     def _elastic(self, loads: Floats, plane: str) -> Ratios:
         try:

@@ -1,7 +1,7 @@
 """The forces that the checks need, whichever method found them. Each array has one row a combination."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,12 +13,24 @@ from racks.design.limit_state.combinations import ACCIDENTAL, SERVICE, ULTIMATE,
 from racks.design.ratios import Ratios, Row
 
 
+class Reactions(NamedTuple):
+    """(rows, feet): the floor's push on each foot, upwards and towards +x, and its moment, anticlockwise."""
+
+    vertical: Floats
+    shear: Floats
+    moment: Floats
+
+
 @dataclass(frozen=True)
 class Actions:
-    """`combinations` are those that the frame carried, and `stability` tells of the rest."""
+    """`combinations` are those that the frame carried, and `stability` tells of the rest.
+
+    Only a full frame gives the `reactions`.
+    """
 
     combinations: Sequence[Combination]
     stability: Sequence[Ratios]
+    reactions: Reactions | None = field(default=None, kw_only=True)
 
     def rows(self, *, service: bool) -> tuple[Ints, list[Row]]:
         """The service combinations, or the others."""

@@ -107,19 +107,14 @@ class BeamChecks:
             resistance = data["minor_modulus"] * data["yield_stress"] / rules.beam_material_factor
             rows: list[Row] = [("horizontal placement on one beam",)]
             inputs = {"M": moment, "M_Rd": resistance}
-            yield Ratios("beam placement", "M/M_Rd", rows, layout.beams, (moment / resistance)[None], inputs)
+            ratio = (moment / resistance)[None]
+            yield Ratios("beam placement", "M/M_Rd", rows, layout.beams, ratio, inputs, steady=True)
         if rules.accidental_upward:
             yield from layout.connector_data.lacking("connector lock", "lock")
             force, lock = rules.accidental_factor * rules.accidental_upward, layout.connector_data["lock"]
             rows = [("accidental upward force",)]
-            yield Ratios(
-                "connector lock",
-                "F/F_Rd",
-                rows,
-                layout.ends,
-                (force / lock)[None],
-                {"F": force, "F_Rd": lock},
-            )
+            ratio, inputs = (force / lock)[None], {"F": force, "F_Rd": lock}
+            yield Ratios("connector lock", "F/F_Rd", rows, layout.ends, ratio, inputs, steady=True)
 
     def ratios(self, down: DownAisleActions) -> Found:
         """Deflection in service, and strength under the other combinations."""

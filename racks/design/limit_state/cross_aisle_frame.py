@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+import fem
 from fem.arrays import Floats
+from fem.errors import InputError
 from fem.series import Responses
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rules_schema import FemRules
@@ -77,6 +79,11 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
             ],
         )
 
+    def analysed(self, loads: Floats, each: Combination, *, turning: bool = False) -> fem.Model:
+        if each.placed == MID_GATE:
+            raise InputError(f"{each} adds a moment by formula to {self.leaning.name}; ask for that")
+        return super().analysed(loads, each)
+
     def actions_of(self, solved: Solved) -> CrossAisleActions:
         combinations = solved.combinations
         if not combinations:
@@ -100,6 +107,7 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
             moment=moment,
             upright_force=compression.max(1, keepdims=True),
             uplift=effects["uplift"].max(1, keepdims=True),
+            reactions=solving.reactions(effects),
             brace_force=effects["brace_force"],
             sway=np.abs(effects["sway"]).max(1, keepdims=True),
             loaded=np.divide(plumb, full, out=np.ones(full.shape), where=full > 0),
@@ -121,6 +129,7 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
         return solving.upright_effects(found, frame.segments, self.rules.accidental_height) | {
             "plumb": variable * _from_top(loaded * self._scale * self._loads + self.beam_weights[0]),
             "uplift": solving.uplift(found, frame.model, frame.nodes[:, 0]),
+            "base_shear": found.reactions[:, frame.nodes[:, 0], 0],
             "base_moment": found.reactions[:, frame.nodes[:, 0], 2],
             "brace_force": solving.tension(found, self.braces.places.members),
             "spacer_force": solving.tension(found, frame.spacers),

@@ -3,10 +3,11 @@
 from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
+import fem
 from fem.arrays import Floats
 from fem.errors import InputError
 from fem.model import DEFAULT_CASE
@@ -35,6 +36,7 @@ from racks.design.limit_state.down_aisle_frame import DownAisleFrame
 from racks.design.limit_state.filling_search import FillingSearch, QuickSearch
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
+from racks.design.limit_state.solving import DesignFrame
 from racks.design.limit_state.trials import Trials
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Evaluation, NotChecked, Ratios
 from racks.design.regularity import choose_method
@@ -216,10 +218,7 @@ class LimitStateDesigner(Designer):
                     "design.fem.searched_beams widens that."
                 )
         elif self.regular:
-            # The column's beam formulae assume the least restraint; but a lighter top may govern it too.
-            self.combinations = self.patterns.of_regular_rack(
-                at_ends=self.method == "frame" or bool(rack.splices)
-            )
+            self.combinations = self.patterns.of_regular_rack()
         else:
             self.combinations = self.patterns.under(())
             self.notes.append(self.patterns.note)
@@ -243,6 +242,7 @@ class LimitStateDesigner(Designer):
 
     def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Iterator[Ratios | NotChecked]:
         yield from self.left_out
+        self.prepare(loads)
         down, cross = self.combinations, self.cross_combinations
         if only is not None:
             chosen = [each for each in only if isinstance(each, Combination)]
@@ -264,6 +264,21 @@ class LimitStateDesigner(Designer):
             yield from self.ratios_of(self.down.actions_of(solved), across)
         else:
             yield from self.ratios_of(self.down.actions(loads, down), across)
+
+    def analysed(self, loads: Floats, each: Hashable) -> dict[str, fem.Model]:
+        if not isinstance(each, Combination):
+            return super().analysed(loads, each)
+        self.prepare(loads)
+        frame, loads = self.frames(loads)[each.plane]
+        return {each.plane: frame.analysed(loads, each)}
+
+    def prepare(self, loads: Floats) -> None:
+        """Set whatever in the frames follows from the load, before any is analysed."""
+
+    def frames(self, loads: Floats) -> dict[str, tuple[DesignFrame[Any], Floats]]:
+        """The full frame of each plane, with the loads that it takes."""
+        both = {DOWN_AISLE: (self.down, loads), CROSS_AISLE: (self.cross, self.on_cross_aisle_frame(loads))}
+        return {plane: (frame, on) for plane, (frame, on) in both.items() if isinstance(frame, DesignFrame)}
 
     def ratios_of(
         self, down: DownAisleActions, cross: CrossAisleActions | None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import fem
-from fem.arrays import Floats
+from fem.arrays import Flags, Floats
 from fem.series import Responses
 from racks.description.rules_schema import FemRules
 from racks.design.layout import Layout
@@ -53,16 +53,22 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
     def solve(self, loads: Floats, combinations: Sequence[Combination], *, turning: bool = False) -> Solved:
         """If a base of a partly filled rack passes its moment, the analysis is made again to let it turn."""
         elastic = super().solve(loads, combinations)
-        if not (self.bases.may_turn.any() and elastic.combinations):
-            return elastic
-        effects = self.unpacked(elastic.effects)
-        strength = self.bases.strength(effects["foot_force"][:, self.layout.lowest])
-        filled = np.array([each.filling is not None for each in elastic.combinations])
-        turns = filled & (np.abs(effects["base_moment"]) > strength * (1 + 1e-9)).any(1)
-        if not turns.any():
+        if not (turns := self._turns(elastic)).any():
             return elastic
         turned = super().solve(loads, elastic.only(np.flatnonzero(turns)).combinations, turning=True)
         return solving.joined([elastic.only(np.flatnonzero(~turns)), turned])
+
+    def analysed(self, loads: Floats, each: Combination, *, turning: bool = False) -> fem.Model:
+        return super().analysed(loads, each, turning=bool(self._turns(super().solve(loads, [each])).any()))
+
+    def _turns(self, elastic: Solved) -> Flags:
+        if not (self.bases.may_turn.any() and elastic.combinations):
+            return np.zeros(len(elastic.combinations), bool)
+        effects = self.unpacked(elastic.effects)
+        strength = self.bases.strength(effects["foot_force"][:, self.layout.lowest])
+        filled = np.array([each.filling is not None for each in elastic.combinations])
+        turns: Flags = filled & (np.abs(effects["base_moment"]) > strength * (1 + 1e-9)).any(1)
+        return turns
 
     def actions_of(self, solved: Solved) -> DownAisleActions:
         if not solved.combinations:
@@ -90,6 +96,7 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
             base_rotation=np.where(may_turn, np.nan, effects["base_rotation"]),
             base_turn=np.where(may_turn, effects["base_rotation"], np.nan),
             uplift=effects["uplift"],
+            reactions=solving.reactions(effects),
             splice_moment=effects["splice_moment"],
             splice_rotation=effects["splice_rotation"],
             brace_force=effects["brace_force"],
@@ -104,6 +111,7 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
             "end_shear": found.end_forces[:, beams][..., [1, 4]].swapaxes(1, 2),
             "end_moment": (found.joint_moments[:, beams] * _HOGGING).swapaxes(1, 2),
             "end_rotation": (found.joint_rotations[:, beams] * _HOGGING).swapaxes(1, 2),
+            "base_shear": found.reactions[:, feet, 0],
             "base_moment": found.reactions[:, feet, 2],
             "base_rotation": found.displacements[:, feet, 2],
             "uplift": solving.uplift(found, frame.model, feet),

@@ -48,10 +48,10 @@ class Patterns:
             if not (empty and each.case)
         ]
 
-    def of_regular_rack(self, *, at_ends: bool) -> list[Combination]:
+    def of_regular_rack(self) -> list[Combination]:
         """The full rack, with an impact on its end and central uprights, and its patterns."""
         bays = len(self.layout.rack.bays)
-        patterns = dict.fromkeys([*self._usual_patterns(), *(self._end_patterns() if at_ends else [])])
+        patterns = dict.fromkeys([*self._usual_patterns(), *self._end_patterns()])
         full = self.under((), sorted({0, (bays + 1) // 2, bays}))
         return full + [each for pattern in patterns for each in self.under(pattern)]
 

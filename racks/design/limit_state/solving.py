@@ -1,7 +1,7 @@
 """Second-order analysis of many combinations on one frame: what the two planes have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
@@ -11,10 +11,10 @@ import fem
 from fem.arrays import Floats, Ints
 from fem.model import DEFAULT_CASE
 from fem.series import Combinations, Responses
-from racks.design.limit_state.actions import Actions
+from racks.design.limit_state.actions import Actions, Reactions
 from racks.design.limit_state.combinations import SERVICE, Combination
 from racks.design.limit_state.pallet_places import PalletPlaces
-from racks.design.ratios import Ratios, collapse
+from racks.design.ratios import ANALYSED, Ratios, collapse
 from racks.frames.uprights import Segments
 
 ActionsT = TypeVar("ActionsT", bound=Actions)
@@ -60,6 +60,7 @@ class DesignFrame(ABC, Generic[ActionsT]):
         self._loads, self._scale = np.empty(0), 1.0
         self._solvers: dict[Hashable, Combinations] = {}
         self._parts: dict[str, slice] = {}
+        self._softened: Callable[[fem.Model], None] | None = None
 
     @abstractmethod
     def actions_of(self, solved: Solved) -> ActionsT:
@@ -111,9 +112,9 @@ class DesignFrame(ABC, Generic[ActionsT]):
         """A full second-order analysis of each combination."""
         self._set_loads(loads)
         factors = self._factors(combinations)
-        groups: dict[tuple[bool, int], list[int]] = {}
+        groups: dict[Hashable, list[int]] = {}
         for at, each in enumerate(combinations):
-            groups.setdefault((each.loose, each.way), []).append(at)
+            groups.setdefault(self._model_key(each), []).append(at)
         carried: list[Combination] = []
         effects, collapses = [], []
         batch = max(1, _MOST_VALUES // len(self._model.members))
@@ -132,17 +133,38 @@ class DesignFrame(ABC, Generic[ActionsT]):
                     effects.append(self._packed(self._effects(found, stood)))
         return Solved(carried, np.vstack(effects) if effects else np.empty((0, 0)), collapses)
 
-    def _solver(self, each: Combination, turning: bool) -> Combinations:
+    def analysed(self, loads: Floats, each: Combination, *, turning: bool = False) -> fem.Model:
+        """The model that `solve` analyses for one combination, which is its load `ANALYSED`."""
+        self._set_loads(loads)
+        (factors,), model = self._factors([each]).tolist(), self._model_for(each, turning)
+        cases = zip(model.loads.cases, factors, strict=True)
+        model.add_combination(
+            ANALYSED, {case: factor for case, factor in cases if factor} or {model.loads.cases[0]: 0.0}
+        )
+        return model
+
+    def soften(self, softened: Callable[[fem.Model], None] | None) -> None:
+        """From here on, this reduces the stiffness of the model of every combination that checks strength."""
+        self._softened = softened
+        self._solvers.clear()
+
+    def _model_key(self, each: Combination) -> tuple[bool, int, bool]:
+        return each.loose, each.way, self._softened is not None and each.kind.state != SERVICE
+
+    def _model_for(self, each: Combination, turning: bool) -> fem.Model:
         """The imperfection is a lean, added to the model's own."""
-        if (key := (each.loose, each.way, turning)) not in self._solvers:
-            model = self._variant(each.loose, turning)
-            own = model.imperfection
-            model.imperfection = replace(
-                own,
-                lean=own.lean + self._lean(each),
-                case=self._case_name(ALL_PALLETS) if own.mode else None,
-            )
-            self._solvers[key] = Combinations(model)
+        model = self._variant(each.loose, turning)
+        own = model.imperfection
+        model.imperfection = replace(
+            own, lean=own.lean + self._lean(each), case=self._case_name(ALL_PALLETS) if own.mode else None
+        )
+        if self._softened and each.state != SERVICE:
+            self._softened(model)
+        return model
+
+    def _solver(self, each: Combination, turning: bool) -> Combinations:
+        if (key := (self._model_key(each), turning)) not in self._solvers:
+            self._solvers[key] = Combinations(self._model_for(each, turning))
         return self._solvers[key]
 
     def unpacked(self, effects: Floats) -> dict[str, Floats]:
@@ -244,6 +266,11 @@ def tension(found: Responses, members: Ints) -> Floats:
     """(rows, members): the mean axial force."""
     forces = found.end_forces[:, members]
     return (forces[..., 3] - forces[..., 0]) / 2
+
+
+def reactions(effects: dict[str, Floats]) -> Reactions:
+    """What the floor does to each foot."""
+    return Reactions(-effects["uplift"], effects["base_shear"], effects["base_moment"])
 
 
 def uplift(found: Responses, model: fem.Model, feet: Ints) -> Floats:

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from fem import Model
 from fem.arrays import Floats
 from racks.description.rack import Rack
 from racks.description.rules_schema import SemaRules
@@ -15,11 +16,12 @@ from racks.design.layout import Layout
 from racks.design.limit_state.looseness import looseness_of, of_law
 from racks.design.permissible_stress.axial import FrameBracing, permissible_stress
 from racks.design.permissible_stress.working_load import WorkingLoad
-from racks.design.ratios import Found, NotChecked, Ratios, Row
+from racks.design.ratios import DOWN_AISLE, Found, NotChecked, Ratios, Row
 from racks.design.regularity import choose_method
+from racks.design.stability import FULLY_LOADED
 from racks.design.upright_buckling import UprightBuckling
 
-FULL: list[Row] = [("fully loaded",)]
+FULL: list[Row] = [(FULLY_LOADED,)]
 PATTERN: list[Row] = [("one beam empty",)]
 NET = ("yield_stress", "net_area", "net_inertia", "net_modulus", "permissible_stress")
 
@@ -129,6 +131,12 @@ class SemaDesigner(Designer):
         yield from self.bracing.ratios(FULL, float(force.max()))
         if only is None or set(only) - set(self.core):
             yield from self.working.ratios(loads)
+
+    def analysed(self, loads: Floats, each: Hashable) -> dict[str, Model]:
+        if each not in self.working.combinations:
+            return super().analysed(loads, each)
+        filled, lean = self.working.combinations[str(each)]
+        return {DOWN_AISLE: self.stability.analysed(loads * filled, lean, DOWN_AISLE)}
 
     def remarks(self, loads: Floats) -> Iterator[str]:
         """The deflection that SEMA limits is that of its formula, so what looseness adds is only told."""

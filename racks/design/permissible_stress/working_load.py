@@ -11,7 +11,7 @@ from fem.series import Combinations
 from racks.description.rules_schema import SemaRules
 from racks.design.limit_state.joints import JointChecks
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, NotChecked, Ratios, Row, whole_frame
-from racks.design.stability import ROWS, Stability, stays_elastic
+from racks.design.stability import FULLY_LOADED, ROWS, Stability, stays_elastic
 from racks.design.upright_buckling import plausible_reduction
 
 MOST_TOP_FILLINGS = 6
@@ -26,7 +26,12 @@ class WorkingLoad:
         self.bases = JointChecks("base", self.layout.feet, self.layout.base_data, rack.parts)
         self.connectors = JointChecks("connector", self.layout.ends, self.layout.connector_data, rack.parts)
         self.braced = np.isin(np.arange(len(rack.bays) + 1), [rack.braces.bay, rack.braces.bay + 1])
-        self.fillings = {"fully loaded": rack.beams.present, **dict(self._partial() if any_filling else ())}
+        fillings = {FULLY_LOADED: rack.beams.present, **dict(self._partial() if any_filling else ())}
+        self.combinations = {
+            f"{filling}, sway {sign}x": (filled, way * lean)
+            for filling, filled in fillings.items()
+            for way, sign in ((1, "+"), (-1, "-"))
+        }
 
     def _partial(self) -> Iterator[tuple[str, Flags]]:
         rack = self.stability.rack
@@ -51,14 +56,11 @@ class WorkingLoad:
         ratio, inputs = np.array([[least / factor]]), {"critical_factor": factor, "least": least}
         yield Ratios("sway buckling", "least/critical_factor", ROWS, whole_frame(DOWN_AISLE), ratio, inputs)
         solved: dict[Row, fem.Response] = {}
-        for filling, filled in self.fillings.items():
-            for way, sign in ((1, "+"), (-1, "-")):
-                name = f"{filling}, sway {sign}x"
-                found = self.stability.response(loads * filled, way * self.lean, name)
-                if isinstance(found, Ratios):
-                    yield found
-                    return
-                solved[(name,)] = found
+        for name, (filled, lean) in self.combinations.items():
+            if isinstance(found := self.stability.response(loads * filled, lean, name), Ratios):
+                yield found
+                return
+            solved[(name,)] = found
         yield self._first_yield(solved)
         yield self._sway(solved)
         yield from self._bases(dict(list(solved.items())[:2]))

@@ -12,8 +12,6 @@ from racks.design.ratios import Evaluation
 from racks.design.results import Assessment, Check
 from racks.design.search.largest_load import TOLERANCE, largest_load, rounded
 
-STEADY = ("connector lock", "beam placement")
-"""No beam load changes these, so while they pass they say nothing of the capacity."""
 NEAR = 0.9
 """A check with this ratio at the scout's capacity may govern the frame's."""
 NEAR_ENOUGH = 0.98
@@ -36,17 +34,22 @@ def find_capacity(designer: Designer, fixed: Floats, shape: Floats) -> tuple[flo
     low, high = search.run(first, scout if designer.occupancy == "any" else None)
     found = designer.assessment(fixed + (low or high) * shape, search.proof(low or high))
     limit = found.governing
-    if low and limit and limit.name in STEADY:
-        limit = next((each for each in found.listed("check") if each.name not in STEADY), None)
+    if low and limit and limit.name in (steady := _steady(search.proof(low))):
+        limit = next((each for each in found.listed("check") if each.name not in steady), None)
     if low and high <= low * (1 + TOLERANCE + 2 * MARGIN) and not (limit and limit.ratio > 0.99):
         # No ratio is near 1, so the limit is sudden, as a collapse is.
         limit = designer.assessment(fixed + high * shape, search.trial(high)).governing
     return low, limit, found
 
 
+def _steady(found: Evaluation) -> set[str]:
+    """No beam load changes these checks, so while they pass they say nothing of the capacity."""
+    return {block.name for block in found.blocks if block.steady}
+
+
 def _hardest(found: Evaluation, above: float) -> list[Hashable]:
     """The combinations that are worst for the checks whose ratio is above some value."""
-    blocks = (block for block in found.blocks if block.peak > above and block.name not in STEADY)
+    blocks = (block for block in found.blocks if block.peak > above and not block.steady)
     return list(dict.fromkeys(each for block in blocks for each in block.worst_row))
 
 
@@ -97,9 +100,9 @@ class _Search:
         return self._trials[load]
 
     def _peaks(self, load: float, without: Sequence[str] = ()) -> dict[str, float]:
-        peaks = self.trial(load).peaks.items()
+        peaks, steady = self.trial(load).peaks.items(), _steady(self.trial(load))
         return {
-            name: peak for name, peak in peaks if name not in without and (peak > 1 or name not in STEADY)
+            name: peak for name, peak in peaks if name not in without and (peak > 1 or name not in steady)
         }
 
     def bracket(self, first: float, enough: float = math.inf) -> tuple[float, float]:

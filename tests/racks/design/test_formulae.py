@@ -783,4 +783,5 @@ def test_sema_analyses_a_loose_rack_with_its_looseness_in_the_joints_alone():
     assert working({"design.sema.imperfection": 0.006}).lean == approx(0.005)
     assert working({"design.sema.imperfection": 0.003}).lean == approx(0.003)
     tall = working({"rack.levels": [1000, 2000, 4000]})
-    assert [each[0].tolist() for each in tall.fillings.values()] == [[1, 1, 1], [0, 1, 1], [0, 0, 1]]
+    filled = [each[0].tolist() for each, _ in tall.combinations.values()]
+    assert filled[::2] == [[1, 1, 1], [0, 1, 1], [0, 0, 1]]
