@@ -1,7 +1,7 @@
 """Reading and writing the files that users keep, and the parts from which other files' schemas are made.
 
-Other packages import from here, and from two modules: `units`, for dimensions and their conversion, and
-`plausibility`, for warnings of values typed in the wrong unit.
+Other packages import from here, and from three modules: `units`, for dimensions and their conversion,
+`plausibility`, for warnings of values typed in the wrong unit, and `spreadsheets`, for tables.
 """
 
 from fem.files.document import (

@@ -37,6 +37,7 @@ MASS = Dimension("a mass", "kg", force=1, length=-1, time=2)
 MASS_PER_LENGTH = Dimension("a mass per length", "kg/m", force=1, length=-2, time=2)
 ROTARY_INERTIA = Dimension("a mass moment of inertia", "kg*m^2", force=1, length=1, time=2)
 TIME = Dimension("a time", "s", time=1)
+ACCELERATION = Dimension("an acceleration", "g or m/s^2", length=1, time=-2)
 DENSITY = Dimension("a density", "kg/m^3", force=1, length=-4, time=2)
 
 Unit = tuple[float, int, int, int]
@@ -56,7 +57,9 @@ _NAMED: dict[str, Unit] = {
     "meter metre m": (1.0, 0, 1, 0),
     "inch inches in": (0.0254, 0, 1, 0),
     "foot feet ft": (0.3048, 0, 1, 0),
-    "second s": (1.0, 0, 0, 1),
+    "second sec s": (1.0, 0, 0, 1),
+    "millisecond msec ms": (1e-3, 0, 0, 1),
+    "gal Gal": (0.01, 0, 1, -2),
     "radian rad 1": (1.0, 0, 0, 0),
     "degree deg": (math.pi / 180, 0, 0, 0),
     "percent": (0.01, 0, 0, 0),
@@ -80,6 +83,7 @@ _SPELLINGS |= {
     for a, b in chain(product(*_METRIC), product(*_IMPERIAL), product(*_IMPERIAL[::-1]))
 }
 _SPELLINGS |= {f"MN{length}": f"MN*{length}" for length in _METRIC[1]}  # mN is another unit
+_GRAVITIES = {"g": 1.0, "%g": 0.01}
 _MARKS = str.maketrans("−–′’‘″”“", "--'''\"\"\"")
 _FRACTION = re.compile(r"([+-]?) ?(\d{1,9}|[LH]|span|height) ?([/:]| in ) ?([1-9]\d{0,8})", re.IGNORECASE)
 _FEET_AND_INCHES = re.compile(
@@ -175,6 +179,8 @@ def _inches(typed: str) -> float | None:
 
 def _may_be_thousands(digits: str, unit: str, dimension: Dimension) -> bool:
     """Nobody gives a load to the gram, so the point of "2.500 kg" probably groups thousands."""
+    if dimension == ACCELERATION:
+        return False
     size, (force, _, time) = _size_and_powers(unit)
     if dimension == MASS_PER_LENGTH and not digits.endswith("0"):  # as in tables of sections
         return False
@@ -188,8 +194,11 @@ def _wanted(dimensions: tuple[Dimension, ...]) -> str:
 def _in_system(
     number: float, unit: str, text: str, system: str, dimensions: tuple[Dimension, ...]
 ) -> tuple[float, Dimension]:
-    size, powers = _size_and_powers(unit)
     units = SYSTEMS[system]
+    # Anywhere else a g is a gram.
+    if ACCELERATION in dimensions and (share := _GRAVITIES.get(unit.lower().replace(" ", ""))):
+        return number * share * units.gravity, ACCELERATION
+    size, powers = _size_and_powers(unit)
     for dimension in dimensions:
         scale = units.newtons**dimension.force * units.metres**dimension.length
         if powers == dimension[2:]:

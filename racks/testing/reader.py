@@ -11,8 +11,8 @@ import numpy as np
 from fem.errors import InputError, InputWarning, located
 from fem.files import FilePath
 from fem.files import units as dimensions
+from fem.files.spreadsheets import NUMBER, Column, Table, read_table, sheet_names
 from fem.model import SYSTEMS, folded, match_name
-from racks.spreadsheets import NUMBER, Column, Table, read_table, sheet_names
 from racks.testing.characteristic import HANDS
 from racks.testing.moment_rotation import Record
 from racks.testing.strength import Specimen

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.special import ellipk
 
 import fem
-from racks.spreadsheets import NUMBER, Column, read_table
+from fem.files.spreadsheets import NUMBER, Column, read_table
 from tests.fem.frames import EA, EI, column, new_model, portal
 
 STIFF = {"E": 1e12}

@@ -23,11 +23,11 @@ from fem.files import (
     validate,
 )
 from fem.files import units as u
+from fem.files.spreadsheets import NUMBER, Column, read_table, sheet_names
 from fem.model import SHAPE_DIMENSIONS, SHAPES, SYSTEMS, Holes, dimensions_of, folded, match_name
 from racks.description.design_schema import BeamData, ConnectorData, Inertia, Resistance, UprightData
 from racks.description.fields import Size
 from racks.description.rules_schema import scale
-from racks.spreadsheets import NUMBER, Column, read_table, sheet_names
 
 KINDS = ("upright", "beam", "connector")
 STEEL = 7850.0

@@ -6,8 +6,8 @@ import pytest
 from openpyxl import load_workbook
 
 from fem import InputError
+from fem.files.spreadsheets import NUMBER, Column, read_table, sheet_names
 from fem.files.table_writer import Marked, csv_line, write_sheets, write_table
-from racks.spreadsheets import NUMBER, Column, read_table, sheet_names
 
 NAMES = ["=1+1", "+A1", "-B2", "@SUM(A1)", "'=kept", "Träger Ø90", 'a "b", c; d', "two\nlines", "007", "#N/A"]
 

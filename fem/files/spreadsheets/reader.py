@@ -7,12 +7,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fem.errors import InputError, listed, located
-from fem.files import FilePath
 from fem.files.plausibility import warn
-from fem.files.units import RATIO, convert, is_compound
-from fem.model import SYSTEMS, finite, match_name
-from racks.spreadsheets import cells as grid
-from racks.spreadsheets.headings import (
+from fem.files.spreadsheets import cells as grid
+from fem.files.spreadsheets.headings import (
     Column,
     Heading,
     bare_unit,
@@ -21,7 +18,10 @@ from racks.spreadsheets.headings import (
     merit,
     refuse_misspelt,
 )
-from racks.spreadsheets.numbers import NUMBER, NumberStyle, unit_size
+from fem.files.spreadsheets.numbers import NUMBER, NumberStyle, unit_size
+from fem.files.text import FilePath
+from fem.files.units import RATIO, convert, is_compound
+from fem.model import SYSTEMS, finite, match_name
 
 _NOTHING = {"", "-", "–", "—", "n/a"}
 _SUMMARY = re.compile(

@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fem.errors import InputError, listed, nearest, unknown
+from fem.files.spreadsheets.cells import Line
+from fem.files.spreadsheets.numbers import FULL_WIDTH, unit_size
 from fem.files.units import Dimension
 from fem.model import folded
-from racks.spreadsheets.cells import Line
-from racks.spreadsheets.numbers import FULL_WIDTH, unit_size
 
 MAX_TITLE_ROWS = 100
 

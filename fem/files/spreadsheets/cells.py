@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from fem.errors import InputError
-from fem.files import FilePath, read_bytes, read_text
+from fem.files.text import FilePath, read_bytes, read_text
 from fem.limits import MAX_FILE_BYTES, MAX_TABLE_ROWS
 
 MAX_TABLE_CELLS = 10_000_000

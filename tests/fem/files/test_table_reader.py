@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from fem import InputError
 from fem.files import units
-from racks.spreadsheets import NUMBER, Column, cells, read_table, sheet_names
+from fem.files.spreadsheets import NUMBER, Column, cells, read_table, sheet_names
 
 COLUMNS = [
     Column("name"),
