@@ -20,7 +20,18 @@ _CUBIC = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13
 
 
 def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None) -> tuple[Blocks, Floats]:
-    """The matrix on the nodes' movements, and the mass per length of each element.
+    """The matrix on the nodes' movements, and the mass per length of each element."""
+    matrices, lumped, per_length = element_masses(structure, factors, carried)
+    blocks = np.zeros(len(factors.blocks), BLOCK)
+    add_element_matrices(structure.frame.pattern, matrices, blocks)
+    add_diagonal(structure.frame.pattern, lumped, blocks)
+    return blocks, per_length
+
+
+def element_masses(
+    structure: Structure, factors: Factors, carried: Loading | None
+) -> tuple[Floats, Floats, Floats]:
+    """Each element's (6, 6) matrix on its nodes' movements; the mass lumped on each slot; and per length.
 
     Joints follow their nodes as they would statically under `factors`, which is exact in the limit of short
     elements. The downward forces of the load `carried` count as mass.
@@ -48,13 +59,12 @@ def mass_matrix(structure: Structure, factors: Factors, carried: Loading | None)
     local += _element_mass(spread, length, elements["bends"] == 1)
     for slot in (0, 1, 3, 4):
         local[slot, slot] += at_tips[slot // 3]
-    T, blocks = end_transformations(structure, factors), np.zeros(len(factors.blocks), BLOCK)
-    add_element_matrices(structure.frame.pattern, T @ local.T @ T.transpose(0, 2, 1), blocks)
+    T = end_transformations(structure, factors)
     lumped = np.column_stack(
         [sum_by(masses["node"], masses[way], structure.nodes) for way in masses.keys[1:]]
     )
-    add_diagonal(structure.frame.pattern, np.append(lumped + at_nodes[:, None] * [1, 1, 0], 0.0), blocks)
-    return blocks, whole / length
+    on_slots = np.append(lumped + at_nodes[:, None] * [1, 1, 0], 0.0)
+    return T @ local.T @ T.transpose(0, 2, 1), on_slots, whole / length
 
 
 def end_transformations(structure: Structure, factors: Factors) -> Floats:
