@@ -12,7 +12,7 @@ from fem.files.meshes.importing import import_mesh
 from fem.model.frame import Model
 from fem.model.imperfection import Imperfection
 from fem.model.joining import join_nodes
-from fem.model.joints import Joint
+from fem.model.joints import Joint, Pinching
 from fem.model.laws import JointLaw, LawResponse
 from fem.model.sections import Section
 from fem.results.analysis import Analysis
@@ -38,6 +38,7 @@ __all__ = [
     "Matrices",
     "MechanismError",
     "Model",
+    "Pinching",
     "Response",
     "Section",
     "SolutionError",

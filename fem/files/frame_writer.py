@@ -1,7 +1,7 @@
 """From a model back to a frame file."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from fem.errors import InputError
@@ -51,7 +51,10 @@ def document_from(model: Model) -> Document:
 def _changed(record: Any) -> Document:
     """The fields of a dataclass that differ from their defaults, as plain Python values."""
     given = {f.name: getattr(record, f.name) for f in fields(record) if getattr(record, f.name) != f.default}
-    return {key: value.item() if hasattr(value, "item") else value for key, value in given.items()}
+    return {
+        key: _changed(value) if is_dataclass(value) else value.item() if hasattr(value, "item") else value
+        for key, value in given.items()
+    }
 
 
 def _masses(model: Model) -> Document:
@@ -68,7 +71,7 @@ def _masses(model: Model) -> Document:
 def _joint(name: str, law: JointLaw) -> Document:
     if type(law) is not Joint:
         raise InputError("a law written in Python cannot be saved to a file", f"joint {name!r}")
-    return _changed(law) | ({"negative": _changed(law.negative)} if law.negative else {})
+    return _changed(law)
 
 
 def _member(model: Model, index: int, row: tuple[Any, ...]) -> Document:

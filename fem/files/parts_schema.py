@@ -21,7 +21,7 @@ from fem.files.schema import (
 from fem.files.section_schema import SectionEntry
 from fem.model.frame import Model
 from fem.model.imperfection import Imperfection
-from fem.model.joints import Joint
+from fem.model.joints import Joint, Pinching
 from fem.model.tables import folded
 
 Motion = Literal["rotation", "translation"]
@@ -56,6 +56,13 @@ def _with_capacity(row: Any) -> Any:
 AxialRow = Annotated[tuple[Force, Stiffness, Resistance | None], BeforeValidator(_with_capacity)]
 
 
+class PinchingEntry(Entry):
+    deformation: Ratio
+    force: Ratio
+    softening: Ratio = 0.0
+    damage: Ratio = 0.0
+
+
 class JointSide(Entry):
     stiffness: Stiffness | None = None
     looseness: Deformation | None = None
@@ -64,11 +71,18 @@ class JointSide(Entry):
     unloading: Annotated[Literal["curve", "elastic"], one_of("unloading", "curve", "elastic")] | None = None
     axial: list[AxialRow] | None = None
     limit: Deformation | None = None
+    pinching: PinchingEntry | None = None
 
     def _given(self) -> dict[str, Any]:
         given = {key: value for key in JointSide.model_fields if (value := getattr(self, key)) is not None}
         if self.axial:
             given["axial"] = [[value for value in row if value is not None] for row in self.axial]
+        if self.pinching:
+            if self.unloading == "curve":
+                raise InputError(
+                    'a joint with pinching does not retrace its curve; remove unloading = "curve"'
+                )
+            given["pinching"] = Pinching(**dict(self.pinching))
         return given
 
     def _number_types(self) -> set[type]:

@@ -35,6 +35,8 @@ _INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 check_types = bool(os.environ.get("RACKFRAME_DEBUG"))
 # While a second process compiles the longest module, with all that it calls, the first starts on these.
 _LONGEST, _INDEPENDENT = "path", ("faults", "touching", "meshing", "ordering", "loading", "members")
+# Few analyses need these, so each of their kernels is compiled when it is first called.
+_WHEN_USED = ("dynamics",)
 
 
 def kernel(function: FunctionT) -> FunctionT:
@@ -173,11 +175,11 @@ class _MachineCode:
 
 @cache
 def compile_kernels() -> None:
-    """Compile every kernel, unless that has been done. Of several processes, one compiles and the rest
-    wait."""
+    """Compile the kernels that every user needs, unless that has been done. Of several processes, one
+    compiles and the rest wait."""
     if _INTERPRETED:
         return
-    modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)])]
+    modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)]) if found.name not in _WHEN_USED]
     for module in modules:
         importlib.import_module(f"{__package__}.{module}")
     _link_callbacks()

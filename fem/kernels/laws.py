@@ -1,4 +1,7 @@
-"""Joint laws. The built-in one is looseness, a spring and a slider in series, in each direction."""
+"""Joint laws. The built-in one is looseness, a spring and a slider in series, in each direction.
+
+With pinching, the slider gives way along a reloading path that aims at the furthest point so far.
+"""
 
 from collections.abc import Callable
 from weakref import WeakValueDictionary
@@ -8,6 +11,11 @@ from fem.kernels.records import ACTUAL, CLOSED, Floats, Joints, JointStates, Law
 
 PYTHON_LAWS: WeakValueDictionary[int, Callable[[int, int, int, int], int]] = WeakValueDictionary()
 """By `Laws.key`: what evaluates the laws written in Python, given the addresses of `respond`'s arrays."""
+
+# What each side of a pinched joint remembers, none of which falls: its slip; that slip when the other side
+# last gave way; the furthest point that it has aimed at; and the one that it will aim at next.
+_SLIP, _OLD_SLIP, _PEAK, _TARGET = range(4)
+PINCHED_SLOTS = 4
 
 
 class LawFailed(Exception):
@@ -66,6 +74,70 @@ def _resist(
     return force, slope, 0.0
 
 
+@subroutine
+def _backbone(side: Side, points: Points, deformation: float) -> tuple[float, float, float]:
+    """At or past first yield: the force, its slope, and the stiffness of unloading from there."""
+    force, slope = side.capacity, 0.0
+    if side.curved:
+        force, slope, _ = _interpolate(side, points, deformation)
+    unloading = side.stiffness
+    if side.softening:
+        # Any softer than the secant, a cycle would give out energy.
+        ductility = deformation / _first_yield(side, points)
+        unloading = max(unloading * ductility**-side.softening, force / deformation)
+    return force, slope, unloading
+
+
+@inline
+def _first_yield(side: Side, points: Points) -> float:
+    deformation: float = points[side.first_point + 1].x if side.curved else side.capacity / side.stiffness
+    return deformation
+
+
+@subroutine
+def _resist_pinched(
+    side: Side, points: Points, strain: float, own: int, other: int, memory: Floats
+) -> tuple[float, float]:
+    """Force and tangent of the side that bears, at this elastic `strain`. Its slots of the `memory` start at
+    `own`, and are brought up to date."""
+    first_yield = _first_yield(side, points)
+    deformation = strain + memory[own + _SLIP] - memory[other + _SLIP]
+    target = max(memory[own + _TARGET], first_yield)
+    top, _, stiffness = _backbone(side, points, target)
+    start = memory[own + _OLD_SLIP] - memory[other + _SLIP]
+    pinch = start + side.pinch_deformation * (target - (1 - side.pinch_force) * top / stiffness - start)
+    unloading = stiffness
+    if deformation >= target:
+        bound, slope, unloading = _backbone(side, points, deformation)
+    elif deformation > pinch or pinch <= start:
+        slope = (1 - side.pinch_force) * top / (target - pinch)
+        bound = top - slope * (target - deformation)
+    else:
+        slope = side.pinch_force * top / (pinch - start)
+        bound = slope * (deformation - start)
+    if stiffness * strain <= bound + 1e-12 * top:
+        return stiffness * strain, stiffness
+    memory[own + _SLIP] += strain - bound / unloading
+    memory[own + _PEAK] = memory[own + _TARGET] = max(target, deformation)
+    memory[other + _OLD_SLIP] = memory[other + _SLIP]
+    if deformation > pinch:
+        growth = side.damage * (memory[own + _PEAK] / first_yield - 1)
+        memory[other + _TARGET] = memory[other + _PEAK] * (1 + growth)
+    return bound, slope
+
+
+@subroutine
+def _pinched(law: Law, points: Points, deformation: float, memory: Floats) -> tuple[float, float]:
+    elastic = deformation - memory[_SLIP] + memory[PINCHED_SLOTS + _SLIP]
+    if elastic >= law.ahead.looseness:
+        return _resist_pinched(law.ahead, points, elastic - law.ahead.looseness, 0, PINCHED_SLOTS, memory)
+    if -elastic >= law.behind.looseness:
+        strain = -elastic - law.behind.looseness
+        force, tangent = _resist_pinched(law.behind, points, strain, PINCHED_SLOTS, 0, memory)
+        return -force, tangent
+    return 0.0, 0.0
+
+
 @inline
 def _closed(
     law: Law, points: Points, deformation: float, compression: float, gap: bool
@@ -96,6 +168,10 @@ def respond(
         points = laws.points[law.first_point :]
         if law.python:
             in_python = True
+        elif response == ACTUAL and law.ahead.pinched:
+            for slot in range(at, at + law.history_size):
+                after[slot] = before[slot]
+            force, tangent = _pinched(law, points, state.deformation, after[at:])
         elif response == ACTUAL:
             slip_ahead, slip_behind = (before[at], before[at + 1]) if law.history_size else (0.0, 0.0)
             elastic = state.deformation - slip_ahead + slip_behind

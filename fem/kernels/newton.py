@@ -116,7 +116,7 @@ def converged(error: float, previous: float) -> bool:
 
 
 @subroutine
-def _line_search(frame: Frame, before: Floats, trial: Trial, work: Workspace, curvature: float) -> float:
+def line_search(frame: Frame, before: Floats, trial: Trial, work: Workspace, curvature: float) -> float:
     """The share of the step at which the energy stops falling; infinity if it never does.
 
     `curvature` is the step's work on the tangent. All else counts as linear along the step, so a trial costs
@@ -252,7 +252,7 @@ def iterate(
                 touching = touching or (state.tangent > 0 and abs(state.force) <= 1e-9 * scale)
             return UNSTABLE if level == NO_FACTORS else CONVERGED, level, iteration + 1, touching
 
-        share = _line_search(frame, before, trial, work, curvature) if len(frame.joints) else 1.0
+        share = line_search(frame, before, trial, work, curvature) if len(frame.joints) else 1.0
         if share == inf:
             return RUNAWAY, level, iteration + 1, False
         add(trial.x, share, step)

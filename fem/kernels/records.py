@@ -103,7 +103,11 @@ NODAL_SPRING = record("first second joint pair")
 NodalSprings = Annotated[Array, NODAL_SPRING, 1]
 
 # One direction of a built-in law. Its rows of the law's points are a curve, or else a table by axial force.
-SIDE = record("first_point points curved yields", "stiffness looseness capacity")
+# The last four are those of fem.Pinching.
+SIDE = record(
+    "first_point points curved yields pinched",
+    "stiffness looseness capacity pinch_deformation pinch_force softening damage",
+)
 Side = Annotated[Any, SIDE, 0]
 # `python` laws are evaluated by a callback. `lower` and `upper` are the deformations at which it breaks.
 LAW = record(

@@ -1,7 +1,7 @@
-"""The built-in joint law: looseness, then a line, a yield plateau or a test curve."""
+"""The built-in joint law: looseness, then a line, a yield plateau or a test curve, perhaps with pinching."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
@@ -10,10 +10,33 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.kernels.laws import respond
+from fem.kernels.laws import PINCHED_SLOTS, respond
 from fem.kernels.records import ACTUAL, JOINT, JOINT_STATE, PINNED
 from fem.model.laws import JointLaw, LawResponse, pack_laws
-from fem.model.values import finite, not_negative, positive
+from fem.model.values import finite, not_negative, positive, single
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pinching:
+    """How a joint that has yielded reloads: softly to a pinch point, and then to its furthest point so far.
+
+    force: the force at the pinch point, as a share of that at the furthest point.
+    deformation: where the pinch point lies, as a share of the way from zero force to the line of unloading
+    from the furthest point.
+    softening: the stiffness of unloading is the first slope times ductility to the power of minus this.
+    damage: each half cycle that passes its pinch point moves the other side's furthest point outwards, by
+    this share of it for each unit of ductility above one.
+    """
+
+    deformation: float
+    force: float
+    softening: float = 0.0
+    damage: float = 0.0
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            if not 0 <= single(key, value) <= 1:
+                raise InputError(f"the pinching's {key} must be between 0 and 1, not {value:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +51,7 @@ class Joint(JointLaw):
     limit: the deformation past the looseness at which it breaks.
     negative: another joint, whose positive side serves as this one's negative side.
     only: the one direction in which it resists.
+    pinching: how it reloads and degrades once it has passed its capacity, or the first point of its curve.
     """
 
     stiffness: float | None = None
@@ -39,6 +63,7 @@ class Joint(JointLaw):
     limit: float | None = None
     negative: "Joint | None" = None
     only: Literal["positive", "negative"] | None = None
+    pinching: Pinching | None = None
 
     def __post_init__(self) -> None:
         if sum(given is not None for given in (self.stiffness, self.curve, self.axial)) != 1:
@@ -57,10 +82,23 @@ class Joint(JointLaw):
             raise InputError(f"only must be 'positive' or 'negative', not {self.only!r}")
         if self.negative is not None and (self.only or self.negative.only or self.negative.negative):
             raise InputError("a joint with a negative side cannot also use only, or nest another side")
+        if self.pinching is not None or (self.negative and self.negative.pinching):
+            self._take_pinching()
         if self.curve is not None:
             object.__setattr__(self, "curve", _checked_curve(self.curve, self.unloading))
         if self.axial is not None:
             object.__setattr__(self, "axial", _checked_axial(self.axial))
+
+    def _take_pinching(self) -> None:
+        if self.pinching is None:
+            raise InputError("the negative side has pinching, so the positive side needs it too")
+        if not isinstance(self.pinching, Pinching):
+            raise InputError(f"expected fem.Pinching(deformation=..., force=...), not {self.pinching!r:.60}")
+        if self.only or (self.curve is None and not (self.stiffness and self.capacity)):
+            raise InputError("pinching needs a curve, or a stiffness and a capacity, in both directions")
+        object.__setattr__(self, "unloading", "elastic")
+        if self.negative and not self.negative.pinching:
+            object.__setattr__(self, "negative", replace(self.negative, pinching=self.pinching))
 
     @cached_property
     def _sides(self) -> tuple["Joint", "Joint"]:
@@ -78,7 +116,9 @@ class Joint(JointLaw):
 
     @property
     def history_size(self) -> int:  # type: ignore[override]
-        """Two if it can yield, for its plastic slip in each direction; otherwise none."""
+        """Two if it can yield, for its plastic slip in each direction; more with pinching; otherwise none."""
+        if self.pinching:
+            return 2 * PINCHED_SLOTS
         return 2 if any(side._yields for side in self._sides) else 0
 
     @property
@@ -128,7 +168,7 @@ class Joint(JointLaw):
         return np.maximum(first, second) if self.one_sided else np.minimum(first, second)
 
     def respond(self, deformation: Floats, history: Floats, compression: Floats) -> LawResponse:
-        """Looseness, spring and slider in series. The history is the slip in each direction."""
+        """Looseness, spring and slider in series. The history starts at zero."""
         shape, size = np.shape(deformation), self.history_size
         joints, states = np.zeros(np.size(deformation), JOINT), np.zeros(np.size(deformation), JOINT_STATE)
         joints["law"], joints["scale"], joints["memory"] = PINNED + 1, 1.0, size * np.arange(len(joints))
@@ -154,9 +194,11 @@ class Joint(JointLaw):
                     len(rows),
                     bool(side.curve),
                     side._yields,
+                    bool(side.pinching),
                     slope,
                     side.looseness,
                     side.capacity or 0.0,
+                    *(astuple(side.pinching) if side.pinching else (0.0,) * 4),
                 )
             )
             points += [(*row, 0.0)[:3] for row in rows]
@@ -192,7 +234,9 @@ def _checked_curve(curve: Sequence[Sequence[float]], unloading: str) -> tuple[tu
     not_negative("a force on the curve", points[:, 1])
     slopes = np.diff(points[:, 1], prepend=0) / np.diff(points[:, 0], prepend=0)
     if unloading == "elastic" and (slopes > slopes[0] * (1 + 1e-9)).any():
-        raise InputError("elastic unloading needs a curve that is steepest at its start; use looseness")
+        raise InputError(
+            "elastic unloading and pinching need a curve that is steepest at its start; use looseness"
+        )
     return tuple(map(tuple, points.tolist()))
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.kernels.records import LAW, POINT, Laws
+from fem.kernels.records import LAW, POINT, SIDE, Laws
 
-NO_SIDE = (0, 0, 0, 0, 0.0, 0.0, 0.0)
+NO_SIDE = np.zeros((), SIDE).item()
 _BUILT_IN = (0, 1, 0, 0, 0, 0.0, -np.inf, np.inf, NO_SIDE, NO_SIDE)
 
 

@@ -80,6 +80,8 @@ def _law(law: JointLaw, action: str, motion: str, force: str) -> Iterator[str]:
     if law.axial:
         capacity = f", capacity {action}" if len(law.axial[0]) == 3 else ""
         yield f"by (compression {force}, stiffness {action}/{motion}{capacity}) {_points(law.axial)}"
+    if law.pinching:
+        yield "pinching " + ", ".join(f"{key} {number(v, DIGITS)}" for key, v in vars(law.pinching).items())
     if law.only:
         yield f"resists {law.only} movement only"
     if law.negative:

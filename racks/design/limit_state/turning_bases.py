@@ -85,4 +85,4 @@ def _turning(law: fem.JointLaw | None, entry: BaseData) -> fem.Joint | None:
     moment = np.min([np.interp(load, *table.T) for table in strengths], axis=0)
     moment = moment.clip(None, min(law.capacity or np.inf, entry.moment or np.inf))
     rows = np.column_stack([load, np.interp(load, own[:, 0], own[:, 1]), moment])
-    return replace(law, stiffness=None, capacity=None, axial=rows.tolist())
+    return replace(law, stiffness=None, capacity=None, pinching=None, axial=rows.tolist())
