@@ -71,7 +71,10 @@ def _unloaded(model: Model) -> Model:
 def _require_support(model: Model, influence: Influence) -> None:
     if (column := AT_NODES.index(influence.quantity) - 3) >= 0:
         direction, supports = ("x", "y", "rotation")[column], model.supports
-        if influence.target not in supports["node"][supports[direction] != PINNED]:
+        held = supports[direction] != PINNED
+        if column < 2:
+            held = held | (supports["angle"] != 0)
+        if influence.target not in supports["node"][held]:
             raise InputError(f"no support holds node {model.node_names[influence.target]!r} in {direction}")
 
 

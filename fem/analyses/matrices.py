@@ -36,7 +36,7 @@ class Matrices(NamedTuple):
 def matrices(
     model: Model, *, case: str | None = None, mass_from: str | None = None, divisions: int = 1
 ) -> Matrices:
-    """Assemble K, Kg and M on the directions that no support fixes.
+    """Assemble K, Kg and M on the directions that no support fixes, and no constraint makes dependent.
 
     Every joint, tie and contact counts, at its stiffness once looseness has closed.
     case: the load whose first-order axial forces make Kg; by default the default case, or the only load.
@@ -59,7 +59,7 @@ def matrices(
         line = mesh.elements["line"][element]
         names.append(f"{model.member_names[line]}:{element - mesh.lines['first_element'][line] + 1}")
     unknowns = tuple((names[slot // 3], DIRECTIONS[slot % 3]) for slot in structure.free.tolist())
-    K, Kg, M = (to_sparse(pattern, blocks) for blocks in (elastic, geometric, mass))
+    K, Kg, M = (to_sparse(pattern, structure.reduced(blocks)) for blocks in (elastic, geometric, mass))
     return Matrices(K, Kg, M, unknowns)
 
 

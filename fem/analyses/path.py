@@ -89,7 +89,7 @@ def trace_path(
     request = _Request(Load.named(model, name), name, slot, driven, size, until == "peak", steps, progress)
 
     initial = problem.unfavourable(request.load.stages[-1], name)[0]
-    if driven and slot not in initial.structure.free:
+    if driven and slot not in initial.structure.movable:
         raise InputError(
             f"node {node!r} cannot be driven in {direction}: it is held, or only pins meet there"
         )

@@ -10,9 +10,10 @@ from fem.arrays import Floats, Index, Ints, empty_records, expand
 from fem.discrete.yielding import Materials
 from fem.errors import InputError
 from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
-from fem.kernels.records import AXIAL, ELEMENT, LINE, NODE, FrameTables, Laws, LoadTables
+from fem.kernels.records import AXIAL, ELEMENT, LINE, LINK, NODE, PINNED, FrameTables, Laws, LoadTables
 from fem.limits import MAX_ELEMENTS
 from fem.model.checks import check_model
+from fem.model.constraints import body_bars
 from fem.model.frame import Model
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw, pack_laws
@@ -36,6 +37,7 @@ class ModeShift(NamedTuple):
 class Tables(NamedTuple):
     """A model's numbers as kernels read them. The model itself supplies only names and load combinations.
 
+    axial_links: they end with a bar of no stiffness for each rigid body, which turns with it.
     materials: how its sections yield, in an inelastic analysis.
     """
 
@@ -51,6 +53,9 @@ class Tables(NamedTuple):
         """Those of a private copy of the model, once it is checked, so that later changes cannot reach
         them."""
         frame, loads = check_model(model)
+        if model.constraints:
+            bars = np.array([(*ends, PINNED, AXIAL) for ends in body_bars(model)], LINK)
+            frame = frame._replace(links=np.concatenate([frame.links, bars], dtype=LINK))
         axial_links = int(np.count_nonzero(frame.links["direction"] == AXIAL)) if len(frame.links) else 0
         return cls(model.copy(), frame, loads, pack_laws(laws_of(model)), axial_links)
 

@@ -16,9 +16,10 @@ _WIDEST_FRONT = 24
 _SMALL = 2_000
 
 
-def pattern_of(pairs: Pairs, status: Ints, lines: Lines, elements: int) -> Pattern:
-    """`pairs` are the nodes of each element, and then of each link. Nodes inside the `lines` go first."""
-    nodes, inner = len(status) // 3, elements - len(lines)
+def pattern_of(pairs: Pairs, status: Ints, lines: Lines, elements: int, *, tied: bool = False) -> Pattern:
+    """`pairs` are the nodes of each element, and then of each link. Nodes inside the `lines` go first, unless
+    the frame is `tied`: constraints connect far more nodes than those."""
+    nodes, inner = len(status) // 3, 0 if tied else elements - len(lines)
     scratch, order, outer = np.empty(4 * (nodes + len(pairs)), np.int64), np.empty(nodes, np.int64), pairs
     if inner:
         outer = np.empty(len(pairs) - inner, PAIR)
@@ -31,7 +32,7 @@ def pattern_of(pairs: Pairs, status: Ints, lines: Lines, elements: int) -> Patte
     )
     blocks = find_fill(pattern, scratch)
     if blocks > len(pattern.rows):
-        if nodes - inner > _SMALL:
+        if tied or nodes - inner > _SMALL:
             front, order[inner:] = order.copy(), _minimum_degree(outer, nodes - inner)
             if (fewer := find_fill(pattern, scratch)) > blocks:
                 order[:] = front

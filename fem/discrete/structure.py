@@ -7,16 +7,31 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
+from fem.discrete.constraints import UNCONSTRAINED, Elimination
 from fem.discrete.mesh import Mesh, Tables, laws_of
 from fem.discrete.pattern import pattern_of
 from fem.discrete.python_laws import PythonLaws
 from fem.discrete.yielding import ALL_ELASTIC, InelasticElements
 from fem.errors import MechanismError, listed
 from fem.kernels import records
+from fem.kernels.constraints import gather, reduce_matrix, spread
 from fem.kernels.laws import LawFailed, respond
 from fem.kernels.loading import share_loads
 from fem.kernels.meshing import connect, place_joints
-from fem.kernels.records import AXIAL, CLOSED, FREE, HELD, IDLE, PINNED, Frame, JointStates, Laws, Loading
+from fem.kernels.records import (
+    AXIAL,
+    CLOSED,
+    FREE,
+    HELD,
+    IDLE,
+    PINNED,
+    Blocks,
+    Frame,
+    JointStates,
+    Laws,
+    Loading,
+    Tangents,
+)
 from fem.kernels.vectors import random_forces, size_of
 from fem.model.frame import DIRECTIONS
 from fem.model.joints import Joint
@@ -47,10 +62,18 @@ class Structure:
         if materials := mesh.tables.materials:
             self.inelastic = InelasticElements(materials, mesh.elements, tables.members, self.history_size)
             self.history_size = self.inelastic.stop
+        self._movable: Ints | None = None
+        if mesh.model.constraints or _askew(tables):
+            elimination = Elimination(mesh, status)
+            pattern = pattern_of(elimination.with_pairs(pairs[:linked]), status, mesh.lines, m, tied=True)
+            constraints, self._movable = elimination.arrays(pattern, linked), elimination.movable
+        else:
+            pattern, constraints = pattern_of(pairs[:linked], status, mesh.lines, m), UNCONSTRAINED
         self.frame = Frame(
             mesh.elements, nodal[:springs], joints[:nonlinear], stiffness[: self.springs], laws,
-            pattern_of(pairs[:linked], status, mesh.lines, m), mesh.member_length, mesh.extent,
+            pattern, mesh.member_length, mesh.extent,
             FORMULATIONS[element], records.ACTUAL, self.inelastic.arrays if self.inelastic else ALL_ELASTIC,
+            constraints,
         )  # fmt: skip
         self._python_laws: PythonLaws | None = None
         self.follows_axial = False
@@ -68,7 +91,7 @@ class Structure:
         """
         mesh, old = self.mesh, self.frame
         elements, nodal, joints, stiffness, laws, pattern = old[:6]
-        if mesh.count > len(mesh.lines):
+        if mesh.count > len(mesh.lines) or old.constraints.slots:
             return False
         mesh.lay_out(tables)
         if mesh.curved or len(mesh.axial_load_edges()):
@@ -87,6 +110,7 @@ class Structure:
             old.formulation,
             old.response,
             old.yielding,
+            old.constraints,
         )
         if self.nonlinear:
             self._place_joints()
@@ -192,7 +216,7 @@ class Structure:
     def link_springs(self) -> Ints:
         axial = self.mesh.model.links["direction"] == AXIAL
         springs = np.empty(len(axial), np.intp)
-        springs[axial] = np.arange(self.axial.stop - self.mesh.tables.axial_links, self.axial.stop)
+        springs[axial] = self.axial.stop - self.mesh.tables.axial_links + np.arange(np.count_nonzero(axial))
         springs[~axial] = np.arange(self.axial.stop + self._supports, self.springs)
         return springs
 
@@ -215,6 +239,38 @@ class Structure:
     def free(self) -> Ints:
         """The slots of nodes that have an equation."""
         return np.flatnonzero(self.frame.pattern.status == FREE)
+
+    @property
+    def movable(self) -> Ints:
+        """Those, and the dependent slots that follow them."""
+        return self.free if self._movable is None else self._movable
+
+    @cached_property
+    def _as_built(self) -> Tangents:
+        tangents = np.zeros(self.mesh.count, records.TANGENT)
+        tangents["cos"], tangents["sin"] = self.mesh.elements["cos"], self.mesh.elements["sin"]
+        return tangents
+
+    def reduced(self, blocks: Blocks) -> Blocks:
+        """A matrix with the dependent slots eliminated, so that it is right on the `free` ones."""
+        if len(self.frame.constraints.terms):
+            blocks = copy_records(blocks)
+            reduce_matrix(self.frame.constraints, self.mesh.elements, self._as_built, blocks)
+        return blocks
+
+    def gathered(self, forces: Floats) -> Floats:
+        """The forces, with those on dependent slots handed to the slots that they follow."""
+        forces = np.array(forces, float)
+        gather(
+            self.frame.constraints.terms, self.mesh.elements, self._as_built, forces, np.empty(len(forces))
+        )
+        return forces
+
+    def spread(self, x: Floats) -> Floats:
+        """A small movement of the `free` slots, with that of the dependent ones filled in."""
+        x = np.array(x, float)
+        spread(self.frame.constraints.terms, self.mesh.elements, self._as_built, x)
+        return x
 
     @cached_property
     def weights(self) -> Floats:
@@ -246,6 +302,16 @@ class Structure:
         ranked = np.argsort(-np.round(sizes.ravel() / (largest(sizes) or 1), 6), kind="stable")
         moving = ranked[: np.count_nonzero(sizes > 0.05 * largest(sizes))]
         return [(self.mesh.node_name(slot // 3), DIRECTIONS[slot % 3]) for slot in moving]
+
+
+def _askew(tables: records.FrameTables) -> bool:
+    """Whether any support is inclined, or any member is offset across its axis."""
+    columns = (
+        tables.supports["angle"],
+        tables.members["start_offset_across"],
+        tables.members["end_offset_across"],
+    )
+    return any(map(np.count_nonzero, columns))
 
 
 def describe(moves: list[tuple[str, str]]) -> str:

@@ -56,6 +56,7 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
                 member.name or "-".join(member.nodes), *member.nodes, member.section,
                 start=start, end=end, kind=member.kind,
                 start_offset=member.start_offset, end_offset=member.end_offset, bow=member.bow,
+                start_offset_across=member.start_offset_across, end_offset_across=member.end_offset_across,
             )  # fmt: skip
     for number, link in enumerate(frame.links, 1):
         with located(f"links[{number}]"):
@@ -64,8 +65,13 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
             model.add_link(name, *link.nodes, joint, direction=link.direction)
     for node, support in frame.supports.items():
         with located(f"supports.{node}"):
-            x, y, rotation = (_joint(model, frame, joint, direction) for direction, joint in support)
-            model.add_support(node, x=x, y=y, rotation=rotation)
+            x, y, rotation = (
+                _joint(model, frame, getattr(support, way), way) for way in ("x", "y", "rotation")
+            )
+            model.add_support(node, x=x, y=y, rotation=rotation, angle=support.angle)
+    for number, constraint in enumerate(frame.constraints, 1):
+        with located(f"constraints[{number}]"):
+            model.add_constraint(constraint.nodes, equal=constraint.equal, rigid=constraint.rigid)
     for node, mass in frame.masses.items():
         with located(f"masses.{node}"):
             model.add_mass(node, **dict(mass))

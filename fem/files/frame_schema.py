@@ -64,6 +64,8 @@ class MemberProperties(Entry):
     kind: Annotated[Literal["beam", "truss", "tension", "compression"], one_of("kind", *KINDS)] = "beam"
     start_offset: Length = 0.0
     end_offset: Length = 0.0
+    start_offset_across: Length = 0.0
+    end_offset_across: Length = 0.0
     bow: Ratio = 0.0
 
 
@@ -84,6 +86,16 @@ class SupportEntry(Entry):
     x: Spring = "free"
     y: Spring = "free"
     rotation: Spring = "free"
+    angle: Ratio = 0.0
+
+
+class ConstraintEntry(Entry):
+    nodes: list[Name]
+    equal: Annotated[
+        list[Annotated[Literal["x", "y", "rotation"], one_of("direction", "x", "y", "rotation")]],
+        BeforeValidator(lambda ways: [ways] if isinstance(ways, str) else ways),
+    ] = []
+    rigid: StrictBool = False
 
 
 def _spelled_out(support: Any) -> Any:
@@ -197,6 +209,7 @@ class FrameFile(PartsFile):
     nodes: dict[str, Point]
     members: list[MemberEntry] = []
     links: list[LinkEntry] = []
+    constraints: list[ConstraintEntry] = []
     supports: dict[str, Annotated[SupportEntry, BeforeValidator(_spelled_out)]] = {}
     masses: dict[str, Annotated[MassEntry, BeforeValidator(_by_direction)]] = {}
     loads: list[LoadEntry] = []

@@ -33,8 +33,14 @@ def document_from(model: Model) -> Document:
         ],
         "supports": {
             nodes[node]: {"x": restraints[x], "y": restraints[y], "rotation": restraints[rotation]}
-            for node, x, y, rotation in model.supports.rows()
+            | ({"angle": angle} if angle else {})
+            for node, x, y, rotation, angle in model.supports.rows()
         },
+        "constraints": [
+            {"nodes": [nodes[node] for node in tied]}
+            | ({"equal": [DIRECTIONS[way] for way in equal]} if equal else {"rigid": True})
+            for tied, equal in model.constraints
+        ],
         "masses": _masses(model),
         "loads": _loads(model),
         "combinations": {
@@ -75,14 +81,30 @@ def _joint(name: str, law: JointLaw) -> Document:
 
 
 def _member(model: Model, index: int, row: tuple[Any, ...]) -> Document:
-    first, second, section, start, end, kind, start_offset, end_offset, bow = row
+    (
+        first,
+        second,
+        section,
+        start,
+        end,
+        kind,
+        start_offset,
+        end_offset,
+        bow,
+        start_across,
+        end_across,
+        sags,
+    ) = row
     optional = {
         "start": start and model.joint_names[start],
         "end": end and model.joint_names[end],
         "kind": kind and KINDS[kind],
         "start_offset": start_offset,
         "end_offset": end_offset,
+        "start_offset_across": start_across,
+        "end_offset_across": end_across,
         "bow": bow,
+        "sags": bool(sags),
     }
     return {
         "name": model.member_names[index],

@@ -4,10 +4,19 @@ The rotations of joints are removed by static condensation, element by element, 
 """
 
 from fem.kernels.compiling import inline, kernel, subroutine
+from fem.kernels.constraints import gather, reduce_matrix, spread
 from fem.kernels.elements import axial_stretch, tangent_forces
 from fem.kernels.ldl import SINGULAR, add_to_row, constrain, decompose, substitute
 from fem.kernels.records import RIGID, Block, Factors, Flexibility, Floats, Frame, Matrix, Stiffness, Tangent
-from fem.kernels.transformation import Four, add_to_nodes, deformations, end_forces, movement_of
+from fem.kernels.transformation import (
+    Four,
+    add_spring_force,
+    add_to_nodes,
+    along_spring,
+    deformations,
+    end_forces,
+    movement_of,
+)
 from fem.kernels.vectors import assign, fill
 
 
@@ -35,9 +44,7 @@ def multiply(frame: Frame, stiffness: Stiffness, x: Floats, forces: Floats) -> N
         )
     for k in range(len(frame.nodal)):
         spring = frame.nodal[k]
-        force = springs[3 * m + k] * (x[spring.second] - x[spring.first])
-        forces[spring.first] -= force
-        forces[spring.second] += force
+        add_spring_force(spring, springs[3 * m + k] * (along_spring(spring, x) - x[spring.first]), forces)
 
 
 @kernel
@@ -55,7 +62,7 @@ def deform(frame: Frame, stiffness: Stiffness, x: Floats, stretch: Floats) -> fl
         work += q[0] * v[0] + q[1] * v[1] + q[2] * v[2] + q[3] * v[3]
         work += t.k_arm0 * movement[2] ** 2 + t.k_arm1 * movement[3] ** 2
     for k in range(len(frame.nodal)):
-        stretch[3 * m + k] = x[frame.nodal[k].second] - x[frame.nodal[k].first]
+        stretch[3 * m + k] = along_spring(frame.nodal[k], x) - x[frame.nodal[k].first]
     for i in range(len(stretch)):
         work += stiffness.springs[i] * stretch[i] ** 2
     return work
@@ -134,8 +141,10 @@ def assemble(frame: Frame, factors: Factors) -> int:
         add_to_row(blocks[at].r, -down[0], -down[1], r0[3])
     for k in range(len(frame.nodal)):
         spring, stiffness = frame.nodal[k], springs[3 * m + k]
-        direction = spring.second % 3
-        _add_to_diagonal(blocks[pattern.columns[spring.second // 3].start], direction, stiffness)
+        direction, block = spring.second % 3, blocks[pattern.columns[spring.second // 3].start]
+        _add_to_diagonal(block, direction, stiffness * spring.cos**2)
+        _add_to_diagonal(block, spring.other % 3, stiffness * spring.sin**2)
+        block.x.y = block.y.x = block.y.x + stiffness * spring.cos * spring.sin
         if spring.pair >= 0:
             _add_to_diagonal(blocks[pattern.columns[spring.first // 3].start], direction, stiffness)
             _add_to_diagonal(blocks[pattern.pairs[spring.pair].block], direction, -stiffness)
@@ -147,7 +156,17 @@ def eliminate(frame: Frame, factors: Factors, own_roots: int, definite: bool) ->
     """Decompose the assembled blocks. Returns the Wittrick-Williams count of roots passed, or SINGULAR."""
     if definite and own_roots:
         return SINGULAR
-    constrain(frame.pattern, factors.blocks, factors.diagonal)
+    pattern, constraints = frame.pattern, frame.constraints
+    whole, tied = constraints.scratch[1], len(pattern.order) if len(constraints.terms) else 0
+    for node in range(tied):
+        block = factors.blocks[pattern.columns[node].start]
+        whole[3 * node], whole[3 * node + 1], whole[3 * node + 2] = block.x.x, block.y.y, block.r.r
+    if tied:
+        reduce_matrix(constraints, frame.elements, factors.stiffness.elements, factors.blocks)
+    constrain(pattern, factors.blocks, factors.diagonal)
+    # What the constraints cancel leaves its rounding behind, and the diagonal is the measure of that.
+    for slot in range(3 * tied):
+        factors.diagonal[slot] = max(factors.diagonal[slot], whole[slot])
     negative = decompose(frame.pattern, factors.blocks, factors.pivots, definite)
     return SINGULAR if negative == SINGULAR else negative + own_roots
 
@@ -164,7 +183,12 @@ def solve(frame: Frame, factors: Factors, forces: Floats, x: Floats) -> None:
             joint0, joint1 = _joint_rotations(f, -forces[joints + e], -forces[joints + m + e])
             q = tangent_forces(tangents[e], axial[e], (0.0, joint0, joint1, 0.0))
             add_to_nodes(frame.elements[e], end_forces(tangents[e], q), x)
+    terms = frame.constraints.terms
+    if len(terms):
+        gather(terms, frame.elements, tangents, x, frame.constraints.scratch[1])
     substitute(frame.pattern, factors.blocks, x)
+    if len(terms):
+        spread(terms, frame.elements, tangents, x)
     for e in range(m):
         f, turned = factors.flexibility[e], (0.0, 0.0)
         if f.f00 or f.f11 or f.f01:

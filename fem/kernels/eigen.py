@@ -23,7 +23,7 @@ from fem.kernels.records import (
 )
 from fem.kernels.survey import safe_compression
 from fem.kernels.transformation import as_built
-from fem.kernels.vectors import add, assign, dot, fill, random_forces
+from fem.kernels.vectors import add, assign, dot, fill, largest, random_forces
 
 # No root is sought past this axial strain, where a frame has long stopped meaning anything.
 _GREATEST_STRAIN = 1e6
@@ -58,7 +58,7 @@ class Search(NamedTuple):
 def safe_factors(frame: Frame, held: AxialForces, scaled: AxialForces, safe: Floats) -> tuple[float, float]:
     """Set the λ up to which each element is safe. Returns their least, and the highest λ worth seeking on any
     mesh, which is zero if nothing is compressed."""
-    least, highest = inf, inf
+    least, highest, toppling = inf, inf, 0.0
     for e in range(len(frame.elements)):
         element, force = frame.elements[e], scaled[e]
         compression, safe[e] = 0.5 * abs(force.rise) - force.average, inf
@@ -70,6 +70,9 @@ def safe_factors(frame: Frame, held: AxialForces, scaled: AxialForces, safe: Flo
                 frame.stiffness[2 * len(safe) + e] * element.length / (element.station1 - element.station0)
             )
             least, highest = min(least, safe[e]), min(highest, _GREATEST_STRAIN * rigidity / compression)
+        toppling = max(toppling, -min(force.turning0, force.turning1))
+    if toppling > 0:
+        highest = min(highest, _GREATEST_STRAIN * largest(frame.stiffness) * frame.length**2 / toppling)
     return least, highest if highest < inf else 0.0
 
 
@@ -81,6 +84,8 @@ def tangents_at(frame: Frame, pencil: Pencil, value: float, tangents: Tangents) 
         axial = mean, rise, held.arm0 + value * scaled.arm0, held.arm1 + value * scaled.arm1
         as_built(element, tangents[e])
         set_stiffness(element, tangents[e], bending_of(element, frame.formulation, mean), axial)
+        tangents[e].k_arm0 += held.turning0 + value * scaled.turning0
+        tangents[e].k_arm1 += held.turning1 + value * scaled.turning1
 
 
 @kernel

@@ -3,7 +3,7 @@
 from math import hypot, inf
 
 from fem.kernels.compiling import inline, kernel
-from fem.kernels.records import BEAM, PINNED, FrameTables, Ints, LoadTables
+from fem.kernels.records import BEAM, PINNED, TENSION, FrameTables, Ints, LoadTables
 from fem.kernels.vectors import overall_size
 
 # Distances typed to a few digits may overshoot an inclined member's length by this share.
@@ -17,6 +17,7 @@ _OVERSHOOT = 1e-4
     OFFSET_ON_BAR,
     BOW_ON_BAR,
     BOW_TOO_LARGE,
+    SAGS_WITHOUT_TENSION,
     DUPLICATE,
     UNREACHED_NODE,
     TWO_SUPPORTS,
@@ -24,7 +25,7 @@ _OVERSHOOT = 1e-4
     LINE_LOAD_BACKWARDS,
     POINT_LOAD_BEYOND,
     SOUND,
-) = range(14)
+) = range(15)
 
 Fault = tuple[int, int, int]
 """What is wrong, at which member or node, and the member that it duplicates."""
@@ -46,7 +47,7 @@ def first_fault(tables: FrameTables, loads: LoadTables, least: float, scratch: I
     """The first fault of the first kind found, and the distance that counts as none, which is at `least`
     that.
 
-    scratch: 6 × nodes + members, of zeros.
+    scratch: 6 × nodes + members, of zeros, but for a 1 at each node that a constraint reaches.
     """
     nodes, members, n, found = tables.nodes, tables.members, len(tables.nodes), (SOUND + 0, -1, -1)
     reached, head, latest, following = (
@@ -63,13 +64,15 @@ def first_fault(tables: FrameTables, loads: LoadTables, least: float, scratch: I
     for at in range(len(members)):
         member, length = members[at], _length(tables, at)
         bar, offsets = member.kind != BEAM, member.start_offset + member.end_offset
+        eccentric = member.start_offset_across != 0 or member.end_offset_across != 0
         found = _first(found, length <= tiny, ZERO_LENGTH, at)
         found = _first(found, not bar and tables.sections[member.section].I == 0, BEAM_WITHOUT_I, at)
         found = _first(found, bar and max(member.start, member.end) > PINNED, JOINT_ON_BAR, at)
         found = _first(found, offsets >= length * (1 - 1e-6), OFFSETS_TOO_LONG, at)
-        found = _first(found, bar and offsets > 0, OFFSET_ON_BAR, at)
+        found = _first(found, bar and (offsets > 0 or eccentric), OFFSET_ON_BAR, at)
         found = _first(found, bar and member.bow != 0, BOW_ON_BAR, at)
         found = _first(found, abs(member.bow) > 0.1, BOW_TOO_LARGE, at)
+        found = _first(found, member.sags != 0 and member.kind != TENSION, SAGS_WITHOUT_TENSION, at)
         reached[member.first] = reached[member.second] = 1
     for lower in range(n):
         at = head[lower] - 1

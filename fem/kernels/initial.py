@@ -12,8 +12,9 @@ from fem.kernels.vectors import dot, fill, random_forces
 
 
 @kernel
-def factorise_initial(frame: Frame, factors: Factors, scratch: Matrix) -> float:
-    """Factorise the elastic stiffness with the springs already in `factors`. scratch (2, unknowns).
+def factorise_initial(frame: Frame, factors: Factors, tension: float, scratch: Matrix) -> float:
+    """Factorise the elastic stiffness with the springs already in `factors`, and the geometric stiffness of
+    this `tension` in every chord. scratch (2, unknowns).
 
     Returns the relative error of one solution: rounding in the matrix, against the stiffness of the soft
     movement that random forces excite. It is infinite unless the stiffness is positive definite.
@@ -21,7 +22,7 @@ def factorise_initial(frame: Frame, factors: Factors, scratch: Matrix) -> float:
     for e in range(len(frame.elements)):
         element, t = frame.elements[e], factors.stiffness.elements[e]
         as_built(element, t)
-        set_stiffness(element, t, cubic_bending(0.0, element.shear), (0.0, 0.0, 0.0, 0.0))
+        set_stiffness(element, t, cubic_bending(0.0, element.shear), (tension, 0.0, 0.0, 0.0))
     if eliminate(frame, factors, assemble(frame, factors), True):
         return inf
     forces, x, rounding = scratch[0], scratch[1], 0.0

@@ -64,6 +64,16 @@ def _axis(points: Nodes, first: int, second: int, x: Floats, moved: bool) -> Pai
     return dx / length, dy / length
 
 
+@subroutine
+def _between_faces(trial: Trial, first: int, last: int) -> Pair:
+    """The unit vector along a member, which offsets across it may turn from the line between its nodes."""
+    dx, dy = 0.0, 0.0
+    for t in trial.stiffness.elements[first : last + 1]:
+        dx, dy = dx + t.length * t.cos, dy + t.length * t.sin
+    length = max(sqrt(dx * dx + dy * dy), 1e-300)
+    return dx / length, dy / length
+
+
 @kernel
 def member_ends(
     frame: Frame, loading: Loading, theory: int, trial: Trial, lines: Lines, points: Nodes, ends: Matrix
@@ -74,6 +84,8 @@ def member_ends(
     for member in range(len(ends)):
         line = lines[member]
         cos, sin = _axis(points, line.first, line.second, trial.x, theory == LARGE_DISPLACEMENT)
+        if frame.constraints.slots:
+            cos, sin = _between_faces(trial, line.first_element, line.last_element)
         for end in range(2):
             e = line.last_element if end else line.first_element
             t, on, moments = trial.stiffness.elements[e], loading.elements[e], _end_moments(frame, trial, e)

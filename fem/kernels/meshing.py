@@ -1,6 +1,6 @@
 """Elements laid along the members, and the springs and supports that connect them."""
 
-from math import hypot, inf, pi, sin
+from math import cos, hypot, inf, pi, sin
 
 from fem.kernels.compiling import inline, kernel, subroutine
 from fem.kernels.records import (
@@ -43,13 +43,23 @@ CLOSEST_STATIONS = 1e-3
 def _point_on(
     tables: FrameTables, lines: Lines, points: Nodes, line: int, station: float
 ) -> tuple[float, float]:
-    """The point at a share of a line, which may have a half-sine bow."""
+    """The point at a share of a line, which may have a half-sine bow and offsets across it."""
     first, second = lines[line].first, lines[line].second
     x = points[first].x * (1 - station) + points[second].x * station
     y = points[first].y * (1 - station) + points[second].y * station
-    if line < len(tables.members) and tables.members[line].bow:
-        drawn, bow = tables.nodes, tables.members[line].bow * sin(pi * station)
-        x, y = x - bow * (drawn[second].y - drawn[first].y), y + bow * (drawn[second].x - drawn[first].x)
+    if line < len(tables.members):
+        drawn, member = tables.nodes, tables.members[line]
+        if member.bow:
+            bow = member.bow * sin(pi * station)
+            x, y = x - bow * (drawn[second].y - drawn[first].y), y + bow * (drawn[second].x - drawn[first].x)
+        if member.start_offset_across or member.end_offset_across:
+            length = lines[line].length
+            far = (station * length - member.start_offset) / (
+                length - member.start_offset - member.end_offset
+            )
+            dx, dy = points[second].x - points[first].x, points[second].y - points[first].y
+            aside = (member.start_offset_across * (1 - far) + member.end_offset_across * far) / hypot(dx, dy)
+            x, y = x - aside * dy, y + aside * dx
     return x, y
 
 
@@ -87,6 +97,7 @@ def lay_out(
         E, A, I, shear_rigidity, offset0, offset1, bow = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
         element.kind, element.axial_joint, element.mass, element.expansion = TRUSS, RIGID, 0.0, 0.0
         element.joint0, element.joint1 = PINNED if starts else RIGID, PINNED if ends else RIGID
+        across0, across1 = 0.0, 0.0
         if index < len(members):
             member = members[index]
             section, offset0, offset1 = (
@@ -97,7 +108,10 @@ def lay_out(
             E, A, I, shear_rigidity, bow = section.E, section.A, section.I, section.shear_rigidity, member.bow
             line.first, line.second, element.kind = member.first, member.second, member.kind
             element.mass, element.expansion = section.mass, section.expansion
-            if member.kind == BEAM:
+            across0, across1 = member.start_offset_across, member.end_offset_across
+            if member.kind == TENSION:
+                element.joint0 = element.joint1 = PINNED
+            elif member.kind == BEAM:
                 element.joint0, element.joint1 = (
                     member.start if starts else RIGID,
                     member.end if ends else RIGID,
@@ -125,9 +139,9 @@ def lay_out(
         if not ends:
             points[inner].x, points[inner].y, inner = x1, y1, inner + 1
         first, second = points[element.first], points[element.second]
-        if not (starts and offset0):
+        if not (starts and (offset0 or across0)):
             x0, y0 = first.x, first.y
-        if not (ends and offset1):
+        if not (ends and (offset1 or across1)):
             x1, y1 = second.x, second.y
         element.x0, element.y0, element.arm0_x, element.arm0_y = x0, y0, x0 - first.x, y0 - first.y
         element.x1, element.y1, element.arm1_x, element.arm1_y = x1, y1, x1 - second.x, y1 - second.y
@@ -208,6 +222,9 @@ def connect(
                     joint,
                     -1,
                 )
+                angle = support.angle * (1, -1, 0)[direction]
+                spring.other = 3 * support.node + (1, 0, 2)[direction]
+                spring.cos, spring.sin = cos(angle), sin(angle)
             elif joint == RIGID:
                 status[3 * support.node + direction] = HELD
     supports, pair = count, m
@@ -216,6 +233,7 @@ def connect(
             spring, count = nodal[count], count + 1
             spring.first, spring.second = 3 * link.first + link.direction, 3 * link.second + link.direction
             spring.joint, spring.pair = link.joint, pair
+            spring.other, spring.cos, spring.sin = spring.second, 1.0, 0.0
             pairs[pair].first, pairs[pair].second, pair = link.first, link.second, pair + 1
 
     nonlinear, memory = 0, 0
@@ -229,7 +247,9 @@ def connect(
             pairs[e].first, pairs[e].second, law = element.first, element.second, element.axial_joint
             scale = element.axial_stiffness if law == RIGID else 1.0
             # In a divided strut, one gap in series is enough.
-            if element.kind >= TENSION and (e == 0 or elements[e - 1].line != element.line):
+            if element.kind >= TENSION and (
+                e == 0 or elements[e - 1].line != element.line or not element.bends
+            ):
                 law = len(table) - 1 - COMPRESSION + element.kind
         else:
             element, at_end = elements[index - m if index >= m else index], index >= m

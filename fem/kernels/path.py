@@ -29,7 +29,7 @@ from fem.kernels.records import (
     record,
 )
 from fem.kernels.state import evaluate, force_scale
-from fem.kernels.transformation import deformations, movement_of
+from fem.kernels.transformation import add_spring_force, deformations, movement_of
 from fem.kernels.vectors import add, assign, dot, fill, size_of
 
 # The part of its law that a joint is on.
@@ -208,8 +208,7 @@ def _add_joint_force(frame: Frame, k: int, force: float, forces: Floats) -> None
     if spring < 2 * m:
         forces[len(frame.pattern.status) + spring] += force
     else:
-        forces[frame.nodal[spring - 3 * m].first] -= force
-        forces[frame.nodal[spring - 3 * m].second] += force
+        add_spring_force(frame.nodal[spring - 3 * m], force, forces)
 
 
 @subroutine

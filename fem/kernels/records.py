@@ -19,8 +19,9 @@ RIGID, PINNED = 0, 1
 BEAM, TRUSS, TENSION, COMPRESSION = range(4)
 # Directions.
 X, Y, ROTATION, AXIAL = range(4)
-# A node's direction has an equation, is fixed by a support, or is a rotation that only pins meet.
-FREE, HELD, IDLE = range(3)
+# A node's direction has an equation, is fixed by a support, is a rotation that only pins meet, or follows
+# others through a constraint or an inclined support.
+FREE, HELD, IDLE, DEPENDENT = range(4)
 # Theories. A mode is a second-order displacement with no load.
 FIRST_ORDER, SECOND_ORDER, LARGE_DISPLACEMENT, MODE = range(4)
 # Element formulations.
@@ -48,9 +49,13 @@ Matrix = Annotated[Array, np.dtype(float), 2]
 
 # The model's tables. A load's place along a member is a distance from the first node.
 NODE = record("", "x y")
-MEMBER = record("first second section start end kind", "start_offset end_offset bow")
+MEMBER = record(
+    "first second section start end kind",
+    "start_offset end_offset bow start_offset_across end_offset_across",
+    sags=np.int64,
+)
 SECTION = record("", "E A I shear_rigidity mass expansion")
-SUPPORT = record("node x y rotation")
+SUPPORT = record("node x y rotation", "angle")
 LINK = record("first second joint direction")
 MASS = record("node", "mass")
 NODE_LOAD = record("case node", "fx fy moment")
@@ -99,7 +104,9 @@ Element = Annotated[Any, ELEMENT, 0]
 Elements = Annotated[Array, ELEMENT, 1]
 
 # A spring on slot `second` of the unknowns, less slot `first`. `pair` is that of a link in the pattern.
-NODAL_SPRING = record("first second joint pair")
+# At an inclined support, it is on `cos` times that slot and `sin` times the `other` of its node.
+NODAL_SPRING = record("first second joint pair other", "cos sin")
+NodalSpring = Annotated[Any, NODAL_SPRING, 0]
 NodalSprings = Annotated[Array, NODAL_SPRING, 1]
 
 # One direction of a built-in law. Its rows of the law's points are a curve, or else a table by axial force.
@@ -148,7 +155,7 @@ Pairs = Annotated[Array, PAIR, 1]
 
 class Pattern(NamedTuple):
     """The lower triangle with its fill. `order` lists the nodes as they are eliminated, `rows` gives the node
-    of each block, and `status` is FREE, HELD or IDLE for each slot."""
+    of each block, and `status` is that of each slot."""
 
     order: Ints
     columns: Annotated[Array, COLUMN, 1]
@@ -181,6 +188,26 @@ class Yielding(NamedTuple):
     stations: Annotated[Array, STATION, 1]
 
 
+# A dependent slot is the sum of its terms, down to the `last`. With u the movement of the `leader`, or of the
+# ground there, a term is linear u + sine (sin u − u) + versine (1 − cos u). The element `bar` turns by u.
+TERM = record("slot last leader bar grounded", "linear sine versine")
+Term = Annotated[Any, TERM, 0]
+Terms = Annotated[Array, TERM, 1]
+# One product in TᵀKT: two places among the numbers of the blocks, and two among the weights.
+TRANSFER = record("source target row column")
+
+
+class Constraints(NamedTuple):
+    """weights: the terms that give the entries of T. scratch (2, n).
+    slots: their number; zero in a frame with no constraint, inclined support or offset across a member."""
+
+    terms: Terms
+    weights: Terms
+    transfers: Annotated[Array, TRANSFER, 1]
+    scratch: Matrix
+    slots: int
+
+
 class Frame(NamedTuple):
     """All that does not change with the load.
 
@@ -201,6 +228,7 @@ class Frame(NamedTuple):
     formulation: int
     response: int
     yielding: Yielding
+    constraints: Constraints
 
 
 # span, arm: loads on the span and on the rigid arms, carried to the element's ends by the lever rule.
@@ -238,7 +266,10 @@ Tangent = Annotated[Any, TANGENT, 0]
 Tangents = Annotated[Array, TANGENT, 1]
 
 # An element's deformations, the moments that go with them, and the constants of its exact curve.
-ELEMENT_STATE = record("", "elongation rotation0 rotation1 chord moment0 moment1 chord_moment rho eta")
+# turning: the geometric stiffness, on each node's rotation, of an offset across it or of a rigid body.
+ELEMENT_STATE = record(
+    "", "elongation rotation0 rotation1 chord moment0 moment1 chord_moment rho eta turning0 turning1"
+)
 ElementState = Annotated[Any, ELEMENT_STATE, 0]
 
 
@@ -282,7 +313,8 @@ class Factors(NamedTuple):
 
 
 # An element's axial force, positive in tension: its mean, its rise along the element, and that in each arm.
-AXIAL_FORCE = record("", "average rise arm0 arm1")
+# `turning` is that of its state, which grows with the forces too.
+AXIAL_FORCE = record("", "average rise arm0 arm1 turning0 turning1")
 AxialForces = Annotated[Array, AXIAL_FORCE, 1]
 
 # A stretch of a member within which the load is uniform, with its exact curve.

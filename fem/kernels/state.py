@@ -1,6 +1,7 @@
 """State determination: the forces, the residual and the tangent of a displaced frame."""
 
 from fem.kernels.compiling import inline, kernel
+from fem.kernels.constraints import add_turning, gather, place
 from fem.kernels.elements import (
     arch_forces,
     arch_stretch,
@@ -21,13 +22,26 @@ from fem.kernels.records import (
     LARGE_DISPLACEMENT,
     MODE,
     RIGID,
+    TENSION,
     Floats,
     Frame,
     Loading,
     Trial,
 )
-from fem.kernels.transformation import add_to_nodes, as_built, corotate, deformations, end_forces, movement_of
+from fem.kernels.transformation import (
+    add_spring_force,
+    add_to_nodes,
+    along_spring,
+    as_built,
+    corotate,
+    deformations,
+    end_forces,
+    movement_of,
+)
 from fem.kernels.vectors import assign, fill, largest, size_of
+
+# The tangent of a tie has this much strain more than its forces, so that a slack cable keeps its equations.
+_TRACE_OF_STRAIN = 1e-12
 
 
 @inline
@@ -52,6 +66,8 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
     )
     x, assumed, stretch, force, residual = trial.x, trial.assumed, trial.stretch, trial.force, trial.residual
     joints, large = len(frame.pattern.status), theory == LARGE_DISPLACEMENT
+    if len(frame.constraints.terms):
+        place(frame.constraints.terms, loading.ground, large, x)
 
     for e in range(m):
         element, t, state = elements[e], tangents[e], trial.elements[e]
@@ -67,7 +83,7 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
     for k in range(len(frame.nodal)):
         spring = frame.nodal[k]
         held = loading.ground[spring.second] if spring.pair < 0 else x[spring.first]
-        stretch[3 * m + k] = x[spring.second] - held
+        stretch[3 * m + k] = along_spring(spring, x) - held
 
     assign(trial.stiffness.springs, 1.0, frame.stiffness)
     for i in range(len(force)):
@@ -107,6 +123,8 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
             if not inelastic or frame.yielding.laws[e].kind <= BAR:
                 arch_forces(element, on, loading.partial, assumed[e], t, state)
             turning_stiffness(on, assumed[e], settled, t, state)
+            if element.kind == TENSION:
+                t.kcc += _TRACE_OF_STRAIN * element.axial_stiffness * element.length**2
         else:
             mean, axial_forces = assumed[e], (0.0, 0.0, 0.0, 0.0)
             if theory != FIRST_ORDER:
@@ -133,8 +151,9 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
         residual[3 * element.second] -= x0 + x1
         residual[3 * element.second + 1] -= y0 + y1
     for k in range(len(frame.nodal)):
-        residual[frame.nodal[k].first] -= force[3 * m + k]
-        residual[frame.nodal[k].second] += force[3 * m + k]
+        add_spring_force(frame.nodal[k], force[3 * m + k], residual)
+    if frame.constraints.slots:
+        add_turning(frame.constraints, elements, loads, theory, trial)
 
 
 @kernel
@@ -153,9 +172,14 @@ def imbalance(frame: Frame, loading: Loading, trial: Trial, scale: float) -> flo
     """The largest unbalanced force at any node or joint, as a share of the forces at work."""
     status, residual, m, length = frame.pattern.status, trial.residual, len(frame.elements), frame.length
     worst, elongation, curvature = 0.0, 0.0, 0.0
+    constraints, at_nodes = frame.constraints, residual
+    if len(constraints.terms):
+        at_nodes = constraints.scratch[0]
+        assign(at_nodes[: len(status)], 1.0, residual)
+        gather(constraints.terms, frame.elements, trial.stiffness.elements, at_nodes, constraints.scratch[1])
     for slot in range(len(status)):
         if status[slot] == FREE:
-            worst = max(worst, abs(residual[slot]) / (length if slot % 3 == 2 else 1.0))
+            worst = max(worst, abs(at_nodes[slot]) / (length if slot % 3 == 2 else 1.0))
     for e in range(m):
         element, on = frame.elements[e], loading.elements[e]
         worst = max(worst, (element.joint0 != RIGID) * abs(residual[len(status) + e]) / length)

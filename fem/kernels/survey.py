@@ -76,3 +76,8 @@ def axial_forces(frame: Frame, loading: Loading, trial: Trial, rounded: bool, fo
             force.average = 0.5 * abs(force.rise)
         arm0, arm1 = mean + on.arm_excess0, mean + on.arm_excess1
         force.arm0, force.arm1 = arm0 * (abs(arm0) > rounding), arm1 * (abs(arm1) > rounding)
+        force.turning0 = force.turning1 = 0.0
+        if frame.constraints.slots:
+            state, least = trial.elements[e], 10 * rounding * frame.elements[e].length
+            force.turning0 = state.turning0 if abs(state.turning0) > least else 0.0
+            force.turning1 = state.turning1 if abs(state.turning1) > least else 0.0

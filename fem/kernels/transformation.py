@@ -7,7 +7,7 @@ are the elongation, the two end rotations from the chord, and the rotation of th
 from math import atan2, floor, pi, sin, sqrt
 
 from fem.kernels.compiling import inline
-from fem.kernels.records import Element, Floats, Tangent
+from fem.kernels.records import Element, Floats, NodalSpring, Tangent
 
 Four = tuple[float, float, float, float]
 
@@ -28,6 +28,20 @@ def add_to_nodes(element: Element, forces: Four, total: Floats) -> None:
     total[second] += forces[0]
     total[second + 1] += forces[1]
     total[second + 2] += forces[3]
+
+
+@inline
+def along_spring(spring: NodalSpring, x: Floats) -> float:
+    """The movement of a nodal spring's second end."""
+    moved: float = spring.cos * x[spring.second] + spring.sin * x[spring.other]
+    return moved
+
+
+@inline
+def add_spring_force(spring: NodalSpring, force: float, total: Floats) -> None:
+    total[spring.first] -= force
+    total[spring.second] += spring.cos * force
+    total[spring.other] += spring.sin * force
 
 
 @inline

@@ -9,6 +9,7 @@ from fem.errors import InputError
 from fem.kernels import faults
 from fem.kernels.records import AXIAL, MASS, PINNED, RIGID, ROTATION, SECTION, FrameTables, LoadTables
 from fem.limits import MAX_MEMBERS
+from fem.model.constraints import dependent_slots
 from fem.model.frame import Model
 from fem.model.tables import Names
 from fem.model.values import SMALLEST
@@ -18,9 +19,10 @@ _CAUSES = {
     faults.BEAM_WITHOUT_I: 'a beam needs I in its section; add it, or set kind = "truss"',
     faults.JOINT_ON_BAR: 'only a beam can have joints at its ends; remove them, or set kind = "beam"',
     faults.OFFSETS_TOO_LONG: "its rigid offsets leave no length between them",
-    faults.OFFSET_ON_BAR: "only a beam can have rigid offsets",
+    faults.OFFSET_ON_BAR: "only a beam can have rigid offsets; end it on a node of a rigid body instead",
     faults.BOW_ON_BAR: "only a beam can have a bow; use a beam with pinned ends",
     faults.BOW_TOO_LARGE: "bow is a share of the length, such as 0.001, and at most 0.1",
+    faults.SAGS_WITHOUT_TENSION: 'only a cable sags; set kind = "tension"',
     faults.DUPLICATE: "it duplicates {!r}, between the same nodes; remove one of them",
     faults.UNREACHED_NODE: "no member reaches this node; connect it or remove it",
     faults.TWO_SUPPORTS: "it has two supports; keep one",
@@ -46,6 +48,8 @@ def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
     tables = loads.nodal, loads.settlements, loads.line, loads.point, loads.strains
     applied = LoadTables._make([*(table.records for table in tables), weighing])
     scratch = np.zeros(6 * len(nodes) + len(members), np.int64)
+    for constraint in model.constraints:
+        scratch[list(constraint.nodes)] = 1
     (fault, at, other), tiny = faults.first_fault(frame, applied, SMALLEST, scratch)
     if fault != faults.SOUND:
         names = (
@@ -54,6 +58,8 @@ def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
         raise InputError(_CAUSES[fault].format(names[other]), f"{names.what} {names[at]!r}")
     if len(links):
         _check_links(model, tiny)
+    if model.constraints:
+        dependent_slots(model)
     _check_loads(model)
     if abs(model.imperfection.amplitude) > 1e9 * tiny:
         raise InputError("it is larger than the frame; check its unit", "imperfection.amplitude")

@@ -11,6 +11,7 @@ from fem.arrays import Floats, Ints
 from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.kernels.records import LINK, MEMBER, NODE, PINNED, RIGID, SUPPORT, record
+from fem.model.constraints import Constraint
 from fem.model.imperfection import PERFECT
 from fem.model.influence import Influence, checked_group, checked_place, path_nodes
 from fem.model.joints import Joint
@@ -53,6 +54,7 @@ class Model(Displayed):
         self.joints: dict[str, JointLaw] = {}
         self.nodes, self.members, self.supports = Table(NODE), Table(MEMBER), Table(SUPPORT)
         self.links, self.masses = Table(LINK), Table(NODE_MASS)
+        self.constraints: list[Constraint] = []
         self.loads = Loads()
         self.influences: dict[str, Influence] = {}
 
@@ -91,6 +93,8 @@ class Model(Displayed):
         kind: Key = "beam",
         start_offset: ArrayLike = 0.0,
         end_offset: ArrayLike = 0.0,
+        start_offset_across: ArrayLike = 0.0,
+        end_offset_across: ArrayLike = 0.0,
         bow: ArrayLike = 0.0,
     ) -> Ints:
         """Join two nodes.
@@ -98,6 +102,7 @@ class Model(Displayed):
         start, end: the joints at the first and second node.
         kind: "beam", or pin-ended: "truss", "tension" (only) or "compression" (only).
         start_offset, end_offset: rigid lengths between each node and its joint.
+        start_offset_across, end_offset_across: how far each joint lies to the left of the line of the nodes.
         bow: a half-sine initial crookedness, to the left of the member, as a share of its length.
         """
         return _add_named(
@@ -105,7 +110,8 @@ class Model(Displayed):
             self.node_names.find(first), self.node_names.find(second), self.section_names.find(section),
             self.joint_names.find(start), self.joint_names.find(end), KINDS.find(kind),
             not_negative("start_offset", start_offset), not_negative("end_offset", end_offset),
-            finite("bow", bow),
+            finite("bow", bow), finite("start_offset_across", start_offset_across),
+            finite("end_offset_across", end_offset_across),
         )  # fmt: skip
 
     def add_support(
@@ -116,9 +122,17 @@ class Model(Displayed):
         x: Key | float = "free",
         y: Key | float = "free",
         rotation: Key | float = "free",
+        angle: ArrayLike = 0.0,
     ) -> None:
         """Hold a node: "fixed", "pinned" or "roller", or each direction "fixed", "free", a joint or a
-        spring's stiffness."""
+        spring's stiffness.
+
+        angle: in radians, by which its x and y, and its settlements, are turned anticlockwise. Reactions stay
+        global.
+        """
+        angle = finite("angle", angle)
+        if np.count_nonzero(abs(angle) > 6.2832):
+            raise InputError('a bare angle is in radians, and at most one turn; in a file, write "30 deg"')
         if form is not None:
             if not all(isinstance(given, str) and given == "free" for given in (x, y, rotation)):
                 raise InputError("give a support either a short form or x, y and rotation, not both")
@@ -129,7 +143,18 @@ class Model(Displayed):
         keys = [
             self.linear_joint(key, turns) if isinstance(key, int | float) else key for key, turns in given
         ]
-        self.supports.append(index, *map(self._restraint, keys))
+        self.supports.append(index, *map(self._restraint, keys), angle)
+
+    def add_constraint(self, nodes: Key, *, equal: str | Sequence[str] = (), rigid: bool = False) -> None:
+        """Make nodes move alike in the `equal` directions ("x", "y", "rotation"), or as one `rigid` body."""
+        ways = [equal] if isinstance(equal, str) else list(equal)
+        if bool(ways) == bool(rigid):
+            raise InputError('a constraint takes either equal, such as ["x"], or rigid = true')
+        indices = np.ravel(self.node_names.find(nodes)).tolist()
+        if len(set(indices)) < max(len(indices), 2):
+            raise InputError("a constraint needs two or more nodes, each listed once")
+        directions = {DIRECTIONS.index(match_name("direction", way, ("x", "y", "rotation"))) for way in ways}
+        self.constraints.append(Constraint(tuple(indices), tuple(sorted(directions))))
 
     def linear_joint(self, stiffness: float, turns: bool) -> str:
         """The name of a linear joint of this stiffness, against rotation if it `turns`. It is added if

@@ -69,7 +69,7 @@ def _split_members(model: Model, joined: Model, inner: dict[int, list[int]]) -> 
             joined.members.append(*row)
             pieces.append([Piece(joined.member_names.add_one(name), 0.0, length, 1.0, 1.0)])
             continue
-        first, second, section, start, end, kind, start_offset, end_offset, _ = row
+        first, second, section, start, end, kind, start_offset, end_offset, _, across0, across1, _ = row
         along = (points[inner[member]] - points[first]) @ (points[second] - points[first]) / length
         cuts = sorted(zip(along.tolist(), inner[member], strict=True))
         with located(f"member {name!r}"):
@@ -80,7 +80,8 @@ def _split_members(model: Model, joined: Model, inner: dict[int, list[int]]) -> 
                 raise InputError(f"a piece of it would be named {piece!r}, as another is", f"member {name!r}")
             joint0, offset0 = (start, start_offset) if a == first else (RIGID, 0.0)
             joint1, offset1 = (end, end_offset) if b == second else (RIGID, 0.0)
-            joined.members.append(a, b, section, joint0, joint1, kind, offset0, offset1, 0.0)
+            across = np.interp([low, high], [start_offset, length - end_offset], [across0, across1]).tolist()
+            joined.members.append(a, b, section, joint0, joint1, kind, offset0, offset1, 0.0, *across)
             stretch = float(np.hypot(*(points[b] - points[a]))) / (high - low)
             flexible = (high - low - offset0 - offset1) / (length - start_offset - end_offset)
             pieces[-1].append(Piece(joined.member_names.add_one(piece), low, high, stretch, flexible))

@@ -9,6 +9,7 @@ from fem.arrays import Ints
 from fem.errors import InputWarning, listed
 from fem.kernels.records import TENSION
 from fem.kernels.touching import find_touching, strip_keys
+from fem.model.constraints import rigid_bodies
 from fem.model.frame import Model
 from fem.model.unit_systems import SYSTEMS
 
@@ -45,6 +46,16 @@ def junction_remarks(model: Model) -> list[tuple[str, str]]:
         lowest[max(node, end)] = min(node, end, lowest.get(max(node, end), node))
     tables = (model.links, members) if lowest else ()
     joined = {frozenset(row[:2]) for table in tables for row in table.rows()}
+    groups = [*rigid_bodies(model.constraints), *(each.nodes for each in model.constraints)]
+    tied: dict[int, set[int]] = {}
+    for number, group in enumerate(groups):
+        for node in group:
+            tied.setdefault(node, set()).add(number)
+
+    def constrained(node: int, *others: int) -> bool:
+        return any(tied.get(node, set()) & tied.get(other, set()) for other in others)
+
+    joined |= {frozenset(pair) for pair in lowest.items() if constrained(*pair)}
     remarks = []
     for node, other in sorted(pair for pair in lowest.items() if frozenset(pair) not in joined)[:1]:
         gap = math.dist(*model.coordinates[[node, other]])
@@ -52,6 +63,10 @@ def junction_remarks(model: Model) -> list[tuple[str, str]]:
         remarks.append((f"nodes.{names[node]}", f"it is {where} {names[other]!r}, but nothing joins the two"))
     # Ties are meant to pass whatever they cross.
     along = touching[(touching[:, 2] < 0) & (members["kind"][touching[:, 1]] != TENSION)]
+    if tied:
+        along = along[
+            [not constrained(node, *members.records[at].item()[:2]) for node, at, _ in along.tolist()]
+        ]
     if len(along):
         node, member, _ = along[0]
         cause = f"it lies on member {model.member_names[member]!r} but is not joined to it"

@@ -167,17 +167,18 @@ class Table:
         return self._dtype.names or ()
 
     def append(self, *values: Any, shape: tuple[int, ...] | None = None) -> None:
-        """Add values in the order of the columns. `shape` is theirs once broadcast, if already known."""
+        """Add values in the order of the columns, with zero for any left over. `shape` is theirs once
+        broadcast, if already known."""
         if shape is None:
             shape = broadcast_shape(*values) if np.ndarray in map(type, values) else ()
         if shape:
             self._close_rows()
-            block = np.empty(shape, self._dtype)
-            for key, value in zip(self._dtype.names or (), values, strict=True):
+            block = np.zeros(shape, self._dtype)
+            for key, value in zip(self._dtype.names or (), values, strict=False):
                 block[key] = value
             self._blocks += (block.ravel(),)
         else:
-            self._rows.append(values)
+            self._rows.append(values + (0,) * (len(self._dtype) - len(values)))
         self._count, self._columns = self._count + math.prod(shape), {}
 
     def copy(self) -> "Table":

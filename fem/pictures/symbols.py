@@ -47,7 +47,7 @@ def support_curves(model: Model, point: float) -> Floats:
     np.add.at(inward, model.members["second"], -along)
     middle = ends[..., 0].mean()
     curves = [np.empty((0, 2))]
-    for node, x, y, rotation in model.supports.rows():
+    for node, x, y, rotation, _ in model.supports.rows():
         (dx, dy), place = inward[node], model.coordinates[node]
         beside = (np.sign(dx) if abs(dx) > 0.1 else 1.0 if place[0] <= middle else -1.0, 0.0)
         beneath = (0.0, -1.0 if dy < -0.5 else 1.0)

@@ -39,7 +39,7 @@ class InitialStiffness:
     def factorise(self) -> None:
         """Done again, in the same arrays, once the structure has been renewed."""
         structure = self.structure
-        self.noise = factorise_initial(structure.frame, self.factors.arrays, self._vectors)
+        self.noise = factorise_initial(structure.frame, self.factors.arrays, 0.0, self._vectors)
         self._finer: dict[bytes | int, InitialStiffness] = {}
         if self.noise > _SUSPECT:
             _refuse_mechanism(self.factors.stiffness)

@@ -153,7 +153,7 @@ class MassPencil(BucklingPencil):
         structure, factors, elements = self.structure, self.at_zero.arrays, self.structure.mesh.elements
         mass, per_length = mass_matrix(structure, factors, carried)
         masses, stiffnesses = (
-            diagonal_of(structure.frame.pattern, mass)[structure.free],
+            diagonal_of(structure.frame.pattern, structure.reduced(mass))[structure.free],
             factors.diagonal[structure.free],
         )
         heavy, flexural = (

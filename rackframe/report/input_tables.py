@@ -38,19 +38,35 @@ def structure_tables(model: Model, most: int | None) -> list[Table]:
             model.section_names[section],
             KINDS[kind],
         )
-        return [*names, *ends, lengths[index], *(value or None for value in rest)]
+        return [
+            *names,
+            *ends,
+            lengths[index],
+            *(value or None for value in rest[:-1]),
+            "yes" if rest[-1] else None,
+        ]
 
     def link(index: int, first: int, second: int, law: int, way: int) -> list[Any]:
         return [model.link_names[index], nodes[first], nodes[second], joints[law], DIRECTIONS[way]]
 
     members = ["Member", "From", "To", "Section", "Kind", "Start", "End", f"Length ({length})"]
     members += [f"Start offset ({length})", f"End offset ({length})", "Bow"]
+    members += [f"Start offset across ({length})", f"End offset across ({length})", "Sags"]
+    tied = [
+        [
+            ", ".join(nodes[node] for node in each),
+            ", ".join(DIRECTIONS[way] for way in equal) or "a rigid body",
+        ]
+        for each, equal in model.constraints
+    ]
     return [
         _of_columns("Nodes", model.nodes, most, ["Node", f"x ({length})", f"y ({length})"],
                     lambda index, *place: [nodes[index], *place]),
         _of_columns("Members", model.members, most, members, member),
-        _of_columns("Supports", model.supports, most, ["Node", "x", "y", "Rotation"],
-                    lambda _, node, *ways: [nodes[node], *(held[way] for way in ways)]),
+        _of_columns("Supports", model.supports, most, ["Node", "x", "y", "Rotation", "Angle (deg)"],
+                    lambda _, node, x, y, turning, angle: [
+                        nodes[node], held[x], held[y], held[turning], float(np.degrees(angle)) or None]),
+        input_table("Constraints", ["Nodes", "Equal movements"], tied[:most], first_rows(len(tied), most)[1]),
         _of_columns("Links", model.links, most, ["Link", "From", "To", "Joint", "Direction"],
                     link),
         _of_columns("Masses", model.masses, most,

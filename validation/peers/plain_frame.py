@@ -16,7 +16,7 @@ def _build(model: fem.Model, divisions: int, geometry: str) -> None:
     points[:, 0] += model.imperfection.lean * points[:, 1]
     for node, point in enumerate(points.tolist()):
         ops.node(node, *point)
-    for node, *restraints in model.supports.rows():
+    for node, *restraints, _ in model.supports.rows():
         ops.fix(node, *(1 - restraint for restraint in restraints))
     for first, second, index, *_ in model.members.rows():
         inner = [next(nodes) for _ in range(divisions - 1)]

@@ -31,6 +31,7 @@ def test_the_sample_and_the_manual_hold_every_key(examples):
         (frame_schema.MemberEntry, document["members"]),
         (frame_schema.LinkEntry, document["links"]),
         (frame_schema.SupportEntry, document["supports"]),
+        (frame_schema.ConstraintEntry, document["constraints"]),
         (frame_schema.LoadEntry, document["loads"]),
         (frame_schema.InfluenceEntry, document["influence"]),
         (parts_schema.SectionEntry, document["sections"]),
@@ -61,7 +62,12 @@ def test_every_key_survives_reading_and_saving(tmp_path, name):
     assert saved["sections"]["post"] == pytest.approx(typed["sections"]["post"] | {"mass": 4e-6})
     assert list(saved["sections"].values())[1:] == list(typed["sections"].values())[1:]
     assert saved["masses"] == pytest.approx({"B": 0.1})
-    assert saved["supports"]["E"] == {"x": "spring", "y": "fixed", "rotation": "free"}
+    assert saved["supports"]["E"] == {
+        "x": "spring",
+        "y": "fixed",
+        "rotation": "free",
+        "angle": np.radians(10),
+    }
     assert saved["joints"]["hook"] == typed["joints"]["hook"]
     assert again.joints["tested"] == fem.Joint(**typed["joints"]["tested"])
     assert again.joints["plate"] == fem.Joint(**typed["joints"]["plate"])
