@@ -2,6 +2,7 @@
 
 import argparse
 import tomllib
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rackframe.file_kinds import kind_of
@@ -66,9 +67,18 @@ def _assignment(text: str) -> tuple[str, Any]:
 
 def read_input(args: argparse.Namespace) -> dict[str, Any]:
     """The named file as a dictionary, with --set applied."""
+    return read_file(args.file, dict(args.set))
+
+
+def read_file(file: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A file as a dictionary, with these dotted keys set."""
     from fem.files import read_document
 
-    return read_document(args.file, dict(args.set))
+    if not any(key.lower().startswith("rack.") for key in overrides):
+        return read_document(file, overrides)
+    from racks.description.keys import set_keys
+
+    return read_document(file, overrides, set_keys)
 
 
 class Subject(NamedTuple):

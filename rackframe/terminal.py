@@ -31,7 +31,7 @@ def as_text(blocks: Iterable[Block]) -> str:
 
 def _text(block: Block) -> str:
     if isinstance(block, Table):
-        return _table(block) if block.rows else ""
+        return _table(block.for_engineers()) if block.rows else ""
     if isinstance(block, Heading | Alarm):
         # One line, however long, so that no number is parted from what qualifies it.
         return block.text

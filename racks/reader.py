@@ -13,12 +13,13 @@ from fem.files.plausibility import warn
 from fem.model import RIGID, check_model, folded
 from racks.description import design_advice
 from racks.description.advice import remarks
+from racks.description.bays import centres
 from racks.description.beams import resolve_beams
 from racks.description.braces import resolve_braces
 from racks.description.cross_aisle import CrossAisle, check_cross_aisle
 from racks.description.described import Described
 from racks.description.fields import MAX_POSITIONS, require_size
-from racks.description.keys import plain, value_at
+from racks.description.keys import plain, set_keys, value_at
 from racks.description.parts import RESTING, Parts
 from racks.description.rack import Rack, share_frame
 from racks.description.schema import CrossAisleEntry, RackFile
@@ -30,7 +31,7 @@ PlaneT = TypeVar("PlaneT", bound=Described)
 
 def load(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Rack | CrossAisle:
     """Read a rack from TOML or JSON. `overrides` sets dotted keys, such as {"rack.beam_load": 9000}."""
-    return rack_from(plain(read_document(path, overrides)), path)
+    return rack_from(plain(read_document(path, overrides, set_keys)), path)
 
 
 def from_dict(document: Mapping[str, Any]) -> Rack | CrossAisle:
@@ -133,10 +134,12 @@ def _rack(common: dict[str, Any]) -> Rack:
     require_size(len(entry.bays) * len(entry.levels), MAX_POSITIONS, "beam positions", "rack")
     beams, levels, numbers = resolve_beams(entry, parts, common["contents"].loads)
     uprights = resolve_uprights(entry, parts, beams, levels, numbers)
+    bays = centres(common["contents"], parts, uprights.section)
+    uprights.x[1:] = np.cumsum(bays)
     return Rack(
         **common,
         entry=entry,
-        bays=np.array(entry.bays),
+        bays=bays,
         levels=levels,
         level_numbers=numbers,
         beams=beams,

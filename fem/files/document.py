@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,12 @@ from fem.model.tables import folded
 Document = dict[str, Any]
 
 
-def read_document(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Document:
-    """Parse a file, then set each dotted key of `overrides`."""
+def read_document(
+    path: FilePath,
+    overrides: Mapping[str, Any] | None = None,
+    setter: Callable[[Document, Mapping[str, Any]], None] | None = None,
+) -> Document:
+    """Parse a file, then set each dotted key of `overrides`, with a `setter` in place of `set_values`."""
     text = read_text(path).rstrip("\x1a")
     is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
     with located(file=path):
@@ -34,7 +38,7 @@ def read_document(path: FilePath, overrides: Mapping[str, Any] | None = None) ->
             raise InputError("the file is empty")
         warn(number_remarks(text), path)
         before = part_names(document)
-        set_values(document, {} if overrides is None else overrides)
+        (setter or set_values)(document, {} if overrides is None else overrides)
         refuse_idle_parts(document, before)
     return document
 

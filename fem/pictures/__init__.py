@@ -19,7 +19,21 @@ from fem.pictures.summaries import (
     response_tables,
 )
 from fem.pictures.tables import Alarm, Block, Heading, Table, dataframes, first_rows
-from fem.pictures.wording import factor_text, number, printable, quoted, short, unit_names
+from fem.pictures.wording import (
+    factor_text,
+    force_text,
+    force_unit,
+    is_imperial,
+    length_text,
+    moment_text,
+    moment_unit,
+    number,
+    printable,
+    quoted,
+    short,
+    unit_names,
+    weight_unit,
+)
 from fem.results.sections import section_values
 
 __all__ = [
@@ -34,13 +48,19 @@ __all__ = [
     "equilibrium",
     "factor_text",
     "first_rows",
+    "force_text",
+    "force_unit",
     "influence_summary",
     "input_table",
+    "is_imperial",
     "joint_uses",
     "joints_table",
+    "length_text",
     "load_shown",
     "loads_table",
     "modes_summary",
+    "moment_text",
+    "moment_unit",
     "number",
     "path_summary",
     "peaks",
@@ -52,4 +72,5 @@ __all__ = [
     "sections_table",
     "short",
     "unit_names",
+    "weight_unit",
 ]

@@ -45,7 +45,7 @@ def envelope_summary(envelope: Envelope, *, brief: bool = False, most: int | Non
                 ])  # fmt: skip
     headings = ["Quantity", "Least", "Least at", "Least under", "Greatest", "Greatest at", "Greatest under"]
     note = "Displacements are those of the nodes. What is zero throughout is left out."
-    yield Table("Envelope extremes", headings, overall, note, labels=labels)
+    yield Table("Envelope extremes", headings, overall, note, labels=labels, by_row=(1, 4))
     for title, what, names, quantities, bounds in () if brief else parts:
         shown, note = largest_rows(np.hstack(bounds[:2]), most)
         rows = [
@@ -53,7 +53,9 @@ def envelope_summary(envelope: Envelope, *, brief: bool = False, most: int | Non
             for row in shown
             for column, quantity in enumerate(quantities)
         ]
-        yield Table(f"Envelope {title}", [what, "Quantity", *_SIDES], rows, note, labels=labels)
+        yield Table(
+            f"Envelope {title}", [what, "Quantity", *_SIDES], rows, note, labels=labels, by_row=(2, 4)
+        )
 
 
 def _cells(bounds: Bounds, row: int, column: int) -> list[Any]:

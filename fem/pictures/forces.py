@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 from fem.arrays import Floats, Ints, largest
 from fem.errors import InputError, listed
 from fem.model.tables import folded
-from fem.model.unit_systems import SYSTEMS
 from fem.pictures.captions import under
 from fem.pictures.figures import BLUE, INK, RED, styled
 from fem.pictures.geometry import directions, left, on_members, require_members, room
 from fem.pictures.sheet import Sheet, View
 from fem.pictures.symbols import draw_outline
-from fem.pictures.wording import ORDERS, number, quoted, short, unit_names
+from fem.pictures.wording import ORDERS, force_unit, moment_unit, number, quoted, short, unit_names
 from fem.results.envelope import Envelope
 from fem.results.response import Response
 
@@ -95,10 +94,9 @@ def envelope_figure(envelope: Envelope, quantity: str, *, view: View | None = No
 
 def _writer(units: str, quantity: str, peak: float) -> tuple[str, Callable[[float], str]]:
     """A unit that keeps the labels short, and how to write a value in it to the peak's fourth digit."""
-    system, names = SYSTEMS[units], unit_names(units)
-    unit, size = names.moment if quantity == "moment" else names.force, 1.0
-    if system.force == "N" and peak >= 1e4:
-        unit, size = ("kN·m", 1e3 / system.metres) if quantity == "moment" else ("kN", 1e3)
+    unit, size = moment_unit(units) if quantity == "moment" else force_unit(units)
+    if quantity != "moment" and peak < 10 * size:
+        unit, size = unit_names(units).force, 1.0
     decimals = 3 - int(np.floor(np.log10(peak / size or 1.0)))
     return unit, lambda value: number(round(value / size, max(decimals, 0)))
 

@@ -10,7 +10,7 @@ from fem.model.joints import Joint
 from fem.pictures.captions import under
 from fem.pictures.figures import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, chart, styled
 from fem.pictures.joint_points import WorkingPoints, working_points
-from fem.pictures.wording import factor_text, number, quoted, short, unit_names
+from fem.pictures.wording import factor_text, moment_unit, number, quoted, short, unit_names
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
@@ -93,20 +93,23 @@ def joints_figure(response: Response, case: str = "") -> Figure:
     )
     units = unit_names(response.model.units)
     for axes, points in zip(graphs, laws, strict=True):
-        _draw_law(axes, points, units.force)
+        action, size = moment_unit(response.model.units) if points.turns else (units.force, 1.0)
+        _draw_law(axes, points, units.force, size)
         axes.set_title(f"{short(points.name, 26)}\nmost deformed: {short(points.worst, 22)}", fontsize=7.5)
         axes.set_xlabel("Rotation (rad)" if points.turns else f"Displacement ({units.length})")
-        axes.set_ylabel(f"Moment ({units.moment})" if points.turns else f"Force ({units.force})")
+        axes.set_ylabel(f"{'Moment' if points.turns else 'Force'} ({action})")
         axes.locator_params(nbins=4 if columns < 3 else 3)
     return figure
 
 
-def _draw_law(axes: Axes, points: WorkingPoints, force_unit: str) -> None:
+def _draw_law(axes: Axes, points: WorkingPoints, force_unit: str, size: float) -> None:
     law, reach = points.law, 1.25 * max(largest(points.deformation), _last_corner(points)) or 0.01
     deformation = np.linspace(max(-reach, law.limits[0]), min(reach, law.limits[1]), 801)
     fresh = np.zeros((len(deformation), law.history_size))
     least, most = points.compression.min(), points.compression.max()
-    soft, stiff = (law.respond(deformation, fresh.copy(), np.full(801, n)).force for n in (least, most))
+    soft, stiff = (
+        law.respond(deformation, fresh.copy(), np.full(801, n)).force / size for n in (least, most)
+    )
     for line in (axes.axhline, axes.axvline):
         line(0, color=PALE, linewidth=0.8)
     axes.plot(deformation, stiff, color=BLUE, linewidth=1.4, label=f"compression {number(most)} {force_unit}")
@@ -114,7 +117,9 @@ def _draw_law(axes: Axes, points: WorkingPoints, force_unit: str) -> None:
         axes.plot(deformation, soft, "--", color=BLUE, linewidth=1.0, label=f"{number(least)} {force_unit}")
         axes.legend(fontsize=6.5, loc="upper left")
     many = len(points.force) > 2000
-    axes.plot(points.deformation, points.force, "o", color=RED, markersize=3.5, alpha=0.7, rasterized=many)
+    axes.plot(
+        points.deformation, points.force / size, "o", color=RED, markersize=3.5, alpha=0.7, rasterized=many
+    )
 
 
 def _last_corner(points: WorkingPoints) -> float:

@@ -19,7 +19,7 @@ def as_html(blocks: Iterable[Block | Figure]) -> str:
 
 def _block(block: Block | Figure) -> str:
     if isinstance(block, Table):
-        return _table(block) if block.rows else ""
+        return _table(block.for_engineers()) if block.rows else ""
     if isinstance(block, Figure):
         data = base64.b64encode(svg(block)).decode()
         return f'<img alt="{_text(str(block.get_label()))}" src="data:image/svg+xml;base64,{data}">\n'

@@ -12,7 +12,7 @@ from fem.model.sections import Section
 from fem.pictures.joint_points import joint_uses
 from fem.pictures.section_tables import described
 from fem.pictures.tables import Table
-from fem.pictures.wording import number, short, unit_names
+from fem.pictures.wording import moment_unit, number, short, unit_names
 
 DIGITS = 7
 
@@ -51,42 +51,43 @@ def sections_table(sections: Mapping[str, Section], units: str) -> Table:
 
 def joints_table(model: Model) -> Table:
     """The laws in use, in the units of the motion that each resists."""
-    force, length, moment, _ = unit_names(model.units)
+    force, length, *_ = unit_names(model.units)
     joints, turns = joint_uses(model)
     rows = []
     for index, (name, law) in enumerate(model.joints.items(), 2):
         for turning in np.unique(turns[joints == index]):
-            units = (moment, "rad", force) if turning else (force, length, force)
+            units = (*moment_unit(model.units), "rad", force) if turning else (force, 1.0, length, force)
             count = int(((joints == index) & (turns == turning)).sum())
             rows.append([name, count, "; ".join(_law(law, *units))])
     return input_table("Joints", ["Joint", "Uses", "Law"], rows)
 
 
-def _law(law: JointLaw, action: str, motion: str, force: str) -> Iterator[str]:
+def _law(law: JointLaw, action: str, size: float, motion: str, force: str) -> Iterator[str]:
     if not isinstance(law, Joint):
         yield f"{type(law).__name__}, a law written in Python"
         return
-    for key, unit in (
-        ("stiffness", f"{action}/{motion}"),
-        ("looseness", motion),
-        ("capacity", action),
-        ("limit", motion),
+    for key, unit, scale in (
+        ("stiffness", f"{action}/{motion}", size),
+        ("looseness", motion, 1.0),
+        ("capacity", action, size),
+        ("limit", motion, 1.0),
     ):
         if (value := getattr(law, key)) or (key == "stiffness" and value is not None):
-            yield f"{key} {number(value, DIGITS)} {unit}"
+            yield f"{key} {number(value / scale, DIGITS)} {unit}"
     if law.curve:
-        yield f"curve ({motion}, {action}) {_points(law.curve)}, flat after the last"
+        yield f"curve ({motion}, {action}) {_points(law.curve, size)}, flat after the last"
         yield "unloads along the curve" if law.unloading == "curve" else "unloads elastically"
     if law.axial:
         capacity = f", capacity {action}" if len(law.axial[0]) == 3 else ""
-        yield f"by (compression {force}, stiffness {action}/{motion}{capacity}) {_points(law.axial)}"
+        yield f"by (compression {force}, stiffness {action}/{motion}{capacity}) {_points(law.axial, size)}"
     if law.pinching:
         yield "pinching " + ", ".join(f"{key} {number(v, DIGITS)}" for key, v in vars(law.pinching).items())
     if law.only:
         yield f"resists {law.only} movement only"
     if law.negative:
-        yield f"on the negative side: {', '.join(_law(law.negative, action, motion, force))}"
+        yield f"on the negative side: {', '.join(_law(law.negative, action, size, motion, force))}"
 
 
-def _points(rows: Sequence[Sequence[float]]) -> str:
+def _points(rows: Sequence[Sequence[float]], size: float) -> str:
+    rows = [(first, *(value / size for value in rest)) for first, *rest in rows]
     return " ".join(f"({', '.join(number(value, DIGITS) for value in row)})" for row in rows)

@@ -68,7 +68,14 @@ def section_summary(
         any(row[4] for row in rows),
     )
     note = "Buckling loads and moments are elastic, and are not resistances" if waves else ""
-    yield Table("Values in use", headings[: 4 + waves], [row[: 4 + waves] for row in rows], note, digits=5)
+    yield Table(
+        "Values in use",
+        headings[: 4 + waves],
+        [row[: 4 + waves] for row in rows],
+        note,
+        digits=5,
+        by_row=(1,),
+    )
     yield found["notes"]
     if section.shape and (section.holes or not brief):
         kinds = ["gross", "net", "reduced"] if section.holes else ["gross"]

@@ -163,7 +163,9 @@ def _extremes(response: Response) -> Table:
         for heading, lows, highs in zip(headings, forces.T[::2], forces.T[1::2], strict=True):
             first, second = (f"member {model.member_names[at]}" for at in (lows.argmin(), highs.argmax()))
             rows.append([heading, float(lows.min()), first, float(highs.max()), second])
-    return Table("Extremes", ["Quantity", "Least", "Least at", "Greatest", "Greatest at"], rows)
+    return Table(
+        "Extremes", ["Quantity", "Least", "Least at", "Greatest", "Greatest at"], rows, by_row=(1, 3)
+    )
 
 
 def _reactions(response: Response, most: int | None) -> Table:
@@ -201,7 +203,10 @@ def _joints(response: Response) -> Table:
         for points in working_points(response)
     ]  # fmt: skip
     return Table(
-        "Joints", ["Joint", "Uses", "Most deformed", "Largest deformation", "Largest action", "Units"], rows
+        "Joints",
+        ["Joint", "Uses", "Most deformed", "Largest deformation", "Largest action", "Units"],
+        rows,
+        by_row=(4,),
     )
 
 

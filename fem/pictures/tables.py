@@ -1,16 +1,21 @@
 """What a summary is made of: tables and paragraphs, which the terminal, notebook and report each render."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.pictures.wording import number
+from fem.model.unit_systems import SYSTEMS
+from fem.pictures.wording import ShownUnit, moment_unit, number, unit_names
 
 if TYPE_CHECKING:
     import pandas
+
+_MOMENTS = {unit_names(units).moment: moment_unit(units) for units in SYSTEMS}
+_IN_MOMENTS = re.compile(rf"(?:^|(?<=\()|(?<=rad, ))({'|'.join(_MOMENTS)})(?=(/rad)?\)?$)")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Table:
     digits: of the numbers as shown. formats: how to show the numbers of certain columns instead.
     alarms: the rows to show in red. name: its key among DataFrames, if that is not its caption.
     labels: columns that tell its rows from those of other tables of the same name.
+    by_row: the columns whose unit is named by a cell of each row, and not by their heading.
     """
 
     caption: str
@@ -31,6 +37,25 @@ class Table:
     alarms: Collection[int] = ()
     name: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)
+    by_row: Collection[int] = ()
+
+    def for_engineers(self) -> "Table":
+        """With its moments in kNm or kip-in, as it is shown. DataFrames keep the model's units."""
+        headings, rows = list(self.headings), [list(row) for row in self.rows]
+        for column, heading in enumerate(headings):
+            unit = _moment_in(heading)
+            if unit and not any(
+                isinstance(row[column], str) and re.search(r"\d", row[column]) for row in rows
+            ):
+                headings[column] = _IN_MOMENTS.sub(unit.name, heading)
+                for row in rows:
+                    row[column] = _divided(row[column], unit.size)
+        for row in rows if self.by_row else ():
+            for at, unit in [(at, unit) for at, cell in enumerate(row) if (unit := _moment_in(cell))][:1]:
+                row[at] = _IN_MOMENTS.sub(unit.name, row[at])
+                for column in set(self.by_row).intersection(range(len(row))):
+                    row[column] = _divided(row[column], unit.size)
+        return replace(self, headings=headings, rows=rows)
 
     def cells(self) -> list[list[str]]:
         """The rows as they are shown, wherever that is."""
@@ -49,6 +74,16 @@ class Table:
         if column in self.formats and not isinstance(value, str):
             return self.formats[column](value)
         return number(value, self.digits) if isinstance(value, float) else str(value)
+
+
+def _moment_in(text: object) -> ShownUnit | None:
+    """The unit in which to show the moments that a heading such as "M (N·mm)" stands for."""
+    found = _IN_MOMENTS.search(text) if isinstance(text, str) else None
+    return _MOMENTS[found[1]] if found else None
+
+
+def _divided(value: Any, size: float) -> Any:
+    return value if value is None or isinstance(value, str) else value / size
 
 
 class Heading(NamedTuple):

@@ -2,9 +2,10 @@
 
 import math
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
-from fem.model.unit_systems import SYSTEMS
+from fem.model.unit_systems import POUND_FORCE, STANDARD_GRAVITY, SYSTEMS
 
 ORDERS = {"first": "first order", "second": "second order", "large": "large displacements", "mode": "mode"}
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -24,6 +25,63 @@ def unit_names(units: str) -> UnitNames:
     force, length = SYSTEMS[units].force, SYSTEMS[units].length
     mass = {"N-mm": "t", "kN-m": "t", "N-m": "kg"}.get(units, f"{force}·s²/{length}")
     return UnitNames(force, length, f"{force}·{length}", mass)
+
+
+class ShownUnit(NamedTuple):
+    """A unit that engineers read, and its `size` in the model's own."""
+
+    name: str
+    size: float
+
+
+def is_imperial(units: str) -> bool:
+    """Whether the system's users think in feet, inches and pounds."""
+    return SYSTEMS[units].length == "in"
+
+
+def force_unit(units: str) -> ShownUnit:
+    """kN, or kip."""
+    name, newtons = ("kip", 1e3 * POUND_FORCE) if is_imperial(units) else ("kN", 1e3)
+    return ShownUnit(name, newtons / SYSTEMS[units].newtons)
+
+
+def moment_unit(units: str) -> ShownUnit:
+    """kNm, or kip-in."""
+    size = force_unit(units).size
+    return ShownUnit("kip-in", size) if is_imperial(units) else ShownUnit("kNm", size / SYSTEMS[units].metres)
+
+
+def weight_unit(units: str) -> ShownUnit:
+    """The weight of a kg, or of a lb."""
+    name, newtons = ("lb", POUND_FORCE) if is_imperial(units) else ("kg", STANDARD_GRAVITY)
+    return ShownUnit(name, newtons / SYSTEMS[units].newtons)
+
+
+def force_text(value: float, units: str, digits: int = 4) -> str:
+    """Such as "80.24 kN"."""
+    name, size = force_unit(units)
+    return f"{number(value / size, digits)} {name}"
+
+
+def moment_text(value: float, units: str, digits: int = 4) -> str:
+    """Such as "6.198 kNm"."""
+    name, size = moment_unit(units)
+    return f"{number(value / size, digits)} {name}"
+
+
+def length_text(value: float, units: str) -> str:
+    """As on a tape: to the mm, or in feet and inches to the sixteenth. A file can hold either."""
+    if not is_imperial(units):
+        return f"{value * SYSTEMS[units].metres * 1e3:.0f} mm"
+    feet, sixteenths = divmod(round(abs(value) * 16), 12 * 16)
+    inches, rest = divmod(sixteenths, 16)
+    return (
+        "-" * (value < 0)
+        + f"{feet}' " * bool(feet)
+        + f"{inches}"
+        + f" {Fraction(rest, 16)}" * bool(rest)
+        + '"'
+    )
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -12,7 +12,8 @@ from rackframe.output import CHECK_FAILS, Outcome
 from rackframe.showing import shown
 
 AXES = {
-    "spans": "bay widths",
+    "spans": "bay widths, between the uprights' centres",
+    "clear_spans": "in their place, beam lengths between the uprights' faces",
     "heights": "heights between levels",
     "first": "heights of the first level (default with --heights: the same)",
     "levels": "numbers of levels",
@@ -24,7 +25,7 @@ MOST_VALUES = 10_000
 def configure(parser: argparse.ArgumentParser) -> None:
     design_options.add_design(parser)
     for name, text in AXES.items():
-        parser.add_argument(f"--{name}", nargs="+", metavar="VALUES", help=text)
+        parser.add_argument(_flag(name), nargs="+", metavar="VALUES", help=text)
     parser.add_argument(
         "--braced-to-top",
         action="store_true",
@@ -40,7 +41,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     rack, axes = design_options.read_rack(args), {}
     for name in AXES:
-        with located(f"--{name}"):
+        with located(_flag(name)):
             if (given := getattr(args, name)) is not None:
                 values = [value for text in given for value in _values(text, rack.units)]
                 axes[name] = [
@@ -54,6 +55,10 @@ def run(args: argparse.Namespace) -> Outcome:
     status = 0 if passed else CHECK_FAILS
     wrote, most = (f"Wrote {args.out}", design_options.MOST_ROWS) if args.out else ("", None)
     return Outcome(found.to_dict, lambda: shown(args, load_table_summary(found, most=most), wrote), status)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _values(text: str, system: str) -> list[float]:

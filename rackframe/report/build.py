@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -13,16 +13,19 @@ from typing import Any
 
 import racks
 from fem import InputError, InputWarning
-from fem.files import Document, find_key, read_bytes, read_document, read_text
+from fem.files import Document, find_key, read_bytes, read_text
 from fem.pictures import unit_names
 from rackframe.design_options import judged
-from rackframe.inputs import Subject, read_subject
+from rackframe.inputs import Subject, read_file, read_subject
 from rackframe.report import checks, crosscheck, pallet
 from rackframe.report.frame import FrameReport, Options
 from rackframe.report.page import Page, Verdict
 from racks.design import Assessment, check
 
 _MOST_CHARACTERS = 20_000
+
+ADDITIONS: list[Callable[[Page, Subject, Assessment | None, Options], None]] = []
+"""Each may add sections, headlines and findings, after the design checks have added theirs."""
 
 
 def build(
@@ -32,7 +35,7 @@ def build(
     page = Page(title or Path(file).name, author=author)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        _write(page, read_document(file, overrides), file, options)
+        _write(page, read_file(file, overrides), file, options)
     for warning in {str(found.message): found for found in caught}.values():
         warnings.warn(warning.message, stacklevel=1)
         if issubclass(warning.category, InputWarning):
@@ -72,6 +75,8 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
         crosscheck.write(page, rack)
     if assessment:
         checks.write(page, assessment, everything=options.everything)
+    for add in ADDITIONS:
+        add(page, subject, assessment, options)
     page.conclude(
         Verdict.ANALYSED,
         "Every load has a stable equilibrium. Nothing here shows that the members are strong enough.",

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from fem.errors import listed
 from fem.pictures import Alarm, factor_text
 from rackframe.report.design_data import basis_tables, resistances_table
-from rackframe.report.page import Page, Part, Verdict
+from rackframe.report.page import Page, Part, Place, Verdict
 from racks.design import Assessment
 from racks.pictures.filling import filling_figure
 from racks.pictures.summaries.design import checks_table, details, headline
@@ -44,13 +44,13 @@ def write(page: Page, found: Assessment, *, everything: bool) -> None:
     picture = utilisation_figure(found)
     if page.verdict is not Verdict.UNSTABLE:
         page.show_on_cover(picture)
-    page.section("Design checks", *_blocks(found, picture, everything))
+    page.section("Design checks", *_blocks(found, picture, everything), place=Place.DESIGN)
 
 
 def _blocks(found: Assessment, picture: Figure, everything: bool) -> Iterator[Part]:
     yield (
         f"{found.basis.statement} The checks make their own analyses, with the rules' factors, "
-        "imperfections and combinations; the results above are for the loads as the file gives them."
+        "imperfections and combinations; the results further on are for the loads as the file gives them."
     )
     yield headline(found)
     yield Alarm(found.other_occupancy or "")

@@ -3,7 +3,7 @@
 import fem
 import racks
 from fem.pictures import Alarm
-from rackframe.report.page import Page, Part, Verdict
+from rackframe.report.page import Page, Part, Place, Verdict
 from racks.pictures.summaries.comparison import CLOSE, SMALL, loading_title, plane_summary
 
 _INTRODUCTION = (
@@ -20,7 +20,7 @@ def write(page: Page, rack: racks.Rack | racks.CrossAisle) -> None:
         comparison = racks.compare(rack)
     except fem.SolutionError as error:
         _conclude(page, str(error))
-        page.section("Cross-check", Alarm(f"There is nothing to compare: {error}."))
+        page.section("Cross-check", Alarm(f"There is nothing to compare: {error}."), place=Place.APPENDIX)
         return
     parts: list[Part] = [_INTRODUCTION]
     for plane in filter(None, [comparison, comparison.cross_aisle]):
@@ -29,7 +29,7 @@ def write(page: Page, rack: racks.Rack | racks.CrossAisle) -> None:
         for loading in plane.loadings:
             if loading.failure:
                 _conclude(page, f"{loading_title(loading).lower()}: {loading.failure}")
-    page.section("Cross-check", *parts)
+    page.section("Cross-check", *parts, place=Place.APPENDIX)
 
 
 def _conclude(page: Page, failure: str) -> None:

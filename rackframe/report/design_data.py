@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fem.pictures import DIGITS, Table, number, unit_names
+from fem.pictures import DIGITS, Table, moment_unit, number, unit_names
 from racks.design import Assessment
 from racks.design.section_data import with_section_data
 
@@ -60,12 +60,17 @@ def resistances_table(found: Assessment) -> Table:
 
 
 def _listed(values: dict[str, Any], units: str, digits: int) -> str:
-    names = unit_names(units)
+    names, (moment, size) = unit_names(units), moment_unit(units)
 
     def items() -> Iterator[str]:
         for key, value in values.items():
             if value is not None:
-                unit = UNITS.get(key, "").format(F=names.force, L=names.length)
+                unit = UNITS.get(key, "")
+                if "{F}·{L}" in unit:
+                    value = (
+                        [(n, m / size) for n, m in value] if isinstance(value, list | tuple) else value / size
+                    )
+                unit = unit.replace("{F}·{L}", moment).format(F=names.force, L=names.length)
                 yield f"{key}\u00a0=\u00a0{_written(value, digits)}\u00a0{unit}".rstrip()
 
     return ";  ".join(items())

@@ -21,6 +21,7 @@ from fem.pictures import (
     load_shown,
     loads_table,
     modes_summary,
+    moment_unit,
     number,
     path_summary,
     peaks,
@@ -123,13 +124,13 @@ class FrameReport:
         if checked or any(load.failure for load in self._loads):
             return
         sizes = np.array([peaks(load.response) for load in self._loads if load.response])
-        for column, name, unit in (
-            (0, "largest sway", self._units.length),
-            (3, "largest moment", self._units.moment),
+        for column, name, (unit, size) in (
+            (0, "largest sway", (self._units.length, 1.0)),
+            (3, "largest moment", moment_unit(self._model.units)),
         ):
             row = sizes[:, column].argmax()
             where = f" under load {quoted(self._loads[row].name)}"
-            self._page.headline(self._of_plane(name), f"{number(sizes[row, column])} {unit}{where}")
+            self._page.headline(self._of_plane(name), f"{number(sizes[row, column] / size)} {unit}{where}")
 
     def _detailed(self) -> list[Solved]:
         """Those asked for; or all; or, of many, those that govern."""

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from enum import Enum
 from importlib.resources import files
+from itertools import count
+from string import ascii_uppercase
+from typing import NamedTuple
 
 import jinja2
 from markupsafe import Markup
@@ -26,6 +29,20 @@ class Verdict(Enum):
         self.words, self.status = words, status
 
 
+class Place(Enum):
+    """Where a section stands. Those of one place keep the order in which they are added."""
+
+    DESIGN, ANALYSIS, APPENDIX = range(3)
+
+
+class Section(NamedTuple):
+    """`mark` is its number, or in the appendix its letter."""
+
+    mark: str
+    title: str
+    body: Markup
+
+
 Part = Block | Figure
 
 
@@ -42,7 +59,7 @@ class Page:
     headlines: list[tuple[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     findings: list[tuple[Verdict, str]] = field(default_factory=list)
-    sections: list[tuple[str, Markup]] = field(default_factory=list)
+    written: list[tuple[Place, str, Markup]] = field(default_factory=list)
     cover: Markup = field(default_factory=Markup)
 
     def headline(self, name: str, value: str) -> None:
@@ -54,9 +71,18 @@ class Page:
         if (verdict, reason) not in self.findings:
             self.findings.append((verdict, reason))
 
-    def section(self, title: str, *parts: Part) -> None:
-        """Add a numbered section."""
-        self.sections.append((title, Markup(as_html(parts))))
+    def section(self, title: str, *parts: Part, place: Place = Place.ANALYSIS) -> None:
+        """Add a section."""
+        self.written.append((place, title, Markup(as_html(parts))))
+
+    @property
+    def sections(self) -> list[Section]:
+        """The design first, then the analysis, and then the appendices."""
+        numbers, letters = map(str, count(1)), (f"Appendix {letter}:" for letter in ascii_uppercase)
+        return [
+            Section(next(letters if place is Place.APPENDIX else numbers), title, body)
+            for place, title, body in sorted(self.written, key=lambda each: each[0].value)
+        ]
 
     def show_on_cover(self, figure: Figure) -> None:
         """Set the picture of the first page."""

@@ -10,7 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from fem.files import Entry, FrameFile
 from fem.model import SUPPORT_FORMS
 from racks.description.design_schema import BUCKLING_CURVES, CHECKS
-from racks.description.fields import EqualBays, EqualLevels
+from racks.description.fields import ClearBays, EqualBays, EqualLevels
 from racks.description.rules_schema import RULE_SETS
 from racks.description.schema import RackFile
 from racks.studies.plan.variables import SpanEntry
@@ -43,7 +43,7 @@ def json_schema(kind: str) -> Schema:
     tables = top.pop("$defs", {})
     if "DesignEntry" in tables:
         _add_rule_sets(tables)
-    for entry in {"rack": (EqualBays, EqualLevels), "study": (SpanEntry,)}.get(kind, ()):
+    for entry in {"rack": (EqualBays, ClearBays, EqualLevels), "study": (SpanEntry,)}.get(kind, ()):
         tables[entry.__name__] = entry.model_json_schema(schema_generator=_Untitled)
     top["properties"].setdefault("$schema", {"type": "string"})
     texts = descriptions()
@@ -106,8 +106,8 @@ def _or_one(shape: Schema) -> Schema:
     return {"anyOf": [shape, shape["items"]]}
 
 
-def _or_table(name: str) -> Callable[[Schema], Schema]:
-    return _or({"$ref": f"#/$defs/{name}"})
+def _or_table(*names: str) -> Callable[[Schema], Schema]:
+    return _or(*({"$ref": f"#/$defs/{name}"} for name in names))
 
 
 def _supports(shape: Schema) -> Schema:
@@ -131,11 +131,11 @@ _FORMS: dict[str, Callable[[Schema], Schema]] = {
     ),
     "LoadEntry.self_weight": _or({"type": "boolean"}),
     "JointEntry.axial JointSide.axial": _axial_rows,
-    "RackEntry.bays": _or_table("EqualBays"),
+    "RackEntry.bays": _or_table("EqualBays", "ClearBays"),
     "RackEntry.levels CrossAisleEntry.levels BackToBackEntry.heights": _or_table("EqualLevels"),
     "RackEntry.pallets OverrideEntry.pallets": _or({"type": "integer", "minimum": 0}),
     "OverrideEntry.bays OverrideEntry.levels OverrideEntry.uprights SpliceEntry.uprights": _or_one,
-    "BraceEntry.bay BraceEntry.levels CrossAisleEntry.level_load": _or_one,
+    "BraceEntry.bay BraceEntry.levels CrossAisleEntry.level_load ClearBays.clear": _or_one,
     "UprightData.buckling_curve BraceData.buckling_curve": _or({"enum": list(BUCKLING_CURVES)}),
     "DesignEntry.skip": lambda shape: shape | {"items": {"enum": list(CHECKS)}},
     "StringersEntry.width PalletEntry.top PalletEntry.bottom": _or_one,

@@ -9,6 +9,7 @@ from fem.model import STANDARD_GRAVITY, SYSTEMS
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.rack import Rack
+from racks.description.rating import rating_of
 
 # What racks are built with, generously, in newtons and metres.
 SIZES = (0.1, 100.0)
@@ -27,7 +28,7 @@ def remarks(described: Rack | CrossAisle) -> Iterator[Remark]:
 def _of_rack(rack: Rack) -> Iterator[Remark]:
     entry = rack.entry
     yield from _of_size(rack, "rack.bays", min(entry.bays), max(entry.bays))
-    yield from _of_loading(rack, "rack", entry.levels, "beam_load", float(rack.beams.load.max()), entry.sway)
+    yield from _of_loading(rack, "rack", entry.levels, entry.load_key, _heaviest(rack), entry.sway)
     if rack.contents.design:
         yield from _of_light_load(rack)
     yield from _of_sections(rack, {*rack.uprights.section.tolist(), *rack.beams.section.ravel().tolist()})
@@ -35,6 +36,12 @@ def _of_rack(rack: Rack) -> Iterator[Remark]:
     yield from _of_joints(rack, joints, int(rack.beams.section.flat[0]), entry.bays[0])
     upright_joints = {*rack.uprights.base.tolist(), *(splice.joint for splice in rack.splices)}
     yield from _of_joints(rack, upright_joints - joints, int(rack.uprights.section[0]), entry.levels[0])
+
+
+def _heaviest(rack: Rack) -> float:
+    """The greatest load, in the terms of the file: on a beam, or of a pallet."""
+    pallet = rack.entry.pallet_load is not None and rating_of(rack).greatest[0]
+    return pallet or float(rack.beams.load.max())
 
 
 def _of_light_load(rack: Rack) -> Iterator[Remark]:
@@ -45,10 +52,11 @@ def _of_light_load(rack: Rack) -> Iterator[Remark]:
         return
     rigidity = (rack.parts.section_values("E") * rack.parts.section_values("I"))[beams.section]
     if (5 * beams.load * rack.bays[:, None] ** 2 <= 384 * rigidity * LIGHT_SAG).all():
+        load = _heaviest(rack)
         mass = f"{load * units.newtons / STANDARD_GRAVITY:.0f} kg"
         cause = f"{load:g} {units.force} ({mass}) is far too light for these beams"
         example = f"{load:g} {'kg' if units.newtons < 1e3 else 't'}"
-        yield "rack.beam_load", f'{cause}; if it is a mass, give its unit, as in "{example}"'
+        yield f"rack.{rack.entry.load_key}", f'{cause}; if it is a mass, give its unit, as in "{example}"'
 
 
 def _of_cross_aisle(frame: CrossAisle) -> Iterator[Remark]:

@@ -11,7 +11,7 @@ from fem.errors import InputError
 from fem.files import LoadEntry
 from racks.description.fields import chosen, merged
 from racks.description.parts import Parts
-from racks.description.schema import OverrideEntry, RackEntry
+from racks.description.schema import FACES, OverrideEntry, RackEntry
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Beams:
     """Arrays of shape (bays, levels). `left` and `right` are the joints at the beam's two ends.
 
     `pallets` indexes `pallet_positions`, whose items are shares of the bay; none means a uniform load.
-    `own_load` marks the beams that an override gives a load, in place of `beam_load`.
+    `own_load` marks the beams that an override gives a load, in place of the rack's.
     """
 
     present: Flags
@@ -31,6 +31,11 @@ class Beams:
     own_load: Flags
     pallets: Ints
     pallet_positions: list[tuple[float, ...]]
+
+    @property
+    def pallet_counts(self) -> Ints:
+        """(bays, levels): the pallets on each beam; none if its load is uniform."""
+        return np.array([len(at) for at in self.pallet_positions])[self.pallets] * self.present
 
     @property
     def reactions(self) -> Floats:
@@ -59,7 +64,7 @@ def resolve_beams(entry: RackEntry, parts: Parts, loads: list[LoadEntry]) -> tup
         section=np.full(shape, parts.section(entry.beam, "rack.beam")),
         left=np.zeros(shape, np.intp),
         right=np.zeros(shape, np.intp),
-        load=np.full(shape, entry.loads),
+        load=np.full(shape, entry.typed_loads),
         own_load=np.zeros(shape, bool),
         pallets=np.zeros(shape, np.intp),
         pallet_positions=[entry.pallets],
@@ -67,8 +72,11 @@ def resolve_beams(entry: RackEntry, parts: Parts, loads: list[LoadEntry]) -> tup
     _connect(beams, entry, parts, "rack", beams.present, beams.present)
     if entry.end_connector is not None:
         beams.left[0] = beams.right[-1] = parts.joint(entry.end_connector, "rack.end_connector")
+    by_pallet = np.full(shape, entry.pallet_load is not None)
     for number, override in enumerate(entry.overrides, 1):
-        _override(beams, override, parts, f"rack.overrides[{number}]")
+        _override(beams, by_pallet, override, parts, f"rack.overrides[{number}]")
+    if by_pallet.any():
+        _share_pallets(beams, by_pallet)
     if not entry.overrides:
         return beams, levels, np.arange(1, len(levels) + 1)
     _place(beams, levels)
@@ -86,7 +94,16 @@ def _connect(
         beams.right[rights] = parts.joint(entry.right_connector, f"{place}.right_connector")
 
 
-def _override(beams: Beams, entry: OverrideEntry, parts: Parts, place: str) -> None:
+def _share_pallets(beams: Beams, by_pallet: Flags) -> None:
+    """Where the load is that of one pallet, make it the beam's."""
+    counts = beams.pallet_counts
+    for bay, level in np.argwhere(by_pallet & beams.present & (counts == 0) & (beams.load > 0))[:1]:
+        where = f", and bay {bay + 1} has none at level {level + 1}" * bool(counts.any())
+        raise InputError(f"pallet_load needs the number of pallets on a pair of beams{where}", "rack.pallets")
+    beams.load[by_pallet] *= counts[by_pallet] / FACES
+
+
+def _override(beams: Beams, by_pallet: Flags, entry: OverrideEntry, parts: Parts, place: str) -> None:
     bays, levels = beams.present.shape
     where = chosen(entry.bays, bays, "bay", f"{place}.bays")[:, None]
     where = where & chosen(entry.levels, levels, "level", f"{place}.levels")
@@ -97,8 +114,8 @@ def _override(beams: Beams, entry: OverrideEntry, parts: Parts, place: str) -> N
     _connect(beams, entry, parts, place, lefts, rights)
     if entry.beam is not None:
         beams.section[where] = parts.section(entry.beam, f"{place}.beam")
-    if entry.beam_load is not None:
-        beams.load[where], beams.own_load[where] = entry.beam_load, True
+    if (load := entry.beam_load if entry.pallet_load is None else entry.pallet_load) is not None:
+        beams.load[where], beams.own_load[where], by_pallet[where] = load, True, entry.beam_load is None
     if entry.remove is not None:
         beams.present[where] = not entry.remove
     if entry.pallets is not None:

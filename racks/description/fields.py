@@ -1,7 +1,7 @@
 """The kinds of value in a rack file, their size limits, and the choice of positions by number."""
 
 from itertools import accumulate, pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import (
@@ -16,7 +16,7 @@ from pydantic import (
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, validate
+from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, find_key, validate
 
 MAX_BAYS = 20_000
 MAX_LEVELS = 500
@@ -43,6 +43,21 @@ Switch = Annotated[bool, Field(strict=True)]
 class EqualBays(Entry):
     count: Annotated[Whole, Field(ge=1, le=MAX_BAYS)]
     width: Size
+    upright_width: Size | None = None
+
+
+class ClearBays(Entry):
+    count: Annotated[Whole, Field(ge=1, le=MAX_BAYS)] | None = None
+    clear: Annotated[list[Size], BeforeValidator(lambda value: _listed(value))]
+    upright_width: Size | None = None
+    unsupported: ClassVar = {"width": "it is between the uprights' centres; give that or clear, not both"}
+
+
+class BayLengths(list[float]):
+    """Between the uprights' centres or `between_faces`."""
+
+    between_faces = False
+    upright_width: float | None = None
 
 
 class EqualLevels(Entry):
@@ -58,14 +73,29 @@ def _counted(schema: type[Entry], table: dict[str, Any], info: ValidationInfo) -
         return validate(schema, table)  # fails again, with a readable message
 
 
-def _widths(bays: Any, info: ValidationInfo) -> Any:
+def _widths(bays: Any, read: Any, info: ValidationInfo) -> Any:
+    if isinstance(bays, dict) and find_key(bays, "clear"):
+        return _clear_lengths(_counted(ClearBays, bays, info))
     if isinstance(bays, dict):
         equal = _counted(EqualBays, bays, info)
-        return [equal.width] * equal.count
+        return _lengths([equal.width] * equal.count, equal.upright_width)
     if not isinstance(bays, list | tuple) or not bays:
         raise InputError("expected widths such as [2700, 2700], or { count = 2, width = 2700 }")
-    require_size(len(bays), MAX_BAYS, "bays", "")
-    return bays
+    return _lengths(read(bays))
+
+
+def _lengths(sizes: list[float], upright_width: float | None = None, *, clear: bool = False) -> BayLengths:
+    require_size(len(sizes), MAX_BAYS, "bays", "")
+    lengths = BayLengths(sizes)
+    lengths.upright_width, lengths.between_faces = upright_width, clear
+    return lengths
+
+
+def _clear_lengths(given: ClearBays) -> BayLengths:
+    if len(given.clear) > 1 and given.count not in (None, len(given.clear)):
+        raise InputError(f"clear lists {len(given.clear)} bays; leave this out, or give one length", "count")
+    lengths = given.clear * (given.count or 1) if len(given.clear) == 1 else given.clear
+    return _lengths(lengths, given.upright_width, clear=True)
 
 
 def _heights(levels: Any, info: ValidationInfo) -> Any:
@@ -128,7 +158,7 @@ def _uplift(value: Any) -> Any:
     return value
 
 
-Widths = Annotated[list[Size], BeforeValidator(_widths)]
+Widths = Annotated[list[Size], WrapValidator(_widths)]
 Heights = Annotated[list[Size], BeforeValidator(_heights), AfterValidator(_rising)]
 Numbers = Annotated[list[Whole], BeforeValidator(_listed)]
 Loads = Annotated[list[Load], BeforeValidator(_listed)]

@@ -13,6 +13,8 @@ from fem.files import Document, find_key, set_value, set_values
 from fem.model import folded
 
 _RANGE_KEYS = {"from", "to", "step", "scale"}
+_RIVALS = {"beam_load": "pallet_load", "pallet_load": "beam_load", "width": "clear", "clear": "width"}
+_HAS_RIVAL = re.compile(r"rack\.((overrides\.\d+\.)?(beam|pallet)_load|bays\.(width|clear))")
 
 
 @lru_cache(maxsize=1024)
@@ -70,16 +72,31 @@ def without_none(value: Any) -> Any:
 
 def changed(document: Document, changes: Mapping[str, Any]) -> Document:
     """A document with each dotted key set in turn. It shares the tables that do not change."""
-    if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
-        raise InputError('expected dotted keys and their values, as in {"sections.post.I": 2e6}')
     result = dict(document)
-    for key, value in changes.items():
+    for key in _dotted_keys(changes):
         table = find_key(document, re.split(r"[.\[]", key)[0])
         if table and result[table] is document[table]:
             result[table] = plain(document[table])
-        _reshape(result, key)
-        set_values(result, {key: plain(value)})
+    set_keys(result, changes)
     return result
+
+
+def set_keys(document: Document, changes: Mapping[str, Any]) -> None:
+    """The same in place. A key takes the place of its rival, as `pallet_load` does of `beam_load`."""
+    for key in _dotted_keys(changes):
+        _reshape(document, key)
+        set_values(document, {key: plain(changes[key])})
+    given = {parts_of(key) for key, value in changes.items() if value is not None}
+    for *path, key in (parts for parts in given if _HAS_RIVAL.fullmatch(".".join(parts))):
+        table = value_at(document, tuple(path))
+        if isinstance(table, dict) and (*path, _RIVALS[key]) not in given:
+            table.pop(find_key(table, _RIVALS[key]), None)
+
+
+def _dotted_keys(changes: Mapping[str, Any]) -> list[str]:
+    if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
+        raise InputError('expected dotted keys and their values, as in {"sections.post.I": 2e6}')
+    return list(changes)
 
 
 def replaced(table: Document, path: tuple[str, ...], value: Any) -> Document:

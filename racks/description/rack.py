@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from fem import InputError, Model
 from fem.arrays import Floats, Ints, read_only
-from fem.model import not_negative
+from fem.model import folded, not_negative
+from racks.description.bays import upright_widths
 from racks.description.beams import Beams
 from racks.description.braces import Braces
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.keys import replaced, value_at
-from racks.description.schema import RackEntry
+from racks.description.schema import LOAD_KEYS, RackEntry
 from racks.description.uprights import UNCHANGED, Splice, Uprights
 
 if TYPE_CHECKING:
@@ -32,9 +33,9 @@ class Rack(Described):
     Build one with the keys of a rack file, as in Rack(sections=..., bays=[2700, 2700], levels=..., ...), or
     with `racks.load` or `racks.from_dict`.
 
-    Arrays count bays, levels and uprights from 0. `bays` holds widths and `levels` heights above the floor.
-    `level_numbers` are the file's, which skip a level whose beams are all removed. `entry` is the checked
-    [rack] table.
+    Arrays count bays, levels and uprights from 0. `bays` holds widths between centres, and `levels`
+    heights above the floor. `level_numbers` are the file's, which skip a level whose beams are all removed.
+    `entry` is the checked [rack] table.
     """
 
     TABLE, PLANE = "rack", "down_aisle"
@@ -58,8 +59,14 @@ class Rack(Described):
 
     @property
     def reloaded(self) -> bool:
-        """Whether `beam_load` is a list, as `with_loads` makes it."""
-        return isinstance(self.entry.loads, list)
+        """Whether `beam_load` or `pallet_load` is a list, as `with_loads` makes it."""
+        return isinstance(self.entry.typed_loads, list)
+
+    @property
+    def clear_lengths(self) -> Floats:
+        """(bays,): between the faces of the uprights at the floor; NaN where their width is not known."""
+        widths = upright_widths(self.contents, self.parts, self.uprights.section)
+        return self.bays - (widths[:-1] + widths[1:]) / 2
 
     @property
     def upright_loads(self) -> Floats:
@@ -90,17 +97,18 @@ class Rack(Described):
     def with_loads(self, loads: ArrayLike) -> Self:
         """The same rack with other beam loads: one for all, one for each level, or (bays, levels).
 
-        They become its `beam_load`, and the overrides lose theirs.
+        They become its `beam_load`, in place of any `pallet_load`, and the overrides lose theirs.
         """
         given = self._as_written(not_negative("a beam load", loads))
         document = replaced(self.document, ("rack", "beam_load"), given.tolist())
+        document = replaced(document, ("rack", "pallet_load"), None)
         # Design searches call this often, so what the reader would make of that document is set directly.
-        update: dict[str, Any] = {"loads": given.tolist()}
-        if any(override.beam_load is not None for override in self.entry.overrides):
+        update: dict[str, Any] = {"loads": given.tolist(), "pallet_load": None}
+        if any(override.changes & LOAD_KEYS for override in self.entry.overrides):
             pairs = zip(self.entry.overrides, value_at(document, ("rack", "overrides")), strict=True)
-            kept = [(entry, table) for entry, table in pairs if entry.changes - {"beam_load"}]
-            update["overrides"] = [entry.model_copy(update={"beam_load": None}) for entry, _ in kept]
-            tables = [replaced(table, ("beam_load",), None) for _, table in kept]
+            kept = [(entry, table) for entry, table in pairs if entry.changes - LOAD_KEYS]
+            update["overrides"] = [entry.model_copy(update=dict.fromkeys(LOAD_KEYS)) for entry, _ in kept]
+            tables = [{k: v for k, v in table.items() if folded(k) not in LOAD_KEYS} for _, table in kept]
             document = replaced(document, ("rack", "overrides"), tables or None)
         entry = self.entry.model_copy(update=update)
         written = {"document": document, "contents": self.contents.model_copy(update={"rack": entry})}
@@ -130,7 +138,8 @@ def share_frame(rack: Rack, like: Rack) -> None:
     """Let a rack reuse the unloaded frame of one that differs only in its loads and its parts' values."""
     ours, theirs = (
         (
-            vars(each.entry) | {"loads": None, "sway": None},
+            vars(each.entry) | {"loads": None, "pallet_load": None, "sway": None},
+            each.bays.tobytes(),
             each.contents.loads,
             each.units,
             each.parts.section_names,

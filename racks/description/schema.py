@@ -1,6 +1,6 @@
 """The keys of a rack file: its [rack] and [cross_aisle] tables, and the whole."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -35,8 +35,12 @@ from racks.description.fields import (
     Widths,
 )
 
+FACES = 2
+"""The front and the rear frame share every pallet."""
 CONNECTOR_KEYS = frozenset({"connector", "left_connector", "right_connector"})
-BEAM_KEYS = frozenset({"beam", "beam_load", "pallets", "height", "remove"})
+BEAM_KEYS = frozenset({"beam", "beam_load", "pallet_load", "pallets", "height", "remove"})
+LOAD_KEYS = frozenset({"beam_load", "pallet_load"})
+_BOTH_LOADS = "it replaces beam_load; give one of the two"
 UPRIGHT_KEYS = frozenset({"upright", "base", "upright_height", "uplift"})
 
 
@@ -54,6 +58,7 @@ class OverrideEntry(Entry):
     uprights: Numbers | None = None
     beam: Name | None = None
     beam_load: Load | None = None
+    pallet_load: Load | None = None
     pallets: Pallets | None = None
     height: Size | None = None
     remove: Switch | None = None
@@ -79,6 +84,8 @@ class OverrideEntry(Entry):
         if not (given := self.changes):
             keys = ", ".join(sorted(BEAM_KEYS | CONNECTOR_KEYS | UPRIGHT_KEYS))
             raise InputError(f"it changes nothing; add one of {keys}")
+        if given >= LOAD_KEYS:
+            raise InputError(_BOTH_LOADS, "pallet_load")
         if self.uprights and (keys_of_beam := given & BEAM_KEYS):
             raise InputError(
                 "it belongs to a beam; choose by bays and levels, not uprights", min(keys_of_beam)
@@ -115,7 +122,9 @@ class RackEntry(Entry):
     uplift: Uplift = False
     upright_height: Size | None = None
     bow: Ratio = 0.0
-    loads: BeamLoads = Field(alias="beam_load")  # one load, or lists of shape (levels,) or (bays, levels)
+    # Each is one load, or lists of shape (levels,) or (bays, levels).
+    loads: BeamLoads | None = Field(None, alias="beam_load")
+    pallet_load: BeamLoads | None = None
     pallets: Pallets = ()
     sway: Ratio = 0.0
     self_weight: Switch = False
@@ -124,9 +133,21 @@ class RackEntry(Entry):
     braces: list[BraceEntry] = []
 
     @property
+    def load_key(self) -> str:
+        """The key that gives its loads."""
+        return "beam_load" if self.pallet_load is None else "pallet_load"
+
+    @property
+    def typed_loads(self) -> Any:
+        """The value of that key."""
+        return self.loads if self.pallet_load is None else self.pallet_load
+
+    @property
     def beam_load(self) -> float:
         """The one load, or the greatest of a list."""
-        return float(np.max(self.loads))
+        return float(np.max(self.typed_loads)) * (
+            1 if self.pallet_load is None else len(self.pallets) / FACES
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -136,9 +157,16 @@ class RackEntry(Entry):
             cause = "it leaves no beam; give the distance from the upright's centre to the connector"
             raise InputError(cause, "connector_offset")
         bays, levels = len(self.bays), len(self.levels)
-        if isinstance(self.loads, list) and np.shape(self.loads) not in ((levels,), (bays, levels)):
+        if self.typed_loads is None:
+            raise InputError("this key is required, or else pallet_load with pallets", "beam_load")
+        if self.loads is not None and self.pallet_load is not None:
+            raise InputError(_BOTH_LOADS, "pallet_load")
+        if isinstance(self.typed_loads, list) and np.shape(self.typed_loads) not in (
+            (levels,),
+            (bays, levels),
+        ):
             cause = f"give one load, one for each of the {levels} levels, or such a list for each bay"
-            raise InputError(cause, "beam_load")
+            raise InputError(cause, self.load_key)
         if abs(self.bow) > 0.05:
             raise InputError("it is a share of the storey height, such as 0.001, and at most 0.05", "bow")
         return self

@@ -43,7 +43,7 @@ class Splice:
 def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Floats, numbers: Ints) -> Uprights:
     count = len(entry.bays) + 1
     uprights = Uprights(
-        x=np.cumsum([0.0, *entry.bays]),
+        x=np.zeros(count),
         height=np.full(count, entry.upright_height or 0.0),
         section=np.full(count, parts.section(entry.upright, "rack.upright")),
         base=np.full(count, parts.joint(entry.base, "rack.base")),

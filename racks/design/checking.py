@@ -15,6 +15,7 @@ from fem.files import FilePath
 from fem.model import match_name
 from racks.description.design_schema import OCCUPANCIES
 from racks.description.rack import Rack
+from racks.description.rating import rating_of
 from racks.description.rules_schema import read_rules, rule_set, rule_set_name
 from racks.design.designer import Designer
 from racks.design.ratios import ANALYSED
@@ -80,7 +81,9 @@ def capacity(
         found = replace(
             found, notes=(*found.notes, "Every beam's load is scaled in proportion to beam_load.")
         )
-    return Capacity(low if found.sufficient or not low else None, low, limit, proportional, found)
+    load = low if found.sufficient or not low else None
+    rating = rating_of(rack, fixed + load * shape, beams=shape > 0) if load else None
+    return Capacity(load, low, limit, proportional, found, rating)
 
 
 def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Model, str]]:
@@ -132,6 +135,9 @@ def _load_shape(rack: Rack, follows: Flags, proportional: bool) -> tuple[Floats,
     """The beam loads are fixed + beam_load × shape."""
     loads = rack.beams.load
     if not proportional:
-        return loads * ~follows, (follows if follows.any() else rack.beams.present).astype(float)
-    own = rack.entry.beam_load if follows.any() and not rack.reloaded else 0.0
+        shape = follows if follows.any() else rack.beams.present
+        if rack.entry.pallet_load is not None and (pallets := shape * rack.beams.pallet_counts).any():
+            return loads * ~follows, pallets / pallets.max()  # every pallet weighs the same
+        return loads * ~follows, shape.astype(float)
+    own = loads[follows].max() if follows.any() and not rack.reloaded else 0.0
     return np.zeros(loads.shape), loads / (own or loads.max())

@@ -12,6 +12,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.model import SYSTEMS, match_name
 from racks.description.rack import Rack
+from racks.description.rating import TERMS, Rating
 from racks.design.filling import EMPTY, LOADED, NO_PLACE, Filling, filling_of
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
 from racks.display import Displayed
@@ -246,6 +247,7 @@ class Capacity(Displayed):
     `beam_load` is zero if no load passes, and None if too little could be checked; `bound` is what the checks
     that were made allow. `limit` is the check that stops the load from rising. With `proportional`,
     beams that have loads of their own were scaled too: `assessment.rack.beams.load` holds them all.
+    `rating` is the same load per pallet, level and bay, or None if there is no capacity.
     """
 
     beam_load: float | None
@@ -253,9 +255,15 @@ class Capacity(Displayed):
     limit: Check | None
     proportional: bool
     assessment: Assessment
+    rating: Rating | None = None
 
     def __repr__(self) -> str:
         return f"<Capacity to {self.assessment.basis}: {self.headline}>"
+
+    @property
+    def pallet_load(self) -> float | None:
+        """The weight of one pallet, or the least where they differ. None without a capacity or `pallets`."""
+        return self.rating.pallet_load if self.rating else None
 
     @property
     def complete(self) -> bool:
@@ -283,7 +291,20 @@ class Capacity(Displayed):
             return f"{self.verdict}; the checks that were made allow at most {load}"
         if not self.beam_load:
             return self.verdict
-        return f"beam_load = {load}" + (f" ({self.verdict})" if self.estimate or not self.complete else "")
+        return self._qualified(f"beam_load = {load}")
+
+    @property
+    def in_pallets(self) -> str:
+        """The same per pallet, level and bay, in kg or lb and rounded down; empty if there is no capacity."""
+        return self._qualified(str(self.rating)) if self.rating else ""
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """`pallet_load`, `level_load` and `bay_load`, in the rack's force unit. None without a capacity."""
+        return self.rating.to_dict() if self.rating else {f"{term}_load": None for term in TERMS}
+
+    def _qualified(self, load: str) -> str:
+        return f"{load} ({self.verdict})" if self.estimate or not self.complete else load
 
     def plot(self, plane: str = DOWN_AISLE, *, bays: Sequence[int] | None = None) -> "Figure":
         """The utilisation under this load, as for an assessment."""
@@ -294,6 +315,7 @@ class Capacity(Displayed):
         found = self.assessment.to_dict("check")
         return {
             "beam_load": self.beam_load,
+            **self.terms,
             "verdict": self.verdict,
             "bound": self.bound,
             "limit": self.limit and self.limit.to_dict() | {"filling": _filling(self.limit)},

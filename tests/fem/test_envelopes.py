@@ -49,7 +49,7 @@ def test_the_diagram_has_both_sides_of_a_jump_that_only_one_load_has(beam):
 def test_it_is_in_the_terminal_tables_picture_and_report(beam, cli, tmp_path):
     beam.save(file := tmp_path / "beam.toml")
     out = cli("analyse", file, "--case", "ALL", "--all", "--csv", tmp_path / "out.csv").out
-    assert "AB M (kN·m) -45 both 34.45 left" in " ".join(out.split())
+    assert "AB M (kNm) -45 both 34.45 left" in " ".join(out.split())
     assert "all,members,AB,moment" in (tmp_path / "out-envelopes.csv").read_text("utf-8-sig")
     assert cli("plot", file, "--case", "all", "--out", tmp_path / "m.svg").status == 0
     assert "34.45 (left)" in (tmp_path / "m.svg").read_text("utf-8")

@@ -27,7 +27,8 @@ class Option:
     """One choice of parts. `weight` (kg) and `cost` cover both faces' uprights, beams and connectors.
 
     `ratio` and `governing` are under the rack's load, and `beam_load` is the capacity with all loads scaled.
-    `verdict`, `complete` and `estimate` qualify both, as they do a table's cell.
+    `verdict`, `complete` and `estimate` qualify both, as they do a table's cell. The other loads are that
+    capacity's `rating`.
     """
 
     upright: str
@@ -45,6 +46,9 @@ class Option:
     reason: str = ""
     complete: bool = False
     estimate: bool = False
+    pallet_load: float | None = None
+    level_load: float | None = None
+    bay_load: float | None = None
 
 
 def names_of(rack: Rack, choice: Choice) -> tuple[str, str, str]:
@@ -65,6 +69,8 @@ def _built(rack: Rack, choice: Choice) -> Rack:
         changes["joints" if part.kind == "connector" else "sections", name] = part.model
         changes["design", f"{part.kind}s", name] = part.data
         changes["rack", part.kind] = name
+        if part.kind == "upright" and getattr(rack.entry.bays, "upright_width", None):
+            changes["rack", "bays", "upright_width"] = None
         if part.kind == "connector":
             changes |= {("rack", f"{side}_connector"): None for side in ("left", "right", "end")}
         if rack.cross_aisle and part.kind == "upright" and "shape" in part.model:
@@ -102,6 +108,7 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
         load_factor=None if factor is None else float(factor),
         verdict=found.verdict,
         **said,
+        **most.terms,
     )
     return option, found.notes
 

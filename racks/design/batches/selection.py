@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, dataclass
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from os import PathLike
 from typing import Any
 
@@ -15,7 +15,7 @@ from racks.description.fields import require_size
 from racks.description.rack import Rack
 from racks.design.batches.catalogue import KINDS, Part, read_catalogue
 from racks.design.batches.options import Choice, Option, names_of, try_option
-from racks.design.batches.variants import Batch, Progress, Settings, design_each
+from racks.design.batches.variants import Batch, Progress, Settings, design_each, spreadsheet
 from racks.design.checking import under_rules
 from racks.design.results import Basis
 
@@ -57,17 +57,10 @@ class Selection(Batch):
             "fails": self.failing,
             "unchecked": self.unchecked,
         }
-        rows = (
-            (outcome, *astuple(each), self.units, self._source)
-            for outcome, group in groups.items()
-            for each in group
-        )
-        write_table(
-            path,
-            ["outcome", *(field.name for field in fields(Option)), "units", "rules"],
-            rows,
-            sheet="Options",
-        )
+        outcomes = (outcome for outcome, group in groups.items() for _ in group)
+        headings, rows = spreadsheet(Option, chain(*groups.values()), self.units, self._source)
+        lines = ([outcome, *row] for outcome, row in zip(outcomes, rows, strict=True))
+        write_table(path, ["outcome", *headings], lines, sheet="Options")
 
 
 def select(
@@ -97,7 +90,7 @@ def select(
         settings = Settings.read(rack, rules, method, occupancy, strict)
         basis = settings.basis(rack)
         if not rack.beams.load.any():
-            raise InputError("give the load that the parts must carry", "rack.beam_load")
+            raise InputError("give the load that the parts must carry", f"rack.{rack.entry.load_key}")
     parts = read_catalogue(
         [catalogue] if isinstance(catalogue, str | PathLike) else list(catalogue), rack.units
     )

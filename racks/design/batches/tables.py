@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,7 +15,15 @@ from fem.model import SYSTEMS, positive
 from racks.description.fields import MAX_BAYS, MAX_LEVELS, require_size
 from racks.description.rack import Rack
 from racks.design import checking
-from racks.design.batches.variants import Batch, Progress, Settings, changed, design_each, qualifiers
+from racks.design.batches.variants import (
+    Batch,
+    Progress,
+    Settings,
+    changed,
+    design_each,
+    qualifiers,
+    spreadsheet,
+)
 from racks.design.results import ESTIMATE, Basis
 
 MAX_CELLS = 500_000
@@ -37,7 +45,8 @@ class Cell:
     """One rack of a table. `beam_load` is None if there is no capacity, for the `reason` given.
 
     Unless it is `complete`, the checks in `not_checked` were not made, and may allow less. An `estimate`
-    rests on the single column alone. The `verdict` says both in words.
+    rests on the single column alone. The `verdict` says both in words. `span` is between the uprights'
+    centres, and `clear_span` between their faces. The other loads are as in a capacity's `rating`.
     """
 
     bays: int
@@ -54,6 +63,10 @@ class Cell:
     reason: str = ""
     complete: bool = False
     estimate: bool = False
+    clear_span: float | None = None
+    pallet_load: float | None = None
+    level_load: float | None = None
+    bay_load: float | None = None
 
 
 @dataclass(frozen=True)
@@ -84,9 +97,7 @@ class LoadTable(Batch):
 
     def write(self, path: FilePath) -> None:
         """One row a cell, as .csv, .tsv or .xlsx. A workbook also has the grid and the rules."""
-        headings = [*(field.name for field in fields(Cell)), "units", "rules"]
-        rows = ((*vars(cell).values(), self.units, self._source) for cell in self.cells)
-        sheets: dict[str, Any] = {"Loads": (headings, rows)}
+        sheets: dict[str, Any] = {"Loads": spreadsheet(Cell, self.cells, self.units, self._source)}
         if require_table_path(path) == ".xlsx":
             about = [("title", self.basis.title), ("source", self.basis.statement), ("units", self.units)]
             about += [
@@ -120,6 +131,7 @@ def load_table(
     rack: Rack,
     *,
     spans: Sizes = None,
+    clear_spans: Sizes = None,
     heights: Sizes = None,
     first: Sizes = None,
     levels: Sequence[int] | None = None,
@@ -135,6 +147,7 @@ def load_table(
 ) -> LoadTable:
     """The capacity for every combination of these values. What is not given stays as in the rack.
 
+    spans: between the uprights' centres. clear_spans: in their place, between the uprights' faces.
     heights: between levels. first: of the first level; with `heights` alone it is the same.
     braced_to_top: add a gate where the cross-aisle bracing would end below the top level.
     method: the full "frame", which "auto" means too, or the single "column" for an estimate.
@@ -148,12 +161,31 @@ def load_table(
         if restack and rack.levels.tolist() != rack.entry.levels:
             cause = "they move or remove a whole level, so the table's heights would not be the rack's"
             raise InputError(f"{cause}; list its true levels in rack.levels instead", "rack.overrides")
+        if clear_spans is not None:
+            spans = _to_centres(rack, spans, clear_spans)
         basis, shapes = settings.basis(rack), _shapes(rack, spans, heights, first, levels, bays)
     work = partial(_cell, partial(_shaped, rack, restack, braced_to_top), settings)
     cells, notes = design_each(
         work, shapes, lambda shape, why: Cell(**shape._asdict(), reason=why), workers, scheduler, progress
     )
+    if width := _upright_width(rack):
+        cells = [replace(cell, clear_span=cell.span and float(f"{cell.span - width:.12g}")) for cell in cells]
     return LoadTable(tuple(cells), rack.units, basis, notes, strict)
+
+
+def _upright_width(rack: Rack) -> float | None:
+    """What a span has beyond its clear length, if that is known and the same in every bay."""
+    widths = rack.bays - rack.clear_lengths
+    return float(widths[0]) if np.allclose(widths, widths[0]) else None
+
+
+def _to_centres(rack: Rack, spans: Sizes, clear_spans: Sizes) -> list[float]:
+    if spans is not None:
+        raise InputError("give the spans between centres or clear, not both", "clear_spans")
+    if (width := _upright_width(rack)) is None:
+        cause = "they need uprights of one known width, from design.uprights.NAME.width or a shape"
+        raise InputError(cause, "clear_spans")
+    return [clear + width for clear in _sizes("clear_spans", clear_spans, rack.units)]
 
 
 def _shaped(rack: Rack, restack: bool, braced_to_top: bool, shape: _Shape) -> Rack:
@@ -188,6 +220,7 @@ def _cell(
         method=assessment.basis.method,
         verdict=found.verdict,
         **qualifiers(assessment),
+        **found.terms,
     )
     return cell, assessment.notes
 

@@ -1,13 +1,15 @@
 """What load tables and selection share: many variants of one rack, each designed in the same way."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any, Self, TypeVar
 
 from fem.model import match_name
+from fem.pictures import weight_unit
 from racks.description.design_schema import OCCUPANCIES
 from racks.description.keys import replaced
 from racks.description.rack import Rack
+from racks.description.rating import TERMS, whole_weight
 from racks.design import checking
 from racks.design.designer import basis_of
 from racks.design.results import Assessment, Basis
@@ -62,6 +64,34 @@ class Batch(Displayed):
         patterns = ", own patterns only" if self.basis.occupancy == "rules" else ""
         origin = ", historical rules from papers" if "historical" in self.basis.statement else ""
         return f"{self.basis.title}{origin}{patterns}"
+
+
+_LATER_FIELDS = ("clear_span", *(f"{term}_load" for term in TERMS))
+
+
+def spreadsheet(
+    kind: type, rows: Iterable[Any], units: str, source: str
+) -> tuple[list[str], Iterator[list[Any]]]:
+    """Headings and rows for cells or options: their fields, then their weights in whole kg or lb."""
+    names = [each.name for each in fields(kind)]
+    first, later = ([name for name in names if (name in _LATER_FIELDS) == late] for late in (False, True))
+    headings = [
+        *first,
+        "units",
+        "rules",
+        *later,
+        *(f"per {term} ({weight_unit(units).name})" for term in TERMS),
+    ]
+    return headings, (
+        [*map(vars(row).get, first), units, source, *map(vars(row).get, later), *weights(row, units)]
+        for row in rows
+    )
+
+
+def weights(row: Any, units: str) -> list[int | None]:
+    """A cell's or an option's capacity per pallet, level and bay, in kg or lb."""
+    loads = (getattr(row, f"{term}_load") for term in TERMS)
+    return [None if load is None else whole_weight(load, units) for load in loads]
 
 
 def changed(rack: Rack, changes: Mapping[tuple[str, ...], Any]) -> Rack:

@@ -4,14 +4,28 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
 
-from fem.pictures import Alarm, Block, Heading, Table, factor_text, first_rows, number, unit_names
+from fem.pictures import (
+    Alarm,
+    Block,
+    Heading,
+    Table,
+    factor_text,
+    first_rows,
+    length_text,
+    number,
+    unit_names,
+    weight_unit,
+)
+from racks.description.rating import TERMS
 from racks.design import LoadTable, Selection
 from racks.design.batches.options import Option
 from racks.design.batches.tables import Cell
+from racks.design.batches.variants import weights
 from racks.design.results import ESTIMATE
 from racks.pictures.summaries.design import rules_used
 
 _MOST_REASONS, _MOST_NOTES, _CLOSEST, _CELL_WIDTH = 5, 10, 3, 8
+_SHAPE = ("Bays", "Levels", "First", "Height")
 
 
 def load_table_summary(found: LoadTable, *, most: int | None = None) -> Iterator[Block]:
@@ -32,13 +46,7 @@ def load_table_summary(found: LoadTable, *, most: int | None = None) -> Iterator
     kept, note = first_rows(len(rows), most)
     yield Table(
         f"Largest beam_load in {units.force}, by span in {units.length} ({found.basis})",
-        [
-            "Bays",
-            "Levels",
-            "First",
-            "Height",
-            *((number(span, 6) if span else "–").rjust(_CELL_WIDTH) for span in spans),
-        ],
+        [*_SHAPE, *((number(span, 6) if span else "–").rjust(_CELL_WIDTH) for span in spans)],
         [
             (row[0].bays, row[0].levels, row[0].first, row[0].height, *map(shown, row))
             for row in rows[: len(kept)]
@@ -50,10 +58,43 @@ def load_table_summary(found: LoadTable, *, most: int | None = None) -> Iterator
     yield "Limited by: " * bool(letters) + ", ".join(
         f"{letters[name]} {name} ({limits[name]})" for name in letters
     )
+    if any(cell.beam_load for cell in found.cells):
+        yield _in_pallets(rows[: len(kept)], found.units)
     yield from _reasons(
         "cells have no capacity", [cell.reason for cell in found.cells if cell.beam_load is None]
     )
     yield from _footer(found)
+
+
+def _in_pallets(rows: Sequence[Sequence[Cell]], units: str) -> Table:
+    """The same grid as a rack's user reads it."""
+
+    def measured(length: float | None) -> str:
+        return length_text(length, units) if length else "–"
+
+    spans = [
+        f"{measured(cell.clear_span)} clear" if cell.clear_span else measured(cell.span) for cell in rows[0]
+    ]
+    lines = [
+        (
+            row[0].bays,
+            row[0].levels,
+            measured(row[0].first),
+            measured(row[0].height),
+            *(_weights(cell, units) for cell in row),
+        )
+        for row in rows
+    ]
+    return Table(f"The same in {_terms(units)}, rounded down", [*_SHAPE, *spans], lines, name="in_pallets")
+
+
+def _terms(units: str) -> str:
+    return f"{weight_unit(units).name} per {' / '.join(TERMS)}"
+
+
+def _weights(row: Cell | Option, units: str) -> str:
+    sizes = " / ".join("–" if each is None else str(each) for each in weights(row, units))
+    return "*" * bool(row.not_checked) + sizes if row.beam_load else "none"
 
 
 def selection_summary(found: Selection, *, most: int | None = None) -> Iterator[Block]:
@@ -91,14 +132,14 @@ def _options(caption: str, options: Sequence[Option], units: str, most: int | No
         (
             *(each.upright, each.beam, each.connector, each.governing, each.ratio),
             None if each.beam_load is None else "*" * bool(each.not_checked) + number(each.beam_load, 6),
-            *(each.weight, each.cost),
+            *(_weights(each, units), each.weight, each.cost),
         )
         for each in options[: len(kept)]
     ]
     headings = ["Upright", "Beam", "Connector", "Governing check", "Ratio"]
-    headings += [f"Capacity ({unit_names(units).force})", "Weight (kg)", "Cost"]
+    headings += [f"Capacity ({unit_names(units).force})", _terms(units), "Weight (kg)", "Cost"]
     return Table(
-        caption, headings, rows, note, formats={4: factor_text, 6: "{:.1f}".format, 7: "{:.2f}".format}
+        caption, headings, rows, note, formats={4: factor_text, 7: "{:.1f}".format, 8: "{:.2f}".format}
     )
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from fem.pictures import Alarm, Block, Heading, Table, factor_text, number, unit_names
+from fem.pictures import Alarm, Block, Heading, Table, factor_text, moment_text, number, unit_names
 from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
 from racks.methods.assumptions import Departure
 
@@ -83,7 +84,8 @@ def _envelope(loadings: Sequence[Loading], units: str) -> Iterator[Block]:
     )
     worst = min(rows, key=lambda row: row.error or 0.0, default=None)
     if worst and worst.error and worst.error < -CLOSE:
-        sizes = f"{number(worst.estimate or 0.0)} for {number(worst.frame or 0.0)}"
+        written = partial(moment_text, units=units) if _kind(worst) == "moment" else number
+        sizes = f"{written(worst.estimate or 0.0)} for {written(worst.frame or 0.0)}"
         yield [
             f"Most understated: {worst.quantity} at level {worst.level}, {sizes} ({_percent(worst.error)})."
         ]
@@ -97,7 +99,7 @@ def _by_level(caption: str, rows: Sequence[Row], units: str) -> Table:
     if any(row.estimate is not None for row in rows):
         headings += [_method_name(rows[0].method).capitalize(), "Error", "Side"]
         cells = [[*line, row.estimate, *_error(row)] for line, row in zip(cells, rows, strict=True)]
-    return Table(caption, headings, cells, formats={4: _percent})
+    return Table(caption, headings, cells, formats={4: _percent}, by_row=(2, 3))
 
 
 def _sized(loading: Loading) -> list[Row]:

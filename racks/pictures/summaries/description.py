@@ -10,6 +10,7 @@ from fem.pictures import DIGITS, Table, first_rows, input_table, number, unit_na
 from racks.description.cross_aisle import CrossAisle
 from racks.description.parts import RESTING
 from racks.description.rack import Rack
+from racks.description.rating import rating_of
 from racks.description.uprights import UNCHANGED
 
 
@@ -39,12 +40,14 @@ def _facts(caption: str, rows: Sequence[tuple[str, Any]]) -> Table:
 
 
 def _general(rack: Rack) -> Table:
-    force, length, *_ = unit_names(rack.units)
+    (force, length, *_), clear = unit_names(rack.units), rack.clear_lengths
     return _facts(
         "Down-aisle frame",
         [
             (f"Bays ({length})", _series(rack.bays)),
+            (f"Clear beam lengths ({length})", None if np.isnan(clear).any() else _series(clear.round(9))),
             (f"Levels above the floor ({length})", _series(rack.levels)),
+            ("Load on the front and rear beams together", str(rating_of(rack))),
             (f"Total of the beam loads ({force})", float(rack.beams.load.sum())),
             ("Side load in +x, as a share of each beam's load", float(rack.sway)),
             ("Self-weight", "included" if rack.entry.self_weight else "not included"),

@@ -1,13 +1,25 @@
 """Design checks and capacities."""
 
+import re
 from collections.abc import Iterator, Sequence
 
-from fem.pictures import Alarm, Block, Heading, Table, factor_text, first_rows, number, unit_names
+from fem.pictures import (
+    Alarm,
+    Block,
+    Heading,
+    Table,
+    factor_text,
+    first_rows,
+    moment_text,
+    number,
+    unit_names,
+)
 from racks.design import Assessment, Basis, Capacity, Check
 from racks.design.filling import Filling
 from racks.design.results import METHODS
 
 _BRIEF_CHECKS, _MOST_PLACES = 4, 60
+_MOMENT = re.compile(r"(phi\S* )?M(_[\w,]+)?|redistributed")
 _PALLETS = str.maketrans("10", "■□")
 
 
@@ -20,7 +32,10 @@ def design_summary(
 ) -> Iterator[Block]:
     """One result, or several side by side and then each in turn. `detail` is as for `Assessment.listed`."""
     assessments = [each.assessment if isinstance(each, Capacity) else each for each in results]
-    yield from map(headline, results)
+    for result in results:
+        yield headline(result)
+        if isinstance(result, Capacity) and result.rating:
+            yield Heading(f"That is {result.in_pallets}")
     if len(results) > 1:
         yield from _differences([each for each in results if isinstance(each, Capacity)])
         yield _side_by_side(assessments, " at its own capacity" * isinstance(results[0], Capacity))
@@ -56,7 +71,8 @@ def verdict_table(result: Assessment | Capacity) -> Table:
     found = result.assessment if isinstance(result, Capacity) else result
     row: dict[str, object] = {"Basis": str(found.basis), "Verdict": result.verdict}
     if isinstance(result, Capacity):
-        row[f"beam_load ({unit_names(found.rack.units).force})"] = result.beam_load
+        loads = {"beam_load": result.beam_load, **result.terms}
+        row |= {f"{key} ({unit_names(found.rack.units).force})": load for key, load in loads.items()}
     return Table("Verdict", list(row), [list(row.values())])
 
 
@@ -136,8 +152,12 @@ def _failing(checks: Sequence[Check]) -> set[int]:
 
 
 def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
+    def written(symbol: str, value: float) -> str:
+        text = moment_text(value, units, 5) if _MOMENT.fullmatch(symbol) else number(value, 5)
+        return f"{symbol} = {text}".replace(" ", "\u00a0")
+
     def row(check: Check) -> tuple[str, str, float]:
-        values = ";  ".join(f"{key}\u00a0=\u00a0{number(value, 5)}" for key, value in check.inputs.items())
+        values = ";  ".join(written(*item) for item in check.inputs.items())
         name = check.name if worst_only else f"{check.name}\n{check.location}"
         return name, "\n".join(filter(None, [check.formula, values, check.reason])), check.ratio
 
@@ -146,7 +166,7 @@ def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
         "The working of each",
         ["Check", "Formula and values", "Ratio"],
         list(map(row, checks)),
-        f"At the place and under the combination above, in {names.force}, {names.length} and rad.",
+        f"At that place and under that combination, in {names.force}, {names.length} and rad unless marked.",
         formats={2: factor_text},
         alarms=_failing(checks),
         name="working",

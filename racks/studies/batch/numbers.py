@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
 from fem.files import plausibility, units
 from fem.model import SYSTEMS, folded, match_name
@@ -15,6 +15,7 @@ from racks.description import advice
 from racks.description.fields import chosen
 from racks.description.keys import parts_of, value_at
 from racks.description.rack import Rack
+from racks.description.schema import FACES, LOAD_KEYS
 from racks.studies.batch.racks import SECTION_KEYS, RackBatch
 from racks.studies.plan.variables import Drawn
 
@@ -39,6 +40,7 @@ _KINDS = {
     r"joints\.[^.]+\.looseness": Kind((units.RATIO, units.LENGTH), 0.0, 1e3),
     r"joints\.[^.]+\.capacity": Kind((units.MOMENT, units.FORCE), 1e-6, 1e20),
     r"rack\.(overrides\.\d+\.)?beam_load": Kind((units.FORCE,), *advice.LOADS),
+    r"rack\.(overrides\.\d+\.)?pallet_load": Kind((units.FORCE,), *advice.LOADS),
     r"rack\.sway|imperfection\.lean": Kind((units.RATIO,), -plausibility.MOST_ANGLE, plausibility.MOST_ANGLE),
     r"rack\.bow": Kind((units.RATIO,), -0.02, 0.02),
     r"rack\.connector_offset": Kind((units.LENGTH,), 0.0, advice.SIZES[1]),
@@ -123,8 +125,8 @@ def filled(layout: Rack, numbers: Mapping[Key, Floats], count: int) -> RackBatch
                 getattr(racks, quantity)[:, joints.index(name)] = values
             case (_, "sway" | "lean" | "bow" | "connector_offset" as quantity):
                 getattr(racks, quantity)[:] = values
-            case ("rack", "beam_load"):
-                racks.loads[:, layout.beams.present & ~layout.beams.own_load] = values[:, None]
+            case ("rack", "beam_load" | "pallet_load" as quantity):
+                _fill_loads(racks, layout.beams.present & ~layout.beams.own_load, quantity, values)
             case ("rack", "bays", bay):
                 racks.bays[:, slice(None) if bay == "width" else [int(bay) - 1]] = values[:, None]
             case ("rack", "braces", number, _):
@@ -135,14 +137,19 @@ def filled(layout: Rack, numbers: Mapping[Key, Floats], count: int) -> RackBatch
     return racks
 
 
+def _fill_loads(racks: RackBatch, beams: Flags, key: str, values: Any) -> None:
+    share = racks.layout.beams.pallet_counts[beams] / FACES if key == "pallet_load" else 1.0
+    racks.loads[:, beams] = np.reshape(values, (-1, 1)) * share
+
+
 def _fill_overrides(racks: RackBatch, numbers: Mapping[Key, Floats]) -> None:
     rack = racks.layout
     for number, override in enumerate(rack.entry.overrides, 1):
-        if override.beam_load is not None:
+        for key in override.changes & LOAD_KEYS:
             bays = chosen(override.bays, len(rack.bays), "", "")
             levels = chosen(override.levels, len(rack.entry.levels), "", "")[rack.level_numbers - 1]
-            load = numbers.get(("rack", "overrides", str(number), "beam_load"), override.beam_load)
-            racks.loads[:, np.outer(bays, levels) & rack.beams.present] = np.reshape(load, (-1, 1))
+            load = numbers.get(("rack", "overrides", str(number), key), getattr(override, key))
+            _fill_loads(racks, np.outer(bays, levels) & rack.beams.present, key, load)
 
 
 def _fill_heights(racks: RackBatch, numbers: Mapping[Key, Floats]) -> None:

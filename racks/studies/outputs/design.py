@@ -18,6 +18,12 @@ def _capacity(rack: Rack, method: str) -> tuple[Any, ...]:
     return found.beam_load, found.limit and found.limit.name, found.verdict
 
 
+def _pallet_capacity(rack: Rack) -> tuple[Any, ...]:
+    found = capacity(rack)
+    _warn_of_unmade_checks(found.assessment)
+    return *found.terms.values(), found.limit and found.limit.name, found.verdict
+
+
 def _check(rack: Rack) -> tuple[Any, ...]:
     found = check(rack)
     _warn_of_unmade_checks(found)
@@ -37,6 +43,17 @@ OUTPUTS = [
         partial(_capacity, method="frame"),
         columns=("capacity", "governing_check", "capacity_verdict"),
         revision=REVISION,
+    ),
+    Output(
+        "pallet_capacity",
+        _pallet_capacity,
+        columns=(
+            "pallet_capacity",
+            "level_capacity",
+            "bay_capacity",
+            "pallet_governing_check",
+            "pallet_verdict",
+        ),
     ),
     Output(
         "column_capacity",

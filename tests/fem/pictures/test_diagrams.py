@@ -78,7 +78,7 @@ def test_newtons_and_millimetres_are_labelled_in_kilonewton_metres():
     model.add_support("A", "fixed")
     model.add_node_load("B", fy=-15_000)
     moment, shear = (fem.analyse(model).plot(show) for show in ("moment", "shear"))
-    assert "(kN·m)" in moment.get_label() and "−30" in texts(moment)
+    assert "(kNm)" in moment.get_label() and "−30" in texts(moment)
     assert "(kN)" in shear.get_label() and "15" in texts(shear)
 
 

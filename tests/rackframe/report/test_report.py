@@ -53,7 +53,7 @@ def test_frame(report, post, tmp_path):
     assert run.status == 0 and "no design check was made" in banner
     assert "Critical factor 3.084" in text
     k = math.sqrt(1000 / (200e6 * 1e-4))
-    assert f"Largest moment {2 * math.tan(4 * k) / k:.4g} kN·m" in text
+    assert f"Largest moment {2 * math.tan(4 * k) / k:.4g} kNm" in text
     for part in (
         "E (kN/m²)", "Assumptions", f"Rackframe {version('rackframe')}", "loads.1.fx = 2", "Checked by",
         hashlib.sha256(post.read_bytes()).hexdigest(), f"Prepared by {NAME}",
