@@ -69,9 +69,8 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
 
 
-@contextmanager
-def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
-    """The keywords for such a run, once its output is known to be writable. A terminal is shown a count."""
+def require_output(args: argparse.Namespace, *sources: str) -> None:
+    """Refuse a table that could not be written, before the work is done."""
     from fem.errors import InputError
     from fem.files import require_table_path
 
@@ -82,6 +81,12 @@ def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
             raise InputError("its folder does not exist", file=args.out)
         if any(out == Path(source).resolve() for source in (*sources, args.rules or "")):
             raise InputError("this is one of the inputs; write the results to another file", file=args.out)
+
+
+@contextmanager
+def batch(args: argparse.Namespace, *sources: str) -> Iterator[dict[str, Any]]:
+    """The keywords for such a run, once its output is known to be writable. A terminal is shown a count."""
+    require_output(args, *sources)
 
     def show(done: int, count: int) -> None:
         print(f"\r{done:,}/{count:,}", end="", file=sys.stderr, flush=True)

@@ -6,7 +6,7 @@ from typing import Any
 _FRAME = ("analyse", "buckle", "path", "vibrate", "plot", "view", "report")
 TAKERS = {
     "frame": (*_FRAME, "influence"),
-    "rack": ("compare", "check", "capacity", "table", "select", *_FRAME),
+    "rack": ("compare", "check", "capacity", "floor", "table", "select", *_FRAME),
     "timber pallet": ("pallet", "plot", "report"),
     "study": ("sweep",),
 }

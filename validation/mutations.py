@@ -21,7 +21,10 @@ from racks.design import formulae
 TESTS = Path(__file__).parents[1] / "tests/racks/design/test_formulae.py"
 MODULES = [
     *(f"racks.design.{name}" for name in ("formulae", "upright_buckling", "stability", "cross_aisle")),
-    *(f"racks.design.limit_state.{name}" for name in ("uprights", "beams", "braces", "joints", "checks")),
+    *(
+        f"racks.design.limit_state.{name}"
+        for name in ("uprights", "beams", "braces", "joints", "checks", "floor")
+    ),
     *(f"racks.design.permissible_stress.{name}" for name in ("designer", "axial", "working_load")),
     "racks.description.rules_schema:load_combinations",
     "racks.design.limit_state.turning_bases:ratios",

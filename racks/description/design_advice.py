@@ -18,8 +18,10 @@ MOST_STRAIN = 0.01
 MOST_OF_GROSS, MOST_OF_OWN = 5.0, 1.25
 # Beyond any rack's part, in newtons and metres.
 MOST_FORCE, MOST_MOMENT = 3e6, 2e5
+MOST_BEARING, MOST_PLATE = 1e8, 0.6
 
 _FORCES = "shear lock safe_shear uplift shear_resistance crippling_resistance torsional_buckling_load"
+_FORCES += " bearing tension bolts"
 _SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length"
 _LEAST_OF_RULES = {
     "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
@@ -97,9 +99,12 @@ def _wrong_axis(design: DesignEntry, across: str) -> Iterator[Remark]:
 
 
 def _bounds_of_any_part(units: UnitSystem) -> list[Bound]:
+    stress = f"{units.force}/{units.length}^2"
     return [
         (_FORCES, MOST_FORCE / units.newtons, units.force, "38 kN"),
         ("moment safe_moment axial", MOST_MOMENT / units.newtons / units.metres, units.moment, "1.5 kN*m"),
+        ("bearing_stress", MOST_BEARING * units.metres**2 / units.newtons, stress, "15 MPa"),
+        ("plate_length plate_width", MOST_PLATE / units.metres, units.length, "150 mm"),
     ]
 
 

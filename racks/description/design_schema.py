@@ -58,7 +58,14 @@ CHECKS = (
     *("beam bending", "beam shear", "beam crippling", "beam bending and shear", "beam bending and crippling"),
     *("beam placement", "beam deflection", "sway", "cross-aisle sway", "overturning"),
     *("row spacers", "upright yield", "upright cross-aisle buckling", "sway buckling"),
-    "beam bending and axial force",
+    *(
+        "beam bending and axial force",
+        "splice tension",
+        "brace bolts",
+        "spine brace bolts",
+        "row spacer bolts",
+    ),
+    *("floor bearing", "anchor tension", "anchor shear", "anchor tension and shear"),
 )
 
 
@@ -179,6 +186,7 @@ class BraceData(Entry):
     permissible_stress: StressCurve | None = None
     weld_leg: Size | None = None
     weld_length: Size | None = None
+    bolts: Resistance | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -187,11 +195,15 @@ class BraceData(Entry):
         return self
 
 
-class SpliceData(Entry):
+class JointData(Entry):
     moment: Bending | None = None
 
 
-class ConnectorData(SpliceData):
+class SpliceData(JointData):
+    tension: Resistance | None = None
+
+
+class ConnectorData(JointData):
     shear: Resistance | None = None
     lock: Resistance | None = None
     looseness: Angle | None = None
@@ -201,11 +213,17 @@ class ConnectorData(SpliceData):
     sema_looseness: Angle | None = None
 
 
-class BaseData(SpliceData):
+class BaseData(JointData):
     axial: MomentTable | None = None
     curve: BaseCurveEntry | None = None
     uplift: Resistance | None = None
     fixings: Annotated[Whole, Field(ge=0)] = 1
+    shear: Resistance | None = None
+    anchor_exponent: Annotated[Ratio, Field(ge=1, le=2)] = 1.0
+    bearing: Resistance | None = None
+    bearing_stress: Strength | None = None
+    plate_length: Size | None = None
+    plate_width: Size | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -213,6 +231,8 @@ class BaseData(SpliceData):
             raise InputError("give only one of moment, axial and curve")
         if self.axial and (len(self.axial) < 2 or not self.axial[-1][1]):
             raise InputError("expected two or more [compression, moment] rows, the last above zero", "axial")
+        if len({each is None for each in (self.bearing_stress, self.plate_length, self.plate_width)}) > 1:
+            raise InputError("give bearing_stress, plate_length and plate_width together")
         return self
 
 

@@ -8,6 +8,7 @@ from racks.design.batches.selection import Selection, select
 from racks.design.batches.tables import LoadTable, load_table
 from racks.design.checking import capacity, check
 from racks.design.ratios import NotChecked
+from racks.design.reactions import FloorLoads, FootLoad, floor_loads
 from racks.design.results import Assessment, Basis, Capacity, Check
 
 __all__ = [
@@ -15,11 +16,14 @@ __all__ = [
     "Basis",
     "Capacity",
     "Check",
+    "FloorLoads",
+    "FootLoad",
     "LoadTable",
     "NotChecked",
     "Selection",
     "capacity",
     "check",
+    "floor_loads",
     "load_table",
     "select",
 ]

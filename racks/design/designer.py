@@ -11,7 +11,7 @@ import numpy as np
 from fem import Model
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.model import SYSTEMS, TENSION, folded, match_name
+from fem.model import PINNED, SYSTEMS, TENSION, folded, match_name
 from racks.description.rack import Rack
 from racks.description.rules_schema import Rules, rule_set
 from racks.design.layout import Layout
@@ -22,6 +22,7 @@ from racks.design.stability import FULLY_LOADED, WORKING, Stability
 
 NEGLIGIBLE_WEIGHT = 0.05
 LEAST_LEAN = 1 / 500
+OF_FLOOR = ("floor bearing", "anchor shear")
 ESSENTIAL = ("upright buckling", "beam bending")
 
 
@@ -99,6 +100,8 @@ class Designer(ABC):
             known = {*found.peaks, *(item.name for item in found.left_out)}
             reason = "the rule set does not make it"
             found.left_out += [NotChecked(name, reason, True) for name in ESSENTIAL if name not in known]
+            if self.layout.has_floor_data:
+                found.left_out += [NotChecked(name, reason) for name in OF_FLOOR if name not in known]
         return found
 
     @final
@@ -107,7 +110,7 @@ class Designer(ABC):
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
         notes = *self.notes, *supplied_notes(self.rack, self.layout.supplied), *self._weight_left_out(loads)
         if found.passes:
-            notes += (*self.remarks(loads), _uncovered(self.layout, self.tested_braces))
+            notes += (*self.remarks(loads), _uncovered(self.layout, self.tested_braces, found))
         basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)
         return Assessment(rack, basis, notes, _found=found, _mirror=self.mirror)
 
@@ -130,8 +133,8 @@ class Designer(ABC):
         return [name for key, name in cases.items() if key not in map(folded, used)]
 
 
-def _uncovered(layout: Layout, tested_braces: bool) -> str:
-    """The parts of this rack that no rule set checks."""
+def _uncovered(layout: Layout, tested_braces: bool, found: Evaluation) -> str:
+    """The parts of this rack that are neither checked nor listed as not checked."""
     rack = layout.rack
     beams = (rack.parts.sections[layout.beam_data.names[part]].geometry for part in layout.beam_data.entries)
     struts = rack.braces.section[layout.frame.model.members["kind"][layout.frame.braces] != TENSION].tolist()
@@ -142,13 +145,18 @@ def _uncovered(layout: Layout, tested_braces: bool) -> str:
         sections += [
             cross.parts.sections[match_name("section", name, cross.parts.sections)] for name in names
         ]
+    known, bases = {*found.peaks, *(item.name for item in found.left_out)}, layout.base_data
+    floor, unsized = "floor bearing" in known, np.isnan(bases["plate_length"]) & (bases.parts != PINNED)
     parts = {
-        "anchor shear": True,
-        "the floor": True,
-        "brace bolts": rack.cross_aisle or len(rack.braces),
-        "row spacer bolts": rack.cross_aisle and rack.cross_aisle.entry.back_to_back,
+        "anchor shear": "anchor shear" not in known,
+        "the floor": not floor,
+        "the slab beyond bearing": floor,
+        "what a base's moment adds to bearing and to the anchors' pull": floor and unsized.any(),
+        "brace bolts": cross and "brace bolts" not in known,
+        "spine brace bolts": len(rack.braces) and "spine brace bolts" not in known,
+        "row spacer bolts": cross and cross.entry.back_to_back and "row spacer bolts" not in known,
         "the pull of spine bracing on connectors": len(rack.braces),
-        "splice tension and shear": rack.splices,
+        f"splice {'tension and ' * ('splice tension' not in known)}shear": rack.splices,
         "twisting of braces that have no shape": not (tested_braces or all(each.shape for each in sections)),
         "twisting of open beams": any(shape and not shape.closed for shape in beams),
     }

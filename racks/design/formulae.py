@@ -28,13 +28,6 @@ def sway_imperfection(
     return max(min(sway, most), most / 2, least)
 
 
-def slenderness(
-    length: Values, radius: Values, E: Values, yield_stress: Values, area_share: Values
-) -> Values:
-    """λ̄ of eq. 4.22, where `area_share` is the effective area over the gross."""
-    return length / radius / np.pi * np.sqrt(yield_stress / E * area_share)
-
-
 def standard_reduction(slenderness: Values, imperfection_factor: Values) -> Values:
     """χ of eqs. 4.16 and 4.17."""
     phi = 0.5 * (1 + imperfection_factor * np.maximum(slenderness - 0.2, 0) + slenderness**2)

@@ -57,6 +57,13 @@ class Layout:
         """Whether spine bracing holds every storey stiffly, in both directions."""
         return braced_drift(self.rack) <= BRACED_DRIFT
 
+    @property
+    def has_floor_data(self) -> bool:
+        """Whether any base has a resistance that only the checks of the floor and the anchors use."""
+        return any(
+            each.shear or each.bearing or each.bearing_stress for each in self.base_data.entries.values()
+        )
+
     @cached_property
     def end_pieces(self) -> Ints:
         """(ends,): the piece of upright just below each connector."""

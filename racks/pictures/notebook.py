@@ -11,7 +11,7 @@ from fem.pictures.drawing import MOST_ROWS, cell_html, model_figure
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
-from racks.design import Assessment, Capacity, LoadTable, Selection
+from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Selection
 from racks.pictures.filling import filling_figure, worst_of
 from racks.pictures.layout import view_of
 from racks.pictures.pallet import curve_figure
@@ -20,12 +20,13 @@ from racks.pictures.summaries.batches import load_table_summary, records, select
 from racks.pictures.summaries.comparison import comparison_summary
 from racks.pictures.summaries.description import description_tables
 from racks.pictures.summaries.design import design_summary, verdict_table
+from racks.pictures.summaries.floor import floor_summary
 from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
 from racks.timber import Collapse
 
 Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse
-Subject = Drawn | Capacity | LoadTable | Selection
+Subject = Drawn | Capacity | FloorLoads | LoadTable | Selection
 
 
 def figure(
@@ -61,7 +62,7 @@ def to_pandas(subject: Subject) -> dict[str, Any]:
 def html(subject: Subject) -> str:
     """The output of a notebook's cell."""
     summary = list(_summary(subject, MOST_ROWS, "check"))
-    if isinstance(subject, LoadTable | Selection) or (
+    if isinstance(subject, FloorLoads | LoadTable | Selection) or (
         isinstance(subject, Comparison) and not subject.southwell
     ):
         return cell_html(summary, [])
@@ -69,6 +70,8 @@ def html(subject: Subject) -> str:
 
 
 def _summary(subject: Subject, most: int | None, detail: str) -> Iterable[Block]:
+    if isinstance(subject, FloorLoads):
+        return floor_summary(subject)
     if isinstance(subject, Comparison):
         return comparison_summary(subject, brief=most is not None)
     if isinstance(subject, Assessment | Capacity):

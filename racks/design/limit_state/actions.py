@@ -75,7 +75,8 @@ class CrossAisleActions(Actions):
 
     Both have a column for each storey and one for what stands above the top level, as has `loaded`: the share
     of the full frame's load that the fuller row carries there. `upright_force`, `uplift`, `sway` and
-    `base_moment` have one column. `brace_force` and `spacer_force` are positive in tension.
+    `base_moment` have one column. `brace_force` and `spacer_force` are positive in tension, as is `tension`,
+    the greatest in the uprights of each storey.
     """
 
     overturning: Floats
@@ -88,16 +89,21 @@ class CrossAisleActions(Actions):
     base_moment: Floats | None = None
     spacer_force: Floats | None = None
     spacer_moment: Floats | None = None
+    tension: Floats | None = None
 
 
 class UprightActions(NamedTuple):
-    """What each piece of upright takes from both planes together. Arrays are (rows, pieces)."""
+    """What each piece of upright takes from both planes together. Arrays are (rows, pieces).
+
+    `pairs` holds each row's number down the aisle, that across it or -1, and the share of the first.
+    """
 
     rows: list[Row]
     compression: Floats
     tension: Floats
     moment: Floats
     cross_moment: Floats
+    pairs: tuple[Ints, Ints, Floats]
 
 
 def upright_actions(
@@ -143,4 +149,6 @@ def upright_actions(
             compression *= paired(cross.loaded, 1.0)
         compression += paired(cross.overturning, 0.0)
         cross_moment = paired(cross.moment, 0.0)
-    return UprightActions(rows, compression, down.tension[mine], moment, cross_moment)
+    return UprightActions(
+        rows, compression, down.tension[mine], moment, cross_moment, (mine, others, table[:, 2:3])
+    )

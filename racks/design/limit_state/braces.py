@@ -15,11 +15,14 @@ from racks.design.layout import Layout
 from racks.design.part_data import PartData
 from racks.design.ratios import CROSS_AISLE, Found, NotChecked, Places, Ratios, Row
 
+BOLTS = {"bracing": "brace bolts", "spine bracing": "spine brace bolts", "row spacers": "row spacer bolts"}
+"""The check of the fixings that goes with each check of members."""
+
 
 class Braces(NamedTuple):
     """`length` and its horizontal projection `width` are between centre lines. A `tie` takes no thrust.
 
-    A member that `bends` has ends that are not pinned.
+    A member that `bends` has ends that are not pinned, and `bow` is how far one is out of straight.
     """
 
     places: Places
@@ -28,14 +31,17 @@ class Braces(NamedTuple):
     width: Floats
     tie: Flags
     bends: Flags | bool = False
+    bow: Floats | float = 0.0
 
 
-def braces_of(model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace") -> Braces:
+def braces_of(
+    model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace", bow: Floats | float = 0.0
+) -> Braces:
     """Some members of a frame, each called by the `word` and its name."""
     x, table = model.nodes["x"], model.members
     places = Places(members, lambda at: f"{word} {model.member_names[int(members[at])]}", plane)
     width = np.abs(x[table["second"][members]] - x[table["first"][members]])
-    return Braces(places, sections, model.lengths[members], width, table["kind"][members] == TENSION)
+    return Braces(places, sections, model.lengths[members], width, table["kind"][members] == TENSION, bow=bow)
 
 
 def spacers_of(cross: CrossAisle) -> Braces:
@@ -70,7 +76,7 @@ class BraceChecks:
         self, name: str, braces: Braces, layout: Layout, rules: FemRules, column_curve: formulae.ColumnCurve
     ) -> None:
         self.name, self.braces, self.rules = name, braces, rules
-        data = PartData(
+        self.data = data = PartData(
             "braces", layout.design.braces, BraceData, layout.rack.parts.section_names, braces.section
         )
         length, width = braces.length, braces.width
@@ -78,22 +84,42 @@ class BraceChecks:
             of_diagonals = np.where(length > 1.0001 * width, data["length"], np.nan)
             length, width = formulae.between_fixings(length, width, of_diagonals, data["width"])
         self.length, self.slope = length, length / width
-        stress, area = data["yield_stress"], data["effective_area"]
         E, gross = layout.section_values("E", data), layout.section_values("A", data)
         radius, buckles_over = data["least_radius"], rules.brace_length_factor * length
         for part in data.entries:
             here, section = data.parts == part, layout.rack.parts.sections[data.names[part]]
             radius[here] = np.minimum(radius[here], twisting_radius(section, buckles_over[here]))
-        self.slenderness = formulae.slenderness(buckles_over, radius, E, stress, area / gross)
+        self.critical = formulae.euler_load(E * gross * radius**2, buckles_over)
+        self.euler = formulae.euler_load(E * gross * data["least_radius"] ** 2, buckles_over)
+        self.eccentricity, self.bolts = data["eccentricity"], data["bolts"]
+        self.bent = (self.eccentricity > 0) | braces.bends
+        self.left_out: list[NotChecked] = []
+        self._set_resistances(layout, column_curve)
+
+    def _set_resistances(self, layout: Layout, column_curve: formulae.ColumnCurve) -> None:
+        """`squash` is what χ reduces, and `pull` the resistance in tension."""
+        name, data, bowed = self.name, self.data, np.broadcast_to(self.braces.bow, self.length.shape) > 0
+        stress, area = data["yield_stress"] / self.rules.brace_material_factor, data["effective_area"]
+        self.slenderness = np.sqrt(area * data["yield_stress"] / self.critical)
         self.chi = column_curve(self.slenderness, data["buckling_curve"])
-        self.squash = area * stress / rules.brace_material_factor
-        self.bending = data["effective_modulus"] * stress / rules.brace_material_factor
-        self.eccentricity = data["eccentricity"]
-        self.left_out: list[NotChecked] = [
+        self.squash = self.pull = area * stress
+        self.bending = data["effective_modulus"] * stress
+        self.left_out += [
             *data.lacking(name, "yield_stress", "effective_area"),
-            *data.lacking(name, "least_radius", "buckling_curve", where=~braces.tie),
-            *data.lacking(name, "effective_modulus", where=(self.eccentricity > 0) | braces.bends),
+            *data.lacking(name, "least_radius", "buckling_curve", where=~self.braces.tie),
+            *data.lacking(name, "effective_modulus", where=self.bent),
+            *data.lacking(name, "effective_modulus", where=bowed & ~self.braces.tie, essential=True),
         ]
+
+    def _lever(self, force: Floats) -> Floats:
+        """The eccentricity of the force. A bow grows under thrust, and a tie pulls it straight."""
+        if not np.any(self.braces.bow):
+            return self.eccentricity
+        lever: Floats = self.eccentricity + self.braces.bow * ~self.braces.tie * self._growth(force)
+        return lever
+
+    def _growth(self, force: Floats) -> Floats:
+        return 1 / np.maximum(1 - np.fmax(-force / self.euler, 0.0), 1e-9)
 
     def ratios(
         self, rows: list[Row], force: Floats, upright_force: Floats, moment: Floats | None = None
@@ -101,12 +127,18 @@ class BraceChecks:
         """`force` is (rows, braces), positive in tension; `upright_force` (rows, 1) is kinked at a brace."""
         yield from self.left_out
         extra = 2 * self.rules.bracing_imperfection * upright_force * self.slope
-        chi = np.where(self.braces.tie | (force > extra), 1.0, self.chi)
-        size = np.abs(force)
-        inputs = {"N": size, "N_x": extra, "chi": chi, "N_Rd": self.squash, "e": self.eccentricity}
+        taut = self.braces.tie | (force > extra)
+        chi, resistance = np.where(taut, 1.0, self.chi), np.where(taut, self.pull, self.squash)
+        size, lever, places = np.abs(force), self._lever(force), self.braces.places
+        inputs = {"N": size, "N_x": extra, "chi": chi, "N_Rd": resistance, "e": lever}
         inputs |= {"M_Rd": self.bending, "L": self.length, "slenderness": self.slenderness}
-        formula, bent = "(N + N_x)/(chi N_Rd) + N e/M_Rd", size * self.eccentricity
+        formula, bent = "(N + N_x)/(chi N_Rd) + N e/M_Rd", size * lever
         if moment is not None:
             formula, bent, inputs["M"] = "(N + N_x)/(chi N_Rd) + (N e + M)/M_Rd", bent + moment, moment
-        ratio = (size + extra) / (chi * self.squash) + np.fmax(bent / self.bending, 0.0)
-        yield Ratios(self.name, formula, rows, self.braces.places, ratio, inputs)
+        ratio = (size + extra) / (chi * resistance) + np.fmax(bent / self.bending, 0.0)
+        yield Ratios(self.name, formula, rows, places, ratio, inputs)
+        if not np.isnan(self.bolts).all():
+            inputs = {"N": size, "N_x": extra, "F_Rd": self.bolts}
+            yield Ratios(
+                BOLTS[self.name], "(N + N_x)/F_Rd", rows, places, (size + extra) / self.bolts, inputs
+            )

@@ -9,7 +9,8 @@ from racks.design import formulae
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAisleActions
 from racks.design.limit_state.beams import BeamChecks
-from racks.design.limit_state.braces import BraceChecks, Braces, braces_of, spacers_of
+from racks.design.limit_state.braces import BOLTS, BraceChecks, Braces, braces_of, spacers_of
+from racks.design.limit_state.floor import FloorChecks
 from racks.design.limit_state.joints import JointChecks
 from racks.design.limit_state.uprights import UprightChecks
 from racks.design.part_data import PartData
@@ -27,7 +28,7 @@ from racks.design.ratios import (
 from racks.frames.uprights import ABSENT
 
 SLIGHT_PULL = 0.05
-"""Up to this share of its upright's squash load, the tension in a splice is left to a note."""
+"""Up to this share of its upright's squash load, a pull on a splice with no `tension` is left to a note."""
 
 
 class Checks:
@@ -38,6 +39,8 @@ class Checks:
     """
 
     upright_checks, beam_checks, brace_checks = UprightChecks, BeamChecks, BraceChecks
+    needs_fixings = False
+    """Whether the floor, anchors, bolts and a pulled splice count as unmade even with no data for them."""
 
     def __init__(self, layout: Layout, rules: FemRules, frame_braces: Braces | None) -> None:
         self.layout, self.rules, rack = layout, rules, layout.rack
@@ -48,6 +51,7 @@ class Checks:
         self.bases = JointChecks("base", layout.feet, layout.base_data, rack.parts)
         self.splices = _splice_checks(layout) if rack.splices else None
         self.bracing = frame_braces and self._of_braces("bracing", frame_braces)
+        self.floor = FloorChecks(layout) if self.needs_fixings or layout.has_floor_data else None
         self.spine = self.spacers = None
         if rack.cross_aisle and rack.cross_aisle.entry.back_to_back:
             self.spacers = self._of_braces("row spacers", spacers_of(rack.cross_aisle))
@@ -62,7 +66,10 @@ class Checks:
         return chi
 
     def _of_braces(self, name: str, braces: Braces) -> BraceChecks:
-        return self.brace_checks(name, braces, self.layout, self.rules, self.column_curve)
+        checks = self.brace_checks(name, braces, self.layout, self.rules, self.column_curve)
+        if self.needs_fixings or not np.isnan(checks.bolts).all():
+            checks.left_out += checks.data.lacking(BOLTS[name], "bolts")
+        return checks
 
     def ratios(self, down: DownAisleActions, cross: CrossAisleActions | None) -> Found:
         """Every check, under the actions of both planes."""
@@ -71,6 +78,10 @@ class Checks:
         yield from self.beams.ratios(down)
         yield from self._sway("sway", down, down.sway, DOWN_AISLE)
         yield from self._down_aisle_joints(down)
+        if self.splices:
+            yield from self._pulled_splices(self.splices, down, cross)
+        if self.floor:
+            yield from self.floor.ratios(down, cross)
         if cross is None or self.bracing is None:
             for name in ("upright cross-aisle bending", "bracing", "cross-aisle sway"):
                 yield NotChecked(name, NO_CROSS_AISLE)
@@ -101,11 +112,38 @@ class Checks:
             yield from self.splices.ratios(
                 rows, down.splice_moment[index], down.splice_rotation[index], compression[:, pieces]
             )
-            pull = down.tension[index][:, pieces]
-            if (pull > SLIGHT_PULL * self.uprights.squash[pieces]).any():
-                yield NotChecked("splice tension", f"a splice is pulled by {pull.max():.4g}")
         if self.spine:
             yield from self.spine.ratios(rows, down.brace_force[index], compression.max(1, keepdims=True))
+
+    def _pulled_splices(
+        self, splices: JointChecks, down: DownAisleActions, cross: CrossAisleActions | None
+    ) -> Found:
+        """Its bolts take the pull and the moment together. A thrust is negative, to lead the search."""
+        name, places, resistance = "splice tension", splices.places, splices.data["tension"]
+        index, rows = down.rows(service=False)
+        if not rows:
+            return
+        pieces, unknown = np.searchsorted(self.layout.pieces.members, places.members), np.isnan(resistance)
+        pull, thrust = down.tension[index][:, pieces], down.compression[index][:, pieces]
+        most = pull.max(0)
+        if not unknown.all():
+            pull, moment = np.where(pull > 0, pull, -thrust), np.abs(down.splice_moment[index])
+            bent = np.fmax(moment / np.fmin(splices.resistance, splices.strength), 0.0)
+            inputs = {"T": pull, "T_Rd": resistance, "M": moment, "M_Rd": splices.resistance}
+            yield Ratios(name, "T/T_Rd + M/M_Rd", rows, places, pull / resistance + bent, inputs)
+        if (self.needs_fixings or not unknown.all()) and cross and cross.combinations:
+            index, rows = cross.rows(service=False)
+            # The single column gives only what overturning adds, which is more than the pull.
+            by_storey = cross.overturning if cross.tension is None else cross.tension
+            pull = by_storey[index][:, self.layout.frame.segments.storey[pieces]]
+            most = np.maximum(most, pull.max(0, initial=0.0))
+            yield Ratios(name, "T/T_Rd", rows, places, pull / resistance, {"T": pull, "T_Rd": resistance})
+        slight = 1e-9 if self.needs_fixings else SLIGHT_PULL
+        if (lacking := unknown & (most > slight * self.uprights.squash[pieces])).any():
+            place = splices.data.place(splices.data.parts[lacking][0])
+            yield NotChecked(
+                name, f"a splice is pulled by {most[lacking].max():.4g}, and {place} lacks tension"
+            )
 
     def _sway(self, name: str, actions: Actions, sway: Floats, plane: str) -> Found:
         index, rows = actions.rows(service=True)

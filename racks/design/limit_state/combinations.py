@@ -1,6 +1,6 @@
 """A rule set's table of load combinations, expanded for one rack into the loads that are analysed."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -165,7 +165,7 @@ def with_mirror_image(bays: int, block: Ratios) -> Ratios:
     opposite, solved = block.places.opposite, set(block.rows)
     if opposite is None or block.places.plane != DOWN_AISLE:
         return block
-    images = (tuple(_image(each, bays) for each in row) for row in block.rows)
+    images = (tuple(mirror_image(each, bays) for each in row) for row in block.rows)
     new = {row: at for at, row in enumerate(images) if row not in solved}
     if not new:
         return block
@@ -178,7 +178,8 @@ def with_mirror_image(bays: int, block: Ratios) -> Ratios:
     return block._replace(rows=[*block.rows, *new], ratio=widened(block.ratio), inputs=inputs)
 
 
-def _image(each: Hashable, bays: int) -> Hashable:
+def mirror_image(each: Any, bays: int) -> Any:
+    """A down-aisle combination as seen from behind the rack. Anything else stays as it is."""
     if not isinstance(each, Combination) or each.plane != DOWN_AISLE:
         return each
     return each._replace(

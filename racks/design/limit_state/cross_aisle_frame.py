@@ -112,6 +112,7 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
             sway=np.abs(effects["sway"]).max(1, keepdims=True),
             loaded=np.divide(plumb, full, out=np.ones(full.shape), where=full > 0),
             base_moment=np.abs(effects["base_moment"]).max(1, keepdims=True),
+            tension=self._in_storeys(-np.minimum(effects["foot_force"], effects["head_force"])),
             spacer_force=effects["spacer_force"],
             spacer_moment=np.maximum(*np.abs(np.hsplit(effects["spacer_moment"], 2))),
         )

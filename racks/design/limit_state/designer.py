@@ -34,6 +34,7 @@ from racks.design.limit_state.cross_aisle_truss import CrossAisleTruss
 from racks.design.limit_state.down_aisle_column import DownAisleColumn
 from racks.design.limit_state.down_aisle_frame import DownAisleFrame
 from racks.design.limit_state.filling_search import FillingSearch, QuickSearch
+from racks.design.limit_state.floor import TENSION, TOGETHER
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
 from racks.design.limit_state.solving import DesignFrame
@@ -56,7 +57,7 @@ class LimitStateDesigner(Designer):
     scouting = False
 
     def __init__(self, rack: Rack, method: str, occupancy: str = "any") -> None:
-        self.rules = rules = cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
+        self.rules = rules = self._rules(rack)
         looseness = looseness_of(rack)
         in_joints = looseness.loose if rules.looseness_in == "joint" else None
         if method == "auto" and occupancy == "any":
@@ -77,7 +78,22 @@ class LimitStateDesigner(Designer):
         self.left_out = list(self._left_out())
         self.notes += self._loads_omitted()
         self._plan(list(leans))
-        self.eased = ["base uplift", *(["base moment", "base rotation"] * self.checks.bases.by_axial_load)]
+        self.eased = [
+            "base uplift",
+            TENSION,
+            TOGETHER,
+            *(["base moment", "base rotation"] * self.checks.bases.by_axial_load),
+        ]
+
+    def _rules(self, rack: Rack) -> FemRules:
+        return cast(FemRules, rules_of(rack, self.key)).in_units(rack.units)
+
+    def _lean(self, uprights: int, looseness: float) -> float:
+        """The sway imperfection of so many uprights or frames, which holds this looseness."""
+        rules, levels = self.rules, self.layout.levels
+        return formulae.sway_imperfection(
+            uprights, levels, rules.out_of_plumb, looseness, rules.least_imperfection
+        )
 
     def scout(self) -> Designer | None:
         if self.occupancy == "any":
@@ -135,9 +151,7 @@ class LimitStateDesigner(Designer):
         leans = {
             loose: rules.imperfection
             if rules.imperfection is not None
-            else formulae.sway_imperfection(
-                self.layout.uprights, self.layout.levels, rules.out_of_plumb, each, rules.least_imperfection
-            )
+            else self._lean(self.layout.uprights, each)
             for loose, each in held.items()
         }
         greatest = max(held.values())
@@ -161,8 +175,7 @@ class LimitStateDesigner(Designer):
             return None
         sway = rules.cross_imperfection
         if sway is None:
-            counts = 2 if cross.entry.back_to_back else 1, self.layout.levels
-            sway = formulae.sway_imperfection(*counts, rules.out_of_plumb, 0.0, rules.least_imperfection)
+            sway = self._lean(2 if cross.entry.back_to_back else 1, 0.0)
         self.derived["cross_imperfection"] = sway = self.at_least(sway, cross.sway, "cross_aisle.sway")
         if cross.levels[-1] > cross.entry.first_brace + (cross.gates + 0.25) * cross.entry.gate:
             self.notes.append(

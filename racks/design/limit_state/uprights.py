@@ -88,7 +88,7 @@ class UprightChecks:
     def ratios(self, down: DownAisleActions, cross: CrossAisleActions | None) -> Found:
         """The section's strength and the member's, under the actions of both planes together."""
         yield from self.left_out
-        rows, force, tension, moment, across = upright_actions(down, cross, self.layout)
+        rows, force, tension, moment, across, _ = upright_actions(down, cross, self.layout)
         if not rows:
             return
         cross_term = np.fmax(across / self.cross_bending, 0.0)

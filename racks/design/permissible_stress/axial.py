@@ -12,6 +12,7 @@ from racks.description.design_schema import BraceData
 from racks.description.rules_schema import SemaRules
 from racks.design.formulae import between_fixings, frame_diagonal
 from racks.design.layout import Layout
+from racks.design.limit_state.braces import BOLTS
 from racks.design.part_data import PartData
 from racks.design.ratios import CROSS_AISLE, NO_CROSS_AISLE, Found, NotChecked, Ratios, Row, one_place
 
@@ -54,6 +55,7 @@ class _Member:
         if length > width:
             length, width = between_fixings(length, width, data["length"], data["width"])
         self.per_shear, self.area = length / width / sharing, data["net_area"]
+        self.bolts = rules.uplift_share * data["bolts"]
         self.slenderness = rules.brace_length_factor * length / data["least_radius"]
         E, needs = layout.section_values("E", data), ["least_radius", "permissible_stress"]
         self.stress, beyond = permissible_stress(data, self.slenderness, E, rules)
@@ -68,8 +70,10 @@ class _Member:
         yield from self.left_out
         force = np.atleast_1d(shear * self.per_shear)
         inputs = {"F": force, "A": self.area, "p_a": self.stress, "slenderness": self.slenderness}
-        ratio = (force / (self.area * self.stress))[None]
-        yield Ratios(self.name, "F/(A p_a)", rows, one_place(place, CROSS_AISLE), ratio, inputs)
+        ratio, places = (force / (self.area * self.stress))[None], one_place(place, CROSS_AISLE)
+        yield Ratios(self.name, "F/(A p_a)", rows, places, ratio, inputs)
+        inputs = {"F": force, "F_safe": self.bolts}
+        yield Ratios(BOLTS[self.name], "F/F_safe", rows, places, (force / self.bolts)[None], inputs)
 
 
 class FrameBracing:
@@ -90,10 +94,10 @@ class FrameBracing:
         self.weld_stress = rules.weld_stress * np.minimum(
             data["yield_stress"], uprights["yield_stress"].min()
         )
-        self.left_out = [
-            *data.lacking("brace weld", "yield_stress", "weld_leg", "weld_length"),
-            *uprights.lacking("brace weld", "yield_stress"),
-        ]
+        self.left_out = []
+        if np.isnan(data["bolts"]).all() or not np.isnan(data["weld_leg"]).all():
+            self.left_out += data.lacking("brace weld", "yield_stress", "weld_leg", "weld_length")
+            self.left_out += uprights.lacking("brace weld", "yield_stress")
         if row := entry.back_to_back:
             section, joint = spacer_parts(entry, self.cross.parts)
             self.spacer = _Member("row spacers", section, (row.gap, row.gap, 1), False, layout, rules)

@@ -13,7 +13,9 @@ from racks.description.rules_schema import SemaRules
 from racks.design import formulae
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
+from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.looseness import looseness_of, of_law
+from racks.design.limit_state.unfactored import UnfactoredFloor
 from racks.design.permissible_stress.axial import FrameBracing, permissible_stress
 from racks.design.permissible_stress.working_load import WorkingLoad
 from racks.design.ratios import DOWN_AISLE, Found, NotChecked, Ratios, Row
@@ -52,6 +54,10 @@ class SemaDesigner(Designer):
         lean = self.imperfection - abs(rack.parts.imperfection.lean)
         lean = max(lean - in_joints, min(lean, self.rules.out_of_plumb))
         self.working = WorkingLoad(self.stability, self.rules, lean, occupancy == "any")
+        self.floor = None
+        if self.layout.has_floor_data:
+            self.floor = UnfactoredFloor(rack, occupancy, self.rules.out_of_plumb, self.rules.uplift_share)
+            self.eased, self.mirror = self.floor.eased, self.floor.mirror
         if len(rack.braces):
             self.left_out.append(NotChecked("spine bracing", "the source gives no SEMA check"))
         if rack.splices:
@@ -131,8 +137,12 @@ class SemaDesigner(Designer):
         yield from self.bracing.ratios(FULL, float(force.max()))
         if only is None or set(only) - set(self.core):
             yield from self.working.ratios(loads)
+        if self.floor and (only is None or any(isinstance(each, Combination) for each in only)):
+            yield from self.floor.ratios(loads, only)
 
     def analysed(self, loads: Floats, each: Hashable) -> dict[str, Model]:
+        if self.floor and isinstance(each, Combination):
+            return self.floor.analysed(loads, each)
         if each not in self.working.combinations:
             return super().analysed(loads, each)
         filled, lean = self.working.combinations[str(each)]

@@ -17,7 +17,7 @@ import racks
 from racks.design import check, formulae
 from racks.design.cross_aisle import file_weights, not_modelled, weakest_frame
 from racks.design.layout import Layout
-from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
+from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, Reactions
 from racks.design.limit_state.braces import twisting_radius
 from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.designer import LimitStateDesigner
@@ -112,6 +112,7 @@ def fed(changes=None, way=1, **forces):
         key: np.full((2, n), forces.get(key, 0), float) for keys, n in widths.items() for key in keys.split()
     }
     ultimate = Combination(kinds["D3" if way else "D1"], way)
+    arrays["reactions"] = Reactions(*np.array(forces.get("feet", [0, 0, 0]))[:, None, None] * np.ones((2, 3)))
     down = DownAisleActions([ultimate, Combination(kinds["D7"], 1)], [], **arrays)
     keys = ["overturning", "moment", "upright_force", "uplift", "brace_force", "sway"]
     keys += ["spacer_force", "spacer_moment"]
@@ -119,11 +120,76 @@ def fed(changes=None, way=1, **forces):
         key: np.full((2, 3 if at < 2 else 1), forces.get(f"cross_{key}", 0), float)
         for at, key in enumerate(keys)
     }
+    arrays["reactions"] = Reactions(
+        *np.array(forces.get("cross_feet", np.zeros((3, 2))))[:, None] * np.ones((2, 1))
+    )
+    arrays["tension"] = np.full((2, 3), forces.get("cross_tension", 0.0))
     cross = CrossAisleActions([Combination(kinds["X1"]), Combination(kinds["X5"], 1)], [], **arrays)
     turned = designer.down.bases.ratios(down, designer.rules.base_rotation_limit)
     unmade = designer.stability.uprights.left_out(designer.tested)
     found = Evaluation(chain(designer.checks.ratios(down, cross), turned, unmade))
     return Worst(designer.assessment(rack.beams.load, found))
+
+
+def plate(**keys):
+    return {f"design.bases.plate.{key}": value for key, value in keys.items()}
+
+
+PLATE = plate(shear=8000, bearing_stress=15, plate_length=150, plate_width=100)
+
+
+def test_the_floor_bears_the_force_over_the_length_that_the_moment_leaves():
+    # e = 20, so 110 of the 150 bear.
+    found = fed(PLATE, compression=6e4, feet=[6e4, 0, -1.2e6])
+    assert found.ratio("floor bearing") == approx(6e4 / (110 * 100 * 15))
+    assert found.ratio("anchor tension") == 0
+    assert "anchor tension" not in found.unmade
+    assert fed(PLATE | plate(bearing=1e5), compression=6e4).ratio("floor bearing") == approx(0.6)
+    # A third of the plate bears at 50 from the anchors, so 1e6 needs 20000: 4000 more than the load.
+    found = fed(PLATE, compression=16000, feet=[16000, 0, -1e6])
+    assert found.ratio("floor bearing") == approx(20000 / (50 * 100 * 15))
+    assert found.ratio("anchor tension") == approx(4000 / 6000)
+
+
+def test_anchors_in_tension_in_shear_and_in_both():
+    forces = {"feet": [-3000, -2400, 0], "cross_feet": [[0, 0], [-700, 100], [0, 0]]}
+    found = fed(PLATE, **forces)
+    assert found.ratio("anchor tension") == approx(0.5) and found.ratio("anchor shear") == approx(2500 / 8000)
+    assert found.ratio("anchor tension and shear") == approx(0.5 + 0.3)
+    assert fed(PLATE | plate(anchor_exponent=2), **forces).ratio("anchor tension and shear") == approx(
+        hypot(0.5, 0.3)
+    )
+    stronger = {
+        "rack.overrides": [{"uprights": [1], "base": "sleeve"}],
+        "design.bases.sleeve": {"uplift": 9e3, "shear": 9e3},
+    }
+    across = fed(PLATE | stronger, cross_feet=[[-1200, 5000], [800, -1600], [0, 0]])
+    assert across.ratio("anchor tension") == approx(0.2) and across.ratio(
+        "anchor tension and shear"
+    ) == approx(0.3)
+    assert "floor bearing" in across.unmade
+    for pulled in ({"feet": [-1, 0, 0]}, {"cross_feet": [[-1, 9], [0, 0], [0, 0]]}):
+        assert "anchor tension" in fed(PLATE | plate(uplift=None), **pulled).unmade
+
+
+def test_a_splice_in_tension_and_the_bolts_of_a_brace():
+    given = SPLICE | {"design.splices.sleeve.tension": 2e4}
+    assert fed(given, tension=5000, splice_moment=-3e5).ratio("splice tension") == approx(0.25 + 1 / 3)
+    assert fed(given, compression=5000, cross_tension=8000).ratio("splice tension") == approx(0.4)
+    found = fed({"design.braces.rod.bolts": 1e4}, cross_brace_force=-3000, cross_upright_force=6e4)
+    assert found.ratio("brace bolts") == approx((3000 + 6e4 / 200 * 1500 / 900) / 1e4)
+    bolted = sema({"design.braces.rod.bolts": 1e4, "design.braces.rod.weld_leg": None})
+    assert bolted.ratio("brace bolts") == approx(0.02 * 2 * 2e4 * 1500 / 900 / 6500)
+    assert "brace weld" not in bolted.unmade
+
+
+def test_a_bow_in_a_brace_grows_under_thrust():
+    designer = LimitStateDesigner(plain_rack(), "frame", "rules")
+    checks = designer.checks._of_braces("bracing", designer.cross.braces._replace(bow=5.0))
+    euler = pi**2 * E * 100 * 10**2 / (0.9 * 1500) ** 2
+    for force, lever in ((-euler / 2, 8 + 10), (euler / 2, 8 + 5)):
+        (found,) = checks.ratios([("any",)], np.full((1, len(checks.length)), force), np.zeros((1, 1)))
+        assert found.inputs["e"][0, 0] == approx(lever)
 
 
 def sema(changes=None, **keywords):

@@ -119,7 +119,7 @@ def test_sema_gets_no_net_modulus_that_slender_walls_cannot_reach(rack):
 
 def test_a_pass_says_what_no_check_covers(rack):
     found = design.check(rack, occupancy="rules")
-    assert found.notes[-1] == "No check covers: anchor shear; the floor; brace bolts."
+    assert found.notes[-1] == "No check covers: the slab beyond bearing."
 
 
 def test_a_resistance_typed_for_a_thicker_shape_draws_a_warning(rack):

@@ -1,0 +1,267 @@
+"""The envelope of the reactions at each foot, for whoever designs the slab."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, cast
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import located
+from fem.files import FilePath, write_table
+from fem.model import SYSTEMS
+from racks.description.rack import Rack
+from racks.design import checking
+from racks.design.designer import LEAST_LEAN
+from racks.design.filling import Filling, filling_of
+from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAisleActions
+from racks.design.limit_state.combinations import SERVICE, ULTIMATE, Combination, mirror_image
+from racks.design.limit_state.designer import LimitStateDesigner
+from racks.design.limit_state.filling_search import FillingSearch
+from racks.design.limit_state.floor import in_both_planes
+from racks.design.limit_state.solving import DesignFrame
+from racks.design.limit_state.trials import Trials
+from racks.design.limit_state.unfactored import UnfactoredFloor
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row, one_place
+from racks.design.results import Assessment
+from racks.display import Displayed
+
+FACTORED, BOTH = "factored", "both"
+EXTREMES = {
+    "greatest vertical": (0, [1]),
+    "least vertical": (0, [-1]),
+    "greatest shear": (1, [1, -1]),
+    "greatest moment": (2, [1, -1]),
+}
+"""The item of `Reactions` that each is about, and the signs that are sought."""
+_WHERE = {DOWN_AISLE: "down the aisle", CROSS_AISLE: "across the aisle"}
+_FOOT = one_place("foot")
+
+
+@dataclass(frozen=True)
+class FootLoad:
+    """Reactions that act together on one foot, when one of them is at its `extreme`. In the rack's units.
+
+    `vertical` is positive when the foot presses on the floor. Shears act on the foot towards +x of their
+    plane, and moments anticlockwise; those of a plane that is not in the combination are None.
+    `state` is "factored" or "service", and `plane` "down_aisle", "cross_aisle" or "both".
+    """
+
+    foot: str
+    state: str
+    plane: str
+    extreme: str
+    vertical: float
+    down_aisle_shear: float | None
+    down_aisle_moment: float | None
+    cross_aisle_shear: float | None
+    cross_aisle_moment: float | None
+    combination: str
+    filling: Filling | None = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain data. The filling of a full rack is None."""
+        return vars(self) | {"filling": self.filling and self.filling.to_dict()}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FloorLoads(Displayed):
+    """The envelope's `rows`, and the `assessment` of the rack. If not `complete`, `notes` say what lacks."""
+
+    rows: tuple[FootLoad, ...]
+    complete: bool
+    notes: tuple[str, ...]
+    assessment: Assessment
+
+    def __repr__(self) -> str:
+        return f"<FloorLoads to {self.assessment.basis}: {len(self.rows)} rows>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain data, with the verdict on the rack."""
+        found = self.assessment.to_dict("check")
+        return {
+            **{key: found[key] for key in ("units", "verdict", "passed", "not_checked", "basis")},
+            **{"envelope_complete": self.complete, "notes": list(self.notes)},
+            "reactions": [row.to_dict() for row in self.rows],
+        }
+
+    def write_table(self, path: FilePath) -> None:
+        """Write the rows to .csv, .tsv or .xlsx. Fillings are as in JSON, from the lowest level."""
+        system, keys = SYSTEMS[self.assessment.rack.units], [each.name for each in fields(FootLoad)][:-1]
+        units = dict.fromkeys(("vertical", "shear"), f" ({system.force})")
+        units["moment"] = f" ({system.force}*{system.length})"
+        headings = [key + units.get(key.split("_")[-1], "") for key in keys]
+        verdict = self.assessment.verdict + "; the envelope is INCOMPLETE" * (not self.complete)
+        rows = [[*(getattr(row, key) for key in keys), _places(row.filling), verdict] for row in self.rows]
+        write_table(path, [*headings, "filling", "verdict"], rows, sheet="Floor loads")
+
+
+def _places(filling: Filling | None) -> str:
+    if filling is None:
+        return "full"
+    texts = filling.to_dict()
+    return "; ".join(
+        ", ".join(f"{mark}L{level} {text}" for level, text in zip(filling.levels, texts[plane], strict=True))
+        for plane, mark in ((DOWN_AISLE, ""), (CROSS_AISLE, "across "))
+        if texts[plane]
+    )
+
+
+def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
+    """The extreme factored and service reactions of each foot, under any filling and on the full frames.
+
+    rules: as for `check`. They give the combinations; those that have none, as SEMA, give only service loads.
+    """
+    with located(file=getattr(rack, "file", "")):
+        rack, name = checking.under_rules(rack, rules)
+        designer, loads = checking._designer(rack, name, "frame", "any"), rack.beams.load
+        assessment = designer.assessment(loads, designer.evaluate(loads))
+        notes, states = [], [FACTORED, SERVICE]
+        if not isinstance(designer, LimitStateDesigner):
+            notes.append("These rules have no load factors, so only service reactions are given.")
+            lean = getattr(getattr(designer, "rules", None), "out_of_plumb", LEAST_LEAN)
+            designer, states = UnfactoredFloor(rack, "any", lean), [SERVICE]
+        rows, gaps = _envelope(designer, loads, states)
+    if not rack.cross_aisle:
+        gaps.append("The file has no [cross_aisle] table, so nothing across the aisle is included.")
+    cases = {item.name: item.reason for item in assessment.not_checked if item.name.startswith("load case")}
+    gaps += [f"The {case} is not included: {reason}." for case, reason in cases.items()]
+    if not rack.entry.self_weight:
+        notes.append("The rack's own weight is not included; set rack.self_weight.")
+    return FloorLoads(tuple(rows), not gaps, (*gaps, *notes), assessment)
+
+
+def _envelope(
+    designer: LimitStateDesigner, loads: Floats, states: Sequence[str]
+) -> tuple[list[FootLoad], list[str]]:
+    """The rows, foot by foot; and a sentence for each combination that a frame cannot carry."""
+    designer.prepare(loads)
+    bays, rows, gaps = len(designer.rack.bays), [], []
+    worst: dict[str, Any] = {}
+    for plane, (frame, on_frame) in designer.frames(loads).items():
+        full, mirrored = designer.cross_combinations, plane == DOWN_AISLE and designer.mirror is not None
+        if plane == DOWN_AISLE:
+            full = designer.combinations
+            full = list(dict.fromkeys([*full, *(mirror_image(each, bays) for each in full if mirrored)]))
+        search = _Search(frame, on_frame, full, states, bays // 2 + 1 if mirrored else None)
+        gaps += [f"No {state} reactions are given {why}." for state, why in search.collapsed.items()]
+        found = list(search.rows(plane))
+        rows += found + [_mirrored(row, bays) for row in found if mirrored and 2 * row[0] != bays]
+        if FACTORED in states and FACTORED not in search.collapsed:
+            worst[plane] = search.leaders()
+    listed = [_foot_load(*row) for row in sorted(rows, key=lambda row: (row[2] == CROSS_AISLE, row[0]))]
+    if len(worst) == 2:
+        listed = _with_both_planes(listed, worst[DOWN_AISLE], worst[CROSS_AISLE], designer)
+    return listed, gaps
+
+
+_Found = tuple[int, str, str, str, list[float], Combination]
+"""A foot's number, the state, the plane, the extreme, the three reactions and their combination."""
+
+
+class _Search:
+    """Each extreme of each of the first `feet` is a check of its own to the search for the worst filling."""
+
+    def __init__(
+        self,
+        frame: DesignFrame[Any],
+        loads: Floats,
+        full: list[Combination],
+        states: Sequence[str],
+        feet: int | None,
+    ) -> None:
+        self.states, self.feet = states, feet
+        self.trials = trials = Trials(frame, loads, frame.solve(loads, full), self._extremes)
+        stood = not trials.found.collapses
+        if stood:
+            FillingSearch(trials).run()
+        fallen = [cast(Combination, block.rows[0][0]) for block in reversed(trials.found.collapses)]
+        self.collapsed = {
+            state: f"{_WHERE[each.plane]}: the frame cannot carry {each}"
+            for each in fallen
+            for state in states
+            # The search cannot start unless the full rack stands.
+            if not stood or state == _state(each)
+        }
+
+    def _extremes(self, actions: Actions) -> Found:
+        if not actions.reactions:
+            return
+        for state in self.states:
+            index, rows = actions.rows(service=state == SERVICE)
+            sought = {
+                f"{extreme} {sign}": sign * actions.reactions[item][index]
+                for extreme, (item, signs) in EXTREMES.items()
+                for sign in signs
+                if actions.reactions[item].any()
+            }
+            if state == FACTORED:  # only the plumb rack meets the side loads across the aisle
+                plumb = [[each.state == ULTIMATE and not each.way] for (each,) in cast(list[Any], rows)]
+                sought["plumb"] = np.where(np.reshape(plumb, (-1, 1)), actions.reactions[0][index], np.nan)
+            for name, values in sought.items():
+                for foot, column in enumerate(values.T[: self.feet]):
+                    yield Ratios(f"{state} {name} {foot}", "", rows, _FOOT, column[:, None], {})
+
+    def leaders(self) -> Any:
+        """The actions of the full rack, and of the worst filling for each extreme."""
+        return self.trials.frame.actions_of(self.trials.worst())
+
+    def rows(self, plane: str) -> Iterator[_Found]:
+        """No row is given for a shear or a moment that a foot never takes."""
+        for state in (each for each in self.states if each not in self.collapsed):
+            actions = self.leaders()
+            index = actions.rows(service=state == SERVICE)[0]
+            forces = _cleaned(np.stack(actions.reactions, -1)[index])
+            for foot in range(forces.shape[1])[: self.feet]:
+                for extreme, (item, signs) in EXTREMES.items():
+                    sizes = np.max([sign * forces[:, foot, item] for sign in signs], axis=0)
+                    if not item or sizes.any():
+                        at = int(sizes.argmax())
+                        together = forces[at, foot].tolist()
+                        yield foot, state, plane, extreme, together, actions.combinations[index[at]]
+
+
+def _cleaned(forces: Floats) -> Floats:
+    """Without what is only rounding error."""
+    return np.where(np.abs(forces) > 1e-9 * np.abs(forces).max(), forces, 0.0)
+
+
+def _state(each: Combination) -> str:
+    return SERVICE if each.state == SERVICE else FACTORED
+
+
+def _mirrored(row: _Found, bays: int) -> _Found:
+    foot, state, plane, extreme, (vertical, shear, moment), each = row
+    return bays - foot, state, plane, extreme, [vertical, 0.0 - shear, 0.0 - moment], mirror_image(each, bays)
+
+
+def _foot_load(
+    foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination
+) -> FootLoad:
+    vertical, shear, moment = forces
+    sideways = (shear, moment, None, None) if plane == DOWN_AISLE else (None, None, shear, moment)
+    name = f"upright {foot + 1}" if plane == DOWN_AISLE else f"frame foot {foot + 1}"
+    return FootLoad(name, state, plane, extreme, vertical, *sideways, str(each), each.filling)
+
+
+def _with_both_planes(
+    rows: list[FootLoad], down: DownAisleActions, cross: CrossAisleActions, designer: LimitStateDesigner
+) -> list[FootLoad]:
+    """Add the greatest vertical reaction that a side load across the aisle gives each upright."""
+    paired, reactions, across = in_both_planes(down, cross, designer.layout)
+    leaning = [each.plane == CROSS_AISLE and bool(each.way) for *_, each in cast(list[Any], paired)]
+    vertical, bays = reactions.vertical * np.reshape(leaning, (-1, 1)), len(designer.rack.bays)
+    found = []
+    for foot in range(bays + 1):
+        image = designer.mirror is not None and 2 * foot > bays
+        solved, sign = (bays - foot, -1) if image else (foot, 1)
+        at = int(vertical[:, solved].argmax())
+        row: Row = tuple(mirror_image(each, bays) if image else each for each in paired[at])
+        together = _cleaned(np.array([each[at, solved] for each in reactions]) * [1, sign, sign])
+        force, shear, moment = together.tolist()
+        forces = force, shear, moment, float(across[at, 0]), None
+        names = f"upright {foot + 1}", FACTORED, BOTH, "greatest vertical"
+        found.append(FootLoad(*names, *forces, " with ".join(map(str, row)), filling_of(row)))
+    feet = list(dict.fromkeys(row.foot for row in rows))
+    order = {foot: at for at, foot in enumerate(feet)}
+    return sorted([*rows, *found], key=lambda row: (order[row.foot], row.state))
