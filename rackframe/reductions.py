@@ -11,7 +11,7 @@ from fem.errors import located
 from fem.files import units
 from fem.model import SYSTEMS, finite, match_name
 from fem.pictures import Heading, Table
-from rackframe.output import Outcome, cell, paragraphs
+from rackframe.output import CHECK_FAILS, Outcome, cell, paragraphs
 from rackframe.terminal import as_text
 from racks import testing
 from racks.testing.characteristic import Characteristic
@@ -28,11 +28,17 @@ class _Job:
         self.args = args
         self.system = match_name("unit system", args.units, SYSTEMS)
         self.units = SYSTEMS[self.system]
-        self.files = ResultFiles(args.files, self.system, args.sheet, args.decimal, args.ignore_others)
+        self.files = ResultFiles(
+            args.files, self.system, args.sheet, args.decimal, args.ignore_others,
+            self.option("lever", units.LENGTH), self.option("length", units.LENGTH),
+            self.option("spacing", units.LENGTH) or (),
+        )  # fmt: skip
 
-    def option(self, name: str, dimension: units.Dimension = units.RATIO) -> Any:
-        if (text := getattr(self.args, name)) is None:
+    def option(self, name: str, dimension: units.Dimension = units.RATIO, text: Any = None) -> Any:
+        if (text := text or getattr(self.args, name, None)) is None:
             return None
+        if isinstance(text, list):
+            return [self.option(name, dimension, each or " ") for each in text]
         with located("--" + name.replace("_", "-")):
             return finite("the value", units.convert(text, self.system, dimension)[0])
 
@@ -62,8 +68,9 @@ def reduce(args: argparse.Namespace) -> Outcome:
     job = _Job(args)
     kinds = {"connector": _connector, "base": _base, "looseness": _looseness, "column": _column}
     with located(file=args.files[0] if len(args.files) == 1 else ""):
-        data, text = (kinds | {"frame-shear": _frame_shear}).get(args.kind, _strength)(job)
-    return Outcome(lambda: {"units": job.system, **data}, lambda: text)
+        data, text = (kinds | {"frame-shear": _frame_shear, "twist": _twist}).get(args.kind, _strength)(job)
+    status = 0 if data.get("passed", True) else CHECK_FAILS
+    return Outcome(lambda: {"units": job.system, **data}, lambda: text, status)
 
 
 def _statistics(found: Characteristic, what: str, unit: str) -> str:
@@ -130,6 +137,17 @@ def _looseness(job: _Job) -> Result:
     rows = [(record.name, value) for record, value in zip(records, each, strict=True)]
     data = {"looseness": mean, "tests": [{"name": name, "looseness": value} for name, value in rows]}
     return data, job.summary([f"Looseness: {cell(mean)} rad each way"], ("test", "looseness (rad)"), rows)
+
+
+def _twist(job: _Job) -> Result:
+    twists, measured = job.files.twists()
+    thickness = job.option("thickness", units.LENGTH)
+    found = testing.reduce_twist(twists, measured, thickness=thickness, section=job.args.section)
+    verdict = f"{'within' if found.passed else 'OVER'} the limit of {math.degrees(found.limit):g} deg"
+    lines = [f"Design twist: {cell(found.design)} rad = {math.degrees(found.design):.4g} deg, {verdict}"]
+    rows = zip(range(1, len(twists) + 1), twists, measured, found.corrected, strict=True)
+    headings = ("test", "twist (rad)", f"thickness ({job.units.length})", "corrected (rad)")
+    return asdict(found) | {"passed": found.passed}, job.summary(lines, headings, rows)
 
 
 def _strength(job: _Job) -> Result:

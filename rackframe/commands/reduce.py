@@ -23,6 +23,7 @@ _KINDS = {
     "column": ("a column curve and its valid range", f"length, load, {_MEASURED}"),
     "bending": ("a characteristic moment and effective modulus", f"moment, {_MEASURED}"),
     "strength": ("a characteristic load, as of a connector or lock in shear", "load, optionally hand"),
+    "twist": ("a beam's design twist under its service load", "twist, thickness"),
     "frame-shear": ("an upright frame's shear stiffness and bracing area", "test, deflection, load"),
 }
 
@@ -38,7 +39,10 @@ def configure(parser: Parser) -> None:
         _add_joint(kinds[name], name)
     for name in ("stub", "column", "bending", "strength"):
         _add_nominal(kinds[name], required=name in ("stub", "column"))
+    _add_rigs(kinds)
     _add_connector(kinds["connector"])
+    kinds["twist"].add_argument("--thickness", required=True, help="the design thickness")
+    kinds["twist"].add_argument("--section", required=True, type=str.lower, choices=["open", "box"])
     _add_column(kinds["column"])
     _add_frame(kinds["frame-shear"])
     kinds["bending"].add_argument(
@@ -62,6 +66,20 @@ def _add_joint(parser: Parser, name: str) -> None:
     add("--name", default=name, help=f"the joint's name in the entry (default: {name})")
     add("--material-factor", default="1.1", help="divides the characteristic moment (default: 1.1)")
     add("--degree", type=int, help="fit a polynomial to each test first; Crosbie uses 4")
+
+
+def _add_rigs(kinds: dict[str, Parser]) -> None:
+    for name in ("connector", "looseness"):
+        kinds[name].add_argument("--lever", help="read a load column in place of moment, at this lever arm")
+    kinds["base"].add_argument(
+        "--length", help="of both uprights together: read load and displacement columns in place of moment"
+    )
+    for name in ("connector", "looseness", "base", "twist"):
+        kinds[name].add_argument(
+            "--spacing",
+            action="append",
+            help="between gauges d1 and d2, which are read in place of the angle; repeat it for d3 and d4",
+        )
 
 
 def _add_connector(parser: Parser) -> None:

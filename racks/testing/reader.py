@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,20 +15,28 @@ from fem.files.spreadsheets import NUMBER, Column, Table, read_table, sheet_name
 from fem.model import SYSTEMS, folded, match_name
 from racks.testing.characteristic import HANDS
 from racks.testing.moment_rotation import Record
+from racks.testing.rigs import base_moment, cantilever_moment, gauge_rotation
 from racks.testing.strength import Specimen
 
 _TEST = Column("test", optional=True, aliases=("specimen", "sample", "name", "id", "test no", "no"))
 _HAND = Column("hand", optional=True, aliases=("side",))
 _NOTES = [Column(f"{name}s", optional=True, aliases=(name,)) for name in ("note", "comment", "remark")]
 _TIME = Column("time", NUMBER, optional=True)
-_LOAD = Column("load", dimensions.FORCE, aliases=("failure load", "force", "F"))
+_LOAD = Column("load", dimensions.FORCE, aliases=("failure load", "force", "F", "lateral load", "F2"))
 _MOMENT = Column("moment", dimensions.MOMENT, aliases=("failure moment", "M"))
 _ROTATION = Column("rotation", dimensions.RATIO, aliases=("angle", "theta", "phi", "θ", "φ"))
-_AXIAL = Column("axial", dimensions.FORCE, aliases=("axial load", "compression", "N"))
+_AXIAL = Column("axial", dimensions.FORCE, aliases=("axial load", "compression", "N", "F1"))
 _DEFLECTION = Column("deflection", dimensions.LENGTH, aliases=("displacement",))
 _LENGTH = Column("length", dimensions.LENGTH, aliases=("L",))
 _YIELD = Column("yield_stress", dimensions.STRESS, optional=True, aliases=("yield", "fy", "ft"))
 _THICKNESS = Column("thickness", dimensions.LENGTH, optional=True, aliases=("t",))
+_TWIST = Column("twist", dimensions.RATIO, aliases=("rotation", *_ROTATION.aliases))
+_GAUGES = [
+    Column(
+        f"d{n}", dimensions.LENGTH, optional=n > 2, aliases=(f"δ{n}", f"delta {n}", f"gauge {n}", f"LVDT {n}")
+    )
+    for n in range(1, 5)
+]
 
 # In N and N·m: no rack part fails below these, but kN read as N, or N·m read as N·mm, would.
 _LEAST_LIKELY = {"load": 1000.0, "moment": 10.0}
@@ -45,13 +53,19 @@ class _Test(NamedTuple):
 
 @dataclass(frozen=True)
 class ResultFiles:
-    """Files of test results, and how to read them. The options are those of the table reader."""
+    """Files of test results, and how to read them. The options are those of the table reader.
+
+    The last three turn a rig's raw readings into moment and rotation: see `racks.testing.rigs`.
+    """
 
     paths: Sequence[FilePath]
     units: str = "N-mm"
     sheets: Sequence[str] = ()
     decimal: str | None = None
     ignore_others: bool = False
+    lever: float | None = None
+    length: float | None = None
+    spacing: Sequence[float] = ()
 
     def specimens(self, result: str = "load", *, with_length: bool = False) -> list[Specimen]:
         """One row for each test, whose `result` is its failure "load" or "moment"."""
@@ -71,13 +85,43 @@ class ResultFiles:
     def records(self, *, with_axial: bool = False, to_failure: bool = True) -> list[Record]:
         """Moment-rotation readings: one test to a file or sheet, or several told apart by a `test` column."""
         found = []
-        for test in self._tests([_ROTATION, _MOMENT, _AXIAL if with_axial else _HAND], to_failure):
+        bending = (
+            [_LOAD] if self.lever is not None else [_MOMENT] if self.length is None else [_LOAD, _DEFLECTION]
+        )
+        columns = [*(_GAUGES if self.spacing else [_ROTATION]), *bending, _AXIAL if with_axial else _HAND]
+        for test in self._tests(columns, to_failure):
             with located(test.name, test.file):
                 axial = abs(float(np.median(test.column("axial")))) if with_axial else None
                 hand = None if with_axial else _hand(test.column("hand"))
-                readings = test.column("rotation"), test.column("moment")
+                readings = self._turned(test, "rotation"), self._moments(test)
                 found.append(Record(*readings, name=test.name, hand=hand, axial=axial))
         return found
+
+    def twists(self) -> tuple[list[float], list[float]]:
+        """One row for each test: its twist, and its thickness."""
+        columns = [_TEST, *(_GAUGES if self.spacing else [_TWIST]), replace(_THICKNESS, optional=False)]
+        twists, thicknesses = [], []
+        for path, source, table in self._tables(columns):
+            with located(file=path):
+                twists += list(self._turned(_Test(source, path, table.rows), "twist"))
+            thicknesses += table.column("thickness")
+        return twists, thicknesses
+
+    def _turned(self, test: _Test, column: str) -> Any:
+        if not self.spacing:
+            return test.column(column)
+        gauges = [test.column(gauge.name) for gauge in _GAUGES]
+        given = [readings for readings in gauges if readings.count(None) < len(readings)]
+        if any(None in readings for readings in given):
+            raise InputError("a gauge lacks a reading; give d3 and d4 in every row, or in none")
+        return gauge_rotation(given, self.spacing)
+
+    def _moments(self, test: _Test) -> Any:
+        if self.lever is not None:
+            return cantilever_moment(test.column("load"), self.lever)
+        if self.length is None:
+            return test.column("moment")
+        return base_moment(test.column("load"), test.column("axial"), test.column("deflection"), self.length)
 
     def load_deflections(self) -> dict[str, tuple[list[float], list[float]]]:
         """(deflections, loads) by test."""
@@ -130,7 +174,10 @@ class ResultFiles:
             )
         except InputError as error:
             if error.cause.startswith(("unknown column", "remove the column")):
-                error.cause += " (--ignore-others passes over it)"
+                raw = "; raw readings need --lever, --length or --spacing" * (
+                    _MOMENT in columns and _YIELD not in columns
+                )
+                error.cause += f" (--ignore-others passes over it{raw})"
             elif "is ambiguous" in error.cause:
                 error.cause += " (or state the mark with --decimal)"
             raise

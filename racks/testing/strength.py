@@ -60,9 +60,11 @@ class Nominal:
 
     def corrected(self, specimen: Specimen, *, slenderness: float = 0.0) -> float:
         """Eqs. 4.1, 4.7 and 4.8. Strong steel counts for less as a column's buckling becomes elastic."""
-        strength = min(_ratio("yield stress", self.yield_stress, specimen.yield_stress, 2.0), 1.0)
+        strength = min(
+            nominal_over_measured("yield stress", self.yield_stress, specimen.yield_stress, 2.0), 1.0
+        )
         strength = float(np.interp(slenderness, [STOCKY, ELASTIC], [strength, 1.0]))
-        thickness = _ratio("thickness", self.thickness, specimen.thickness, 1.5)
+        thickness = nominal_over_measured("thickness", self.thickness, specimen.thickness, 1.5)
         if self.beta is not None:
             return specimen.result * strength * thickness**self.beta
         if thickness >= 1:
@@ -78,7 +80,7 @@ class Nominal:
         return all(width / self.thickness <= 0.64 * math.sqrt(k * self.E / stress) for width, k in flats)
 
 
-def _ratio(what: str, nominal: float | None, measured: float | None, widest: float) -> float:
+def nominal_over_measured(what: str, nominal: float | None, measured: float | None, widest: float) -> float:
     if measured is None:
         return 1.0
     if nominal is None:
