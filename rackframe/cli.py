@@ -25,7 +25,7 @@ GROUPS = {
     "Start": ("new", "examples", "import", "schema"),
     "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path", "influence"),
     "Work out a section": ("section",),
-    "Design a rack": ("check", "capacity", "floor", "table", "select", "reduce"),
+    "Design a rack": ("check", "capacity", "floor", "table", "select", "rerate", "moves", "reduce"),
     "Compare and study": ("compare", "sweep", "study", "pallet"),
     "Show results": ("plot", "view", "report"),
 }

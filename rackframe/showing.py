@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 from rackframe.output import NO_SOLUTION, Outcome
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from fem.pictures import Block
 
 # A path shows its progress after this long; and this often in a log, where no line can be redrawn.
@@ -19,6 +21,21 @@ QUIET_SECONDS = 3.0
 def add_all(parser: argparse.ArgumentParser, what: str) -> None:
     """Declare the flag that turns a brief summary into the full one."""
     parser.add_argument("--all", action="store_true", help=f"also show {what}")
+
+
+def add_picture(parser: argparse.ArgumentParser, what: str) -> None:
+    """Declare --plot."""
+    parser.add_argument("--plot", metavar="OUT.svg", help=f"draw {what}, to .svg, .png or .pdf")
+
+
+def written_picture(args: argparse.Namespace, draw: Callable[[], "Figure"]) -> str:
+    """Save the picture if --plot asks for it, and give the line that says so."""
+    if not args.plot:
+        return ""
+    from fem.pictures.drawing import save
+
+    save(draw(), args.plot)
+    return f"Wrote {args.plot}"
 
 
 def shown(args: argparse.Namespace, summary: Iterable["Block"], *closing: str) -> str:

@@ -17,8 +17,9 @@ from racks.description.bays import centres
 from racks.description.beams import resolve_beams
 from racks.description.braces import resolve_braces
 from racks.description.cross_aisle import CrossAisle, check_cross_aisle
+from racks.description.damage import SOUND, cross_aisle_damage, damaged_frames, down_aisle_damage
 from racks.description.described import Described
-from racks.description.fields import MAX_POSITIONS, require_size
+from racks.description.fields import MAX_POSITIONS, chosen, require_size
 from racks.description.keys import plain, set_keys, value_at
 from racks.description.parts import RESTING, Parts
 from racks.description.rack import Rack, share_frame
@@ -104,7 +105,8 @@ def _read(
                 continue
             if advise:
                 warn(remarks(described), file)
-            if contents.loads or contents.combinations or contents.sequences or described.entry.self_weight:
+            loaded = contents.loads or contents.combinations or contents.sequences
+            if loaded or described.entry.self_weight or described.damage:
                 check_model(described.frame())
     return rack, cross_aisle
 
@@ -136,16 +138,18 @@ def _rack(common: dict[str, Any]) -> Rack:
     uprights = resolve_uprights(entry, parts, beams, levels, numbers)
     bays = centres(common["contents"], parts, uprights.section)
     uprights.x[1:] = np.cumsum(bays)
+    damage = down_aisle_damage(common["contents"], uprights.height.tolist())
     return Rack(
         **common,
         entry=entry,
         bays=bays,
         levels=levels,
+        damage=damage,
         level_numbers=numbers,
         beams=beams,
         uprights=uprights,
         splices=resolve_splices(entry, parts, beams, uprights, levels),
-        braces=resolve_braces(entry, parts, uprights, levels, numbers),
+        braces=resolve_braces(entry, parts, uprights, levels, numbers).without_missing(damage, numbers),
         cross_aisle=None,
     )
 
@@ -177,10 +181,36 @@ def _cross_aisle(common: dict[str, Any], rack: Rack | None) -> CrossAisle:
         entry=entry,
         levels=levels,
         loads=np.full(len(levels), loads),
+        damage=SOUND,
         follows_rack=follows,
+        at_upright=_chosen_frame(entry, rack),
     )
     check_cross_aisle(frame)
+    if frame.contents.damage:
+        frame = _damaged(frame, rack)
     return _inheriting(frame, rack) if rack else frame
+
+
+def _chosen_frame(entry: CrossAisleEntry, rack: Rack | None) -> int | None:
+    """The upright that the file names, or else the first that is damaged."""
+    if rack is None:
+        if entry.frame is not None:
+            raise InputError("it picks an upright of a [rack], and the file has none", "cross_aisle.frame")
+        return None
+    count = len(rack.uprights.x)
+    if entry.frame is not None:
+        return int(chosen([entry.frame], count, "upright", "cross_aisle.frame").argmax())
+    hit = damaged_frames(rack.contents, count)
+    return int(hit.argmax()) if hit.any() else None
+
+
+def _damaged(frame: CrossAisle, rack: Rack | None) -> CrossAisle:
+    """Every damaged frame is built, so that a wrong name is found now."""
+    others = np.flatnonzero(damaged_frames(rack.contents, len(rack.uprights.x))).tolist() if rack else []
+    for upright in (*others, frame.at_upright):
+        built = replace(frame, damage=cross_aisle_damage(frame.contents, upright, frame.height))
+        built.unloaded()
+    return built
 
 
 def _reaching(entry: CrossAisleEntry, listed: float, top: float) -> CrossAisleEntry:

@@ -7,13 +7,13 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, shown
+from rackframe.showing import add_all, add_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser, what="a frame")
     parser.add_argument("--line", metavar="NAME", help="the line to find (default: all)")
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw one line, to .svg, .png or .pdf")
+    add_picture(parser, "one line")
     add_all(parser, "the ordinates")
 
 
@@ -28,12 +28,9 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.plot and len(names) > 1:
         raise fem.InputError("--plot draws one line; choose it with --line")
     lines = [fem.influence_line(model, name) for name in names]
-    if args.plot:
-        from fem.pictures.drawing import save
-
-        save(lines[0].plot(), args.plot)
+    written = written_picture(args, lines[0].plot)
     blocks = (block for line in lines for block in influence_summary(line, brief=not args.all))
     return Outcome(
         lambda: {"units": model.units, "influence": {line.name: line.to_dict() for line in lines}},
-        lambda: shown(args, blocks, f"Wrote {args.plot}" if args.plot else ""),
+        lambda: shown(args, blocks, written),
     )

@@ -68,6 +68,6 @@ def _forces(frame: CrossAisleFrame, response: fem.Response) -> dict[str, float]:
     uprights = frame.segments.member
     return {
         "upright_force": largest(response.axial[uprights]),
-        "diagonal_force": largest(response.axial[frame.diagonals]),
+        "diagonal_force": largest(response.axial[frame.diagonals[frame.diagonals >= 0]]),
         "upright_moment": largest(response.max_moment[uprights]),
     }

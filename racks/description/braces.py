@@ -7,6 +7,7 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints, read_only
 from fem.errors import InputError
 from fem.model import KINDS
+from racks.description.damage import Damage
 from racks.description.fields import chosen
 from racks.description.parts import Parts
 from racks.description.schema import BraceEntry, RackEntry
@@ -30,6 +31,18 @@ class Braces:
 
     def __len__(self) -> int:
         return len(self.bay)
+
+    def names(self, numbers: Ints) -> list[str]:
+        """X2S1R rises to the right in bay 2, storey 1, and X2S1F falls. `numbers` are the levels'."""
+        places = zip(self.bay.tolist(), numbers[self.storey].tolist(), self.rising.tolist(), strict=True)
+        return [f"X{bay + 1}S{storey}{'R' if rising else 'F'}" for bay, storey, rising in places]
+
+    def without_missing(self, damage: Damage, numbers: Ints) -> "Braces":
+        """Those that are still there."""
+        if not damage.braces:
+            return self
+        kept = damage.left_of(self.names(numbers))
+        return Braces(*(values[kept] for values in vars(self).values()))
 
 
 _NONE = read_only(np.empty(0, np.intp))

@@ -22,7 +22,8 @@ class CrossAisle(Described):
     """A cross-aisle frame, as an immutable value. Build one with the keys of a rack file, as a `Rack` is.
 
     `loads` is the load on each upright at each of `levels`; `entry` is the checked table. If it
-    `follows_rack`, its levels are the down-aisle rack's, each at the height of its highest beam.
+    `follows_rack`, its levels are the down-aisle rack's, each at the height of its highest beam. In a damaged
+    rack the frames differ, and this is the one `at_upright`, counted from 0.
     """
 
     TABLE = PLANE = "cross_aisle"
@@ -30,6 +31,7 @@ class CrossAisle(Described):
     entry: CrossAisleEntry
     loads: Floats
     follows_rack: bool
+    at_upright: int | None
 
     def __repr__(self) -> str:
         return f"<CrossAisle: {self.entry.bracing} bracing, {len(self.levels)} levels, {self.units}>"

@@ -12,6 +12,7 @@ from fem.arrays import Floats, read_only
 from fem.errors import located
 from fem.files import Document, Entry, FilePath, part_names, refuse_idle_parts, write_document
 from fem.model import match_name
+from racks.description.damage import Damage
 from racks.description.keys import changed, plain, replaced, value_at, without_none
 from racks.description.parts import Parts
 from racks.description.schema import RackFile
@@ -26,6 +27,7 @@ class Described(Displayed, ABC):
     """An immutable value. All else follows from its `document`, the tables of its file as written.
 
     `contents` is the document once checked and in its own units, and `levels` are heights above the floor.
+    `damage` is what its [[damage]] does to this plane's frame.
     """
 
     TABLE: ClassVar[str]
@@ -35,6 +37,7 @@ class Described(Displayed, ABC):
     contents: RackFile
     parts: Parts
     levels: Floats
+    damage: Damage
     file: str
 
     def __init__(self, **keys: Any) -> None:
@@ -135,7 +138,7 @@ def freeze(record: object) -> None:
         if kind is np.ndarray:
             read_only(value)
         elif kind is tuple:
-            for item in value:
+            for item in filter(is_dataclass, value):
                 freeze(item)
         elif "__dataclass_fields__" in vars(kind) and Described not in kind.__mro__:
             freeze(value)

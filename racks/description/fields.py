@@ -1,7 +1,7 @@
 """The kinds of value in a rack file, their size limits, and the choice of positions by number."""
 
 from itertools import accumulate, pairwise
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import (
@@ -16,7 +16,7 @@ from pydantic import (
 
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
-from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, find_key, validate
+from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, find_key, one_of, validate
 
 MAX_BAYS = 20_000
 MAX_LEVELS = 500
@@ -38,6 +38,7 @@ Size = Annotated[Length, POSITIVE]
 Load = Annotated[Force, NOT_NEGATIVE]
 Whole = Annotated[int, Field(strict=True)]
 Switch = Annotated[bool, Field(strict=True)]
+Plane = Annotated[Literal["down_aisle", "cross_aisle"], one_of("plane", "down_aisle", "cross_aisle")]
 
 
 class EqualBays(Entry):

@@ -78,6 +78,11 @@ class Rack(Described):
         """The numbers of the uprights' sections, at the floor and above splices."""
         return {*self.uprights.section.tolist(), *(splice.section for splice in self.splices)} - {UNCHANGED}
 
+    @property
+    def misshapen(self) -> bool:
+        """Whether it has any damage, in either plane, or an upright with a lean of its own."""
+        return bool(self.contents.damage) or bool(self.uprights.lean.any())
+
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""
         return self.loaded().model
@@ -122,6 +127,15 @@ class Rack(Described):
             )
         return self._reloaded(**written, entry=entry, beams=beams, cross_aisle=cross)
 
+    def repaired(self) -> Self:
+        """The same rack without its [[damage]]."""
+        return self._read(replaced(self.document, ("damage",), None), like=self, advise=False)
+
+    def at_frame(self, upright: int) -> Self:
+        """The same rack, whose `cross_aisle` is the frame at this upright, counted from 0."""
+        document = replaced(self.document, ("cross_aisle", "frame"), upright + 1)
+        return self._read(document, like=self, advise=False)
+
     def _as_written(self, loads: Any) -> Floats:
         """Loads for the levels that the file lists, from those or from the rack's own."""
         loads, (bays, levels), listed = np.asarray(loads), self.beams.load.shape, len(self.entry.levels)
@@ -141,6 +155,7 @@ def share_frame(rack: Rack, like: Rack) -> None:
             vars(each.entry) | {"loads": None, "pallet_load": None, "sway": None},
             each.bays.tobytes(),
             each.contents.loads,
+            each.damage,
             each.units,
             each.parts.section_names,
             each.parts.joint_names,

@@ -19,6 +19,7 @@ from fem.files import (
     Ratio,
     one_of,
 )
+from racks.description.damage_schema import DamageEntry, check_lean
 from racks.description.design_schema import DesignEntry
 from racks.description.fields import (
     MAX_GATES,
@@ -28,6 +29,7 @@ from racks.description.fields import (
     Loads,
     Numbers,
     Pallets,
+    Plane,
     Size,
     Switch,
     Uplift,
@@ -41,7 +43,7 @@ CONNECTOR_KEYS = frozenset({"connector", "left_connector", "right_connector"})
 BEAM_KEYS = frozenset({"beam", "beam_load", "pallet_load", "pallets", "height", "remove"})
 LOAD_KEYS = frozenset({"beam_load", "pallet_load"})
 _BOTH_LOADS = "it replaces beam_load; give one of the two"
-UPRIGHT_KEYS = frozenset({"upright", "base", "upright_height", "uplift"})
+UPRIGHT_KEYS = frozenset({"upright", "base", "upright_height", "uplift", "lean"})
 
 
 class SpliceEntry(Entry):
@@ -69,6 +71,7 @@ class OverrideEntry(Entry):
     base: Name | None = None
     upright_height: Size | None = None
     uplift: Uplift | None = None
+    lean: Ratio | None = None
 
     @property
     def changes(self) -> set[str]:
@@ -93,6 +96,7 @@ class OverrideEntry(Entry):
         if (self.bays or self.levels) and (keys_of_upright := given & UPRIGHT_KEYS):
             cause = "it belongs to a whole upright; choose by uprights alone (a splice changes it part-way)"
             raise InputError(cause, min(keys_of_upright))
+        check_lean(self.lean)
         return self
 
 
@@ -199,9 +203,7 @@ class CrossAisleEntry(Entry):
     sway: Ratio = 0.0
     self_weight: Switch = False
     back_to_back: BackToBackEntry | None = None
-
-
-Plane = Annotated[Literal["down_aisle", "cross_aisle"], one_of("plane", "down_aisle", "cross_aisle")]
+    frame: Whole | None = None
 
 
 class RackFile(PartsFile):
@@ -212,6 +214,7 @@ class RackFile(PartsFile):
     combinations: dict[str, dict[str, Ratio]] = {}
     sequences: dict[str, list[Name]] = {}
     design: DesignEntry | None = None
+    damage: list[DamageEntry] = []
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -16,13 +16,17 @@ UNCHANGED = -1
 
 @dataclass(frozen=True)
 class Uprights:
-    """Arrays of shape (uprights,). `section` is the one at the floor; `anchor` holds the foot down."""
+    """Arrays of shape (uprights,). `section` is the one at the floor; `anchor` holds the foot down.
+
+    `lean` is its own slope towards +x, apart from any damage.
+    """
 
     x: Floats
     height: Floats
     section: Ints
     base: Ints
     anchor: Ints
+    lean: Floats
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Float
         section=np.full(count, parts.section(entry.upright, "rack.upright")),
         base=np.full(count, parts.joint(entry.base, "rack.base")),
         anchor=np.full(count, parts.anchor(entry.uplift, "rack.uplift")),
+        lean=np.zeros(count),
     )
     for number, override in enumerate(entry.overrides, 1):
         place = f"rack.overrides[{number}]"
@@ -58,6 +63,8 @@ def resolve_uprights(entry: RackEntry, parts: Parts, beams: Beams, levels: Float
             uprights.base[where] = parts.joint(override.base, f"{place}.base")
         if override.uplift is not None:
             uprights.anchor[where] = parts.anchor(override.uplift, f"{place}.uplift")
+        if override.lean is not None:
+            uprights.lean[where] = override.lean
         if override.upright_height is not None:
             uprights.height[where] = override.upright_height
     if entry.overrides or entry.upright_height:

@@ -7,8 +7,10 @@ Both built-in rule sets, FEM 10.2.02 and SEMA, are historical and taken from pap
 from racks.design.batches.selection import Selection, select
 from racks.design.batches.tables import LoadTable, load_table
 from racks.design.checking import capacity, check
+from racks.design.moves import Moves, beam_moves
 from racks.design.ratios import NotChecked
 from racks.design.reactions import FloorLoads, FootLoad, floor_loads
+from racks.design.rerating import Rerating, rerate
 from racks.design.results import Assessment, Basis, Capacity, Check
 
 __all__ = [
@@ -19,11 +21,15 @@ __all__ = [
     "FloorLoads",
     "FootLoad",
     "LoadTable",
+    "Moves",
     "NotChecked",
+    "Rerating",
     "Selection",
+    "beam_moves",
     "capacity",
     "check",
     "floor_loads",
     "load_table",
+    "rerate",
     "select",
 ]

@@ -17,6 +17,7 @@ from racks.description.design_schema import OCCUPANCIES
 from racks.description.rack import Rack
 from racks.description.rating import rating_of
 from racks.description.rules_schema import read_rules, rule_set, rule_set_name
+from racks.design.damage import frames_of
 from racks.design.designer import Designer
 from racks.design.ratios import ANALYSED
 from racks.design.results import Assessment, Capacity
@@ -128,7 +129,16 @@ def _designer(rack: Rack, rules: str, method: str, occupancy: str | None, strict
         "frame" if strict and method == "auto" else method,
         match_name("occupancy", occupancy, OCCUPANCIES),
     )
-    return cast(Callable[..., Designer], designer)(rack, *settings)
+    if rack.contents.damage and not designer.sees_damage:
+        raise InputError(
+            f"the formulae of {rules} cannot see damage; use limit-state rules, such as fem", "damage"
+        )
+    first, *others = (cast(Callable[..., Designer], designer)(each, *settings) for each in frames_of(rack))
+    if others and rack.cross_aisle:
+        for each in (first, *others):
+            each.pictured = bool(each.layout.frames[rack.cross_aisle.at_upright])
+    first.rack, first.others = rack if rack.contents.damage else first.rack, others
+    return first
 
 
 def _load_shape(rack: Rack, follows: Flags, proportional: bool) -> tuple[Floats, Floats]:

@@ -19,15 +19,19 @@ def weakest_frame(layout: Layout) -> CrossAisleFrame:
     assert layout.rack.cross_aisle
     frame, real = layout.rack.cross_aisle.unloaded(), layout.frame.segments
     model, pieces = frame.model, frame.segments
-    section = model.sections[model.section_names[model.members["section"][pieces.member[0]]]]
-    inertia, own = UprightBuckling(layout).cross_inertia, section.I or 0.0
+    inertia = UprightBuckling(layout).cross_inertia
+    own = model.sections[model.section_names[pieces.section[0]]].I or 0.0
     if inertia.min() >= own:
         return frame
-    members = model.members.records.copy()
+    members, sections = model.members.records.copy(), model.members["section"][pieces.member]
     for value in np.unique(inertia[inertia < own])[::-1].tolist():
         bottom, top = np.unique([real.bottom[inertia == value], real.top[inertia == value]], axis=1)
         beside = ((bottom < pieces.top[:, None]) & (top > pieces.bottom[:, None])).any(1)
-        members["section"][pieces.member[beside]] = add_section(model, "weaker", replace(section, I=value))
+        for section in set(sections[beside].tolist()):  # a damaged piece has one of its own
+            weaker = add_section(
+                model, "weaker", replace(model.sections[model.section_names[section]], I=value)
+            )
+            members["section"][pieces.member[beside & (sections == section)]] = weaker
     model.members = type(model.members)(members.dtype)
     model.members.append(*(members[key] for key in model.members.keys))
     return frame

@@ -14,6 +14,7 @@ from fem.errors import InputError
 from fem.model import PINNED, SYSTEMS, TENSION, folded, match_name
 from racks.description.rack import Rack
 from racks.description.rules_schema import Rules, rule_set
+from racks.design import damage
 from racks.design.layout import Layout
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Evaluation, Found, NotChecked, Ratios
 from racks.design.results import Assessment, Basis
@@ -37,12 +38,18 @@ class Designer(ABC):
     `tested`: the pieces of upright whose strength it takes from tests on frames, which cover every mode.
     `derived` and `notes`: what the result says of the rack; "imperfection" is its lean.
 
+    A damaged rack has `others`, one for each further cross-aisle frame. Only one frame is `pictured`.
+
     `occupancy` is "any" if the rack must pass however it is filled, or "rules" for the rules' own patterns.
     """
 
     tested_braces: ClassVar[bool] = False
     """Whether the braces' resistance comes from tests, which take in twisting."""
+    sees_damage: ClassVar[bool] = False
+    """Whether its forces come from the frames of its layout, which hold any damage."""
     key: ClassVar[str]
+    others: Sequence["Designer"] = ()
+    pictured = True
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
     mirror: Callable[[Ratios], Ratios] | None = None
@@ -91,11 +98,8 @@ class Designer(ABC):
     @final
     def evaluate(self, loads: Floats, only: Sequence[Hashable] | None = None) -> Evaluation:
         """The rules' checks, and those of stability that hold under any rules."""
-        checks = self.ratios(loads, only)
-        if only is None or WORKING in only:
-            lean = self.derived.get("imperfection", LEAST_LEAN)
-            checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
-        found = Evaluation(checks, self.layout.design.skip)
+        checks = chain(*(each._own_checks(loads, only) for each in (self, *self.others)))
+        found = Evaluation(chain(checks, damage.left_out(self.rack)), self.layout.design.skip)
         if only is None and found.passes:
             known = {*found.peaks, *(item.name for item in found.left_out)}
             reason = "the rule set does not make it"
@@ -104,11 +108,24 @@ class Designer(ABC):
                 found.left_out += [NotChecked(name, reason) for name in OF_FLOOR if name not in known]
         return found
 
+    def _own_checks(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
+        checks = self.ratios(loads, only)
+        if only is None or WORKING in only:
+            lean = self.derived.get("imperfection", LEAST_LEAN)
+            checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
+        checks = self.layout.derated(checks)
+        return checks if self.pictured else map(damage.off_the_picture, checks)
+
     @final
     def assessment(self, loads: Floats, found: Evaluation) -> Assessment:
         """The result that a user sees."""
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
-        notes = *self.notes, *supplied_notes(self.rack, self.layout.supplied), *self._weight_left_out(loads)
+        notes = (
+            *damage.notes(rack),
+            *self.notes,
+            *supplied_notes(self.rack, self.layout.supplied),
+            *self._weight_left_out(loads),
+        )
         if found.passes:
             notes += (*self.remarks(loads), _uncovered(self.layout, self.tested_braces, found))
         basis = basis_of(rack, self.key, self.method, self.derived, self.occupancy)

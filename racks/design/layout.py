@@ -1,5 +1,6 @@
 """The places of a rack that are checked, with the design data at each."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +11,18 @@ from fem.model import SYSTEMS
 from racks.description.design_schema import BaseData, BeamData, ConnectorData, UprightData
 from racks.description.rack import Rack
 from racks.design.bracing import BRACED_DRIFT, braced_drift
+from racks.design.damage import Derating, uprights_served
 from racks.design.formulae import LoadShape, load_shape
 from racks.design.part_data import PartData
-from racks.design.ratios import Places
+from racks.design.ratios import Found, Places
 from racks.design.section_data import with_section_data
 
 
 class Layout:
-    """Flat lists of places: `pieces` of upright, `beams`, their `ends` (all left, then all right), `feet`."""
+    """Flat lists of places: `pieces` of upright, `beams`, their `ends` (all left, then all right), `feet`.
+
+    `frames` marks the uprights that the cross-aisle frame stands for. `derated` applies any damage to checks.
+    """
 
     def __init__(self, rack: Rack) -> None:
         self.rack, self.frame = rack, rack.unloaded()
@@ -29,9 +34,8 @@ class Layout:
         self.span = rack.bays[self.bay]
         self.lowest: Ints = np.flatnonzero(segments.bottom == 0)
 
-        section = self.frame.model.members["section"][segments.member]
         ends = np.append(rack.beams.left[present], rack.beams.right[present])
-        self.upright_data = PartData("uprights", design.uprights, UprightData, sections, section)
+        self.upright_data = PartData("uprights", design.uprights, UprightData, sections, segments.section)
         self.beam_data = PartData("beams", design.beams, BeamData, sections, rack.beams.section[present])
         self.connector_data = PartData("connectors", design.connectors, ConnectorData, joints, ends)
         self.base_data = PartData("bases", design.bases, BaseData, joints, rack.uprights.base)
@@ -51,6 +55,8 @@ class Layout:
         )
         # What carries no beam does nothing to even out the imperfection.
         self.levels, self.uprights = int(present.any(0).sum()), len(np.union1d(self.bay, self.bay + 1))
+        self.frames = uprights_served(rack)
+        self.derated: Callable[[Found], Found] = Derating(self) if rack.contents.damage else iter
 
     @cached_property
     def fully_braced(self) -> bool:
@@ -76,16 +82,21 @@ class Layout:
         return np.searchsorted(segments.upright * reach + segments.top, upright * reach + height)
 
     @cached_property
+    def _held(self) -> Flags:
+        """(pieces,): whether a beam holds its top."""
+        return np.isin(np.arange(len(self.pieces.members)), self.end_pieces)
+
+    @cached_property
+    def length_of_piece(self) -> Ints:
+        """(pieces,): the number of the length of upright, between two beams, that it is part of."""
+        return np.cumsum(np.append(True, self._held[:-1]) | (self.frame.segments.bottom == 0)) - 1
+
+    @cached_property
     def system_length(self) -> Floats:
         """(pieces,): between the beams that hold its upright; twice the overhang above the last."""
-        segments = self.frame.segments
-        held = np.zeros(len(segments.top), bool)
-        held[self.end_pieces] = True
-        starts = np.append(True, held[:-1]) | (segments.bottom == 0)
-        first = np.flatnonzero(starts)
-        last = np.append(first[1:], len(held)) - 1
-        lengths: Floats = (segments.top[last] - segments.bottom[first]) * np.where(held[last], 1, 2)
-        return lengths[np.cumsum(starts) - 1]
+        segments, own = self.frame.segments, self.length_of_piece
+        first, last = np.searchsorted(own, own), np.searchsorted(own, own, "right") - 1
+        return (segments.top[last] - segments.bottom[first]) * np.where(self._held[last], 1, 2)
 
     @cached_property
     def shapes(self) -> LoadShape:

@@ -1,7 +1,7 @@
 """The envelope of the reactions at each foot, for whoever designs the slab."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, cast
 
 import numpy as np
@@ -12,8 +12,10 @@ from fem.files import FilePath, write_table
 from fem.model import SYSTEMS
 from racks.description.rack import Rack
 from racks.design import checking
+from racks.design.damage import frame_words
 from racks.design.designer import LEAST_LEAN
 from racks.design.filling import Filling, filling_of
+from racks.design.layout import Layout
 from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAisleActions
 from racks.design.limit_state.combinations import SERVICE, ULTIMATE, Combination, mirror_image
 from racks.design.limit_state.designer import LimitStateDesigner
@@ -121,7 +123,11 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
             notes.append("These rules have no load factors, so only service reactions are given.")
             lean = getattr(getattr(designer, "rules", None), "out_of_plumb", LEAST_LEAN)
             designer, states = UnfactoredFloor(rack, "any", lean), [SERVICE]
-        rows, gaps = _envelope(designer, loads, states)
+        rows: list[FootLoad] = []
+        gaps: list[str] = []
+        for each in (designer, *designer.others):
+            found, missed = _envelope(cast(LimitStateDesigner, each), loads, states)
+            rows, gaps = rows + _own(found, each.layout), list(dict.fromkeys(gaps + missed))
     if not rack.cross_aisle:
         gaps.append("The file has no [cross_aisle] table, so nothing across the aisle is included.")
     cases = {item.name: item.reason for item in assessment.not_checked if item.name.startswith("load case")}
@@ -129,6 +135,17 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
     if not rack.entry.self_weight:
         notes.append("The rack's own weight is not included; set rack.self_weight.")
     return FloorLoads(tuple(rows), not gaps, (*gaps, *notes), assessment)
+
+
+def _own(rows: list[FootLoad], layout: Layout) -> list[FootLoad]:
+    """In a damaged rack each cross-aisle frame answers only for its own uprights."""
+    others = {f"upright {at + 1}" for at in np.flatnonzero(~layout.frames)}
+    where = frame_words(layout.rack)
+    return [
+        replace(row, foot=row.foot + where * (row.plane == CROSS_AISLE))
+        for row in rows
+        if row.foot not in others
+    ]
 
 
 def _envelope(

@@ -20,6 +20,8 @@ def choose_method(rack: Rack, wanted: str, *, sways: bool = True) -> tuple[str, 
         rack.uprights.base != rack.uprights.base[0]
     ).any():
         regular = False
+    if rack.misshapen:
+        regular = False
     if rack.contents.loads:
         regular = False
         reasons.append("takes only the loads of the rules, but the file has [[loads]]")

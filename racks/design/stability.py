@@ -133,7 +133,7 @@ class Stability:
         places = np.append(layout.bay, layout.bay + 1), np.tile(layout.level, 2)
         np.add.at(on_uprights, places, self.end_reactions(loads))
         frame = weakest_frame(layout)
-        frame.model.add_node_load(frame.nodes[:, 1:], fy=-on_uprights.max(0))
+        frame.model.add_node_load(frame.nodes[:, 1:], fy=-on_uprights[layout.frames].max(0))
         add_file_loads(frame.model, None, self_weight=cross.entry.self_weight)
         return frame.model
 

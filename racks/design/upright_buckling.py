@@ -12,6 +12,7 @@ import numpy as np
 from fem.arrays import Flags, Floats
 from racks.description.design_schema import BUCKLING_CURVES, UprightData
 from racks.design import formulae
+from racks.design.damage import unheld_lengths
 from racks.design.layout import Layout
 from racks.design.ratios import NotChecked
 
@@ -125,6 +126,7 @@ def _unbraced_lengths(layout: Layout) -> Floats:
         first * (segments.bottom < first),
         gate * ((segments.top > first) & (segments.bottom < last)),
         (np.maximum(top, segments.top) - last) * (segments.top > last),
+        *([unheld_lengths(layout)] if cross.damage.braces else []),
     ]
     # Above the top beam an upright carries only itself, and is no longer than what it stands on.
     return np.where(segments.bottom < top, np.max(lengths, axis=0), gate)

@@ -11,8 +11,9 @@ from fem.model import KINDS, PINNED, TRUSS
 from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.fields import merged
-from racks.frames.building import add_file_loads, add_section, built_once, counted
-from racks.frames.uprights import Grid, Segments
+from racks.frames.building import Labels, add_file_loads, add_section, built_once, counted
+from racks.frames.damage import with_bows
+from racks.frames.uprights import ABSENT, Grid, Segments
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,7 +21,7 @@ class CrossAisleFrame:
     """A model, and where the frame's parts are in it.
 
     nodes (uprights, levels + 1): the floor first. diagonals and horizontals (frames, n), and spacers:
-    members from the floor up.
+    members from the floor up, -1 where one is missing. loosened: the nodes of those.
     """
 
     model: Model
@@ -29,6 +30,13 @@ class CrossAisleFrame:
     diagonals: Ints
     horizontals: Ints
     spacers: Ints
+    loosened: Ints
+
+    @property
+    def braces(self) -> Ints:
+        """The diagonals and then the horizontals, without any that is missing."""
+        members = np.append(self.diagonals, self.horizontals)
+        return members[members != ABSENT]
 
     def add_own_loads(self, described: CrossAisle) -> None:
         """Add the load case `default`, and the file's loads if they belong to this plane."""
@@ -54,7 +62,7 @@ def _build(described: CrossAisle) -> CrossAisleFrame:
     up, spacer_heights = heights[: up.size].reshape(up.shape), heights[up.size : -1]
 
     tops, sections = np.full(len(x), heights.max()), np.full(len(x), described.part("upright"))
-    grid = Grid(x, tops, described.levels, heights, sections)
+    grid = Grid(x, tops, described.levels, heights, sections, damage=described.damage)
     on_upright = across != 0.5
     places = pairs[:, across[on_upright].astype(int)], grid.station(up[on_upright])
     spacer_stations = grid.station(spacer_heights)
@@ -72,13 +80,11 @@ def _build(described: CrossAisle) -> CrossAisleFrame:
         ends[:, ~on_upright] = model.add_node(names, x[pairs].mean(1)[:, None], middles)[:, which]
     labels = np.append(counted("D", diagonal_count), counted("H", len(up) - diagonal_count))
     kinds = np.where(np.arange(len(up)) < diagonal_count, KINDS.index(entry.kind), TRUSS)
-    section = _brace_section(model, described)
-    braces = model.add_member(np.strings.add(frames, labels), ends[..., 0], ends[..., 1], section, kind=kinds)
+    braces = _add_braces(model, described, np.strings.add(frames, labels), ends, kinds)
     spacers = _add_spacers(model, described, grid.nodes[1:3, spacer_stations]) if row else np.empty(0, int)
     nodes = grid.nodes[:, grid.level_stations]
-    return CrossAisleFrame(
-        model, nodes, segments, braces[:, :diagonal_count], braces[:, diagonal_count:], spacers
-    )
+    diagonals, horizontals = np.hsplit(braces, [diagonal_count])
+    return CrossAisleFrame(model, nodes, segments, diagonals, horizontals, spacers, ends[braces == ABSENT])
 
 
 def _bracing(described: CrossAisle) -> tuple[Floats, Floats, int]:
@@ -97,6 +103,17 @@ def _bracing(described: CrossAisle) -> tuple[Floats, Floats, int]:
         heights = points[[0, -1]] if entry.bracing == "D" else points
         spans = np.tile([0.0, 1.0], (len(heights), 1))
     return np.vstack([across, spans]), np.vstack([up, np.column_stack([heights, heights])]), len(up)
+
+
+def _add_braces(model: Model, described: CrossAisle, names: Labels, ends: Ints, kinds: Ints) -> Ints:
+    """(frames, braces)."""
+    left = described.damage.left_of(names.ravel().tolist()).reshape(names.shape)
+    own = np.full(left.sum(), described.part("brace"))
+    sections = np.full(len(own), model.section_names.index(_brace_section(model, described)))
+    sections = with_bows(model, described, names[left].tolist(), own, sections)
+    members, kinds = np.full(names.shape, ABSENT), np.broadcast_to(kinds, names.shape)
+    members[left] = model.add_member(names[left], *ends[left].T, sections, kind=kinds[left])
+    return members
 
 
 def _brace_section(model: Model, described: CrossAisle) -> str:

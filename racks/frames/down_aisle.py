@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem import Model
-from fem.arrays import Ints
+from fem.arrays import Floats, Ints
 from fem.errors import located
 from fem.model import DEFAULT_CASE, finite
 from racks.description.fields import MAX_GRID, require_size
@@ -23,6 +23,7 @@ from racks.frames.building import (
     filled,
     with_brackets,
 )
+from racks.frames.damage import with_bows
 from racks.frames.uprights import ABSENT, Grid, Segments
 
 
@@ -50,13 +51,17 @@ class RackFrame:
         totals, kinds = filled(self.beams.shape, loads, float), beams.pallet_positions
         for index, positions in enumerate(kinds):
             here = beams.present & (beams.pallets == index) if len(kinds) > 1 else beams.present
-            members, total, span = self.beams[here], totals[here], self.rack.bays[here.nonzero()[0]]
+            members, total, span = self.beams[here], totals[here], self.spans(*here.nonzero())
             if positions and not uniform:
                 at, share = span[:, None] * positions, -total[:, None] / len(positions)
                 self.model.add_point_load(members[:, None], at=at, fy=share, case=case)
             else:
                 wy, tables = finite("wy", -total / span), self.model.loads
                 tables.line.append(tables.case(case), members, 0.0, wy, 0.0, np.inf, shape=wy.shape)
+
+    def spans(self, bay: Ints, level: Ints) -> Floats:
+        """Of these beams, between uprights that may lean."""
+        return self.model.lengths[self.beams[bay, level]] if self.rack.misshapen else self.rack.bays[bay]
 
     def add_side_loads(self, forces: ArrayLike, *, case: str = DEFAULT_CASE) -> None:
         """Push each beam in +x with a total force, half at each end."""
@@ -88,7 +93,9 @@ def _build(rack: Rack) -> RackFrame:
     heights = beams.height[present]
     others = np.array([*{*heights.tolist(), *splice_heights}.difference(rack.levels.tolist())])
     require_size(len(others) * len(uprights.x), MAX_GRID, "uprights times heights", "rack")
-    grid = Grid(uprights.x, uprights.height, rack.levels, others, uprights.section, rack.level_numbers)
+    grid = Grid(
+        uprights.x, uprights.height, rack.levels, others, uprights.section, rack.level_numbers, rack.damage
+    )
     station = grid.station(heights)
     left, right = (bay, station), (bay + 1, station)
     grid.used[left] = grid.used[right] = True
@@ -98,7 +105,7 @@ def _build(rack: Rack) -> RackFrame:
         (grid.joint_below if splice.below else grid.joint_above)[splice.uprights, at] = splice.joint
         if splice.section != UNCHANGED:
             grid.section[splice.uprights, at:] = splice.section
-    segments = grid.add_to(model, rack.entry.bow)
+    segments = grid.add_to(model, rack.entry.bow, uprights.lean if rack.misshapen else None)
     grid.add_bases(model, rack.parts, uprights.base, uprights.anchor)
 
     members = filled(present.shape, ABSENT)
@@ -121,17 +128,19 @@ def _names(first: str, bay: Ints, second: str, number: Ints, suffix: Labels | st
 
 
 def _add_braces(model: Model, rack: Rack, nodes: Ints) -> Ints:
-    """X2S1R rises to the right in bay 2, storey 1, and X2S1F falls."""
     braces = rack.braces
     if not len(braces):
         return np.empty(0, np.intp)
     bay, storey = braces.bay, braces.storey
     lengths = np.hypot(rack.bays[bay], np.diff(rack.levels, prepend=0.0)[storey])
+    sections = with_brackets(model, rack.parts, braces.section, braces.bracket, lengths)
+    if rack.damage.braces:
+        sections = with_bows(model, rack, braces.names(rack.level_numbers), braces.section, sections)
     return add_members(
         model,
         partial(_names, "X", bay, "S", rack.level_numbers[storey], np.where(braces.rising, "R", "F")),
         nodes[bay + ~braces.rising, storey],
         nodes[bay + braces.rising, storey + 1],
-        with_brackets(model, rack.parts, braces.section, braces.bracket, lengths),
+        sections,
         kind=braces.kind,
     )

@@ -7,22 +7,29 @@ import numpy as np
 
 from fem import Model
 from fem.arrays import Flags, Floats, Ints
-from fem.model import RIGID, finite
-from racks.description.parts import Parts
+from fem.model import PINNED, RIGID, finite
+from racks.description.damage import SOUND, Damage
+from racks.description.fields import merged
+from racks.description.parts import RESTING, Parts
 from racks.frames.building import Labels, add_members, counted, filled, floor_stiffness, on_floor
+from racks.frames.damage import out_of_line, weakened
 
 ABSENT = -1
 
 
 @dataclass(frozen=True)
 class Segments:
-    """One item for each piece of upright, drawn upwards. Storey 0 lies below the first level."""
+    """One item for each piece of upright, drawn upwards. Storey 0 lies below the first level.
+
+    `section` is the file's, which a damaged piece's own is derived from.
+    """
 
     member: Ints
     upright: Ints
     storey: Ints
     bottom: Floats
     top: Floats
+    section: Ints
 
 
 class Grid:
@@ -40,10 +47,15 @@ class Grid:
         others: Floats,
         sections: Ints,
         numbers: Ints | None = None,
+        damage: Damage = SOUND,
     ) -> None:
         self.x, self.marks = x, np.array([0.0, *levels.tolist()])
         self.numbers = np.arange(1, len(self.marks)) if numbers is None else numbers
         self.heights = np.array(sorted({*self.marks.tolist(), *tops.tolist(), *others.tolist()}))
+        self.damage, ends = damage, np.empty((0, 2))
+        if damage.stretches:
+            ends = merged(np.array([each[1:3] for each in damage.stretches]), self.heights, levels)
+            self.heights = np.union1d(self.heights, ends)
         self.level_stations = self.station(self.marks)
         # The storey that rises from each station.
         self._storeys = self.marks[1:].searchsorted(self.heights, "right")
@@ -51,6 +63,8 @@ class Grid:
         self.used: Flags = self.heights <= top
         if len(self.heights) > len(self.marks):
             self.used &= (self.heights == top) | (self.heights == self.marks[self._storeys])
+        for each, stations in zip(damage.stretches, ends, strict=True):
+            self.used[each.upright, self.station(stations)] = True
         self.section: Ints = sections.repeat(shape[1]).reshape(shape)
         self.joint_above, self.joint_below = filled(shape, RIGID), filled(shape, RIGID)
         self.nodes = filled(shape, ABSENT)
@@ -59,10 +73,10 @@ class Grid:
         """The number of the station at each of these heights."""
         return self.heights.searchsorted(heights)
 
-    def add_to(self, model: Model, bow: float = 0.0) -> Segments:
+    def add_to(self, model: Model, bow: float = 0.0, leans: Floats | None = None) -> Segments:
         """Add the first nodes and members of a model.
 
-        `bow` is a half sine towards +x in each storey, as a share of it.
+        `bow` is a half sine towards +x in each storey, as a share of it. `leans` are the uprights' own.
         """
         used = self.used
         upright, station = used.nonzero()
@@ -75,14 +89,26 @@ class Grid:
         if bow:
             shift, bows = bowed(self.marks, level[lower], bottom, top, bow)
             x[upper] += shift
+        sections = own = self.section[used][lower]
+        if self.damage or leans is not None:
+            leans = np.zeros(len(self.x)) if leans is None else leans.copy()
+            for which, lean in self.damage.leans:
+                leans[which] += lean
+            middle, stretches = (bottom + top) / 2, self.damage.stretches
+            foot, half, head = (
+                out_of_line(upright[lower], at, leans, stretches) for at in (bottom, middle, top)
+            )
+            x[upper] += head
+            bows = bows + (((foot + head) / 2 - half) / (top - bottom)).round(12)
+            own = weakened(model, sections, upright[lower], middle, stretches)
         place = self.numbers, self.marks, upright, level, y
         self.nodes[used] = model.node_names.add_later(len(y), partial(_node_names, *place))
         model.nodes.append(finite("x", x), y, shape=y.shape)
         members = add_members(
-            model, partial(_member_names, *place, lower), lower, upper, self.section[used][lower],
+            model, partial(_member_names, *place, lower), lower, upper, own,
             self.joint_above[used][lower], self.joint_below[used][upper], bow=bows,
         )  # fmt: skip
-        return Segments(members, upright[lower], level[lower], bottom, top)
+        return Segments(members, upright[lower], level[lower], bottom, top, sections)
 
     def pieces(self, uprights: Flags, station: int, below: bool) -> Ints:
         """The members of these uprights that rise from a station or, if `below`, reach it."""
@@ -92,6 +118,10 @@ class Grid:
     def add_bases(self, model: Model, parts: Parts, bases: Ints, anchors: Ints) -> None:
         """Support each foot on its base, and on the floor and its anchor if it can lift."""
         feet = self.nodes[:, 0]
+        if freed := list(self.damage.unanchored):
+            # A base's tested stiffness and strength are those of an anchored one.
+            bases, anchors = bases.copy(), anchors.copy()
+            bases[freed], anchors[freed] = PINNED, RESTING
         if np.count_nonzero(anchors):
             axial = parts.axial_rigidities()[self.section[:, 0]].max()
             anchors = on_floor(model, parts, feet, anchors, floor_stiffness(axial, self.marks[1]))

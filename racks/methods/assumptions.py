@@ -74,6 +74,10 @@ def _first_position(rack: Rack, marked: NDArray[Any]) -> tuple[int, int]:
 
 def _of_layout(rack: Rack) -> Iterator[Departure]:
     beams = rack.beams
+    if rack.contents.damage:
+        yield Departure("a sound rack", "it is damaged", ALL)
+    if rack.uprights.lean.any():
+        yield Departure("uprights that lean alike", "some have a lean of their own", SWAY)
     if len(rack.braces):
         yield Departure("an unbraced rack that sways freely", f"bay {rack.braces.bay[0] + 1} is braced", ALL)
     if not beams.present.all():

@@ -78,6 +78,8 @@ def estimate(frame: CrossAisle) -> TrussEstimate:
 def departures(frame: CrossAisle, truss: TrussEstimate) -> Iterator[Departure]:
     """They rule out "pallet", the critical factor, or "pallet_sway", the sway and forces."""
     entry = frame.entry
+    if frame.damage:
+        yield Departure("a sound frame", "it is damaged", BOTH)
     overhang = frame.levels[-1] - entry.first_brace - frame.gates * entry.gate
     if (bare := max(entry.first_brace, overhang)) > entry.gate / 2:
         yield Departure("bracing from floor to top", f"a length of {bare:g} is unbraced", BOTH)

@@ -11,12 +11,14 @@ from fem.pictures.drawing import MOST_ROWS, cell_html, model_figure
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
-from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Selection
+from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Moves, Rerating, Selection
+from racks.pictures.changes import moves_figure, rerating_figure
 from racks.pictures.filling import filling_figure, worst_of
 from racks.pictures.layout import view_of
 from racks.pictures.pallet import curve_figure
 from racks.pictures.southwell import southwell_figure
 from racks.pictures.summaries.batches import load_table_summary, records, selection_summary
+from racks.pictures.summaries.changes import moves_summary, rerating_summary
 from racks.pictures.summaries.comparison import comparison_summary
 from racks.pictures.summaries.description import description_tables
 from racks.pictures.summaries.design import design_summary, verdict_table
@@ -25,7 +27,7 @@ from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
 from racks.timber import Collapse
 
-Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse
+Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse | Rerating | Moves
 Subject = Drawn | Capacity | FloorLoads | LoadTable | Selection
 
 
@@ -42,6 +44,10 @@ def figure(
         return southwell_figure(subject)
     if isinstance(subject, Collapse):
         return curve_figure(subject)
+    if isinstance(subject, Rerating):
+        return rerating_figure(subject)
+    if isinstance(subject, Moves):
+        return moves_figure(subject)
     if isinstance(subject, Assessment) and filling is not None:
         return filling_figure(subject, worst_of(subject, filling), view=view_of(subject.rack, bays=bays))
     if isinstance(subject, Assessment):
@@ -82,4 +88,8 @@ def _summary(subject: Subject, most: int | None, detail: str) -> Iterable[Block]
         return selection_summary(subject, most=most)
     if isinstance(subject, Collapse):
         return collapse_summary(subject)
+    if isinstance(subject, Rerating):
+        return rerating_summary(subject)
+    if isinstance(subject, Moves):
+        return moves_summary(subject)
     return description_tables(subject, most)

@@ -118,9 +118,8 @@ def _weight_and_cost(rack: Rack, choice: Choice) -> tuple[float, float | None]:
     frame, present, parts = rack.unloaded(), rack.beams.present, rack.parts
     members = np.append(frame.segments.member, frame.beams[present])
     metres, kilograms = SYSTEMS[rack.units].metres, scale(units.MASS, rack.units, "N-m")
-    lengths = np.bincount(
-        frame.model.members["section"][members], frame.model.lengths[members], len(parts.sections)
-    )
+    sections = np.append(frame.segments.section, rack.beams.section[present])
+    lengths = np.bincount(sections, frame.model.lengths[members], len(parts.sections))
     masses = parts.section_values("mass") * kilograms
     weight = float(lengths @ np.where(masses > 0, masses, STEEL * parts.section_values("A") * metres**3))
     costs = []

@@ -112,17 +112,22 @@ def upright_actions(
     """Side loads act in one plane at a time, and each accident stands alone (Crosbie 1998, section 6.4.9).
 
     The axial force is that of the plane which has the side loads. A cross-aisle accident borrows the force
-    of the plumb, full rack, and has no down-aisle moment.
+    of the plumb, full rack, and has no down-aisle moment. But the moments of damage always act.
     """
     across = list(enumerate(cross.combinations if cross else ()))
     ultimate = [(index, other) for index, other in across if other.state == ULTIMATE]
     plumb = [(index, other) for index, other in ultimate if not other.way]
     struck = [(index, other) for index, other in across if other.state == ACCIDENTAL]
+    rack = layout.rack
+    bent_along = any(each.bow and layout.frames[each.upright] for each in rack.damage.stretches)
+    bent_across = rack.cross_aisle and rack.cross_aisle.damage
     rows: list[Row] = []
     pairs: list[tuple[int, int, float, float]] = []
     for at, one in enumerate(down.combinations):
         kind = one.kind
         partners = () if kind.state != ULTIMATE else plumb if one.way else ultimate
+        if kind.state == ACCIDENTAL and bent_across:
+            partners = plumb
         for index, other in partners:
             rows.append((one, other))
             pairs.append((at, index, other.kind.variable / kind.variable if other.way else 1.0, 1.0))
@@ -133,7 +138,7 @@ def upright_actions(
             for index, other in struck:
                 rows.append((other,))
                 share = max(other.kind.variable / kind.variable, other.kind.permanent / kind.permanent)
-                pairs.append((at, index, share, 0.0))
+                pairs.append((at, index, share, share * bent_along))
             struck = []
     table = np.array(pairs).reshape(-1, 4)
     mine, others = table[:, :2].T.astype(np.intp)

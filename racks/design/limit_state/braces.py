@@ -8,6 +8,7 @@ from fem import Model, Section
 from fem.arrays import Flags, Floats, Ints
 from fem.model import PINNED, TENSION
 from racks.description.cross_aisle import CrossAisle, spacer_parts
+from racks.description.damage import SOUND, Damage
 from racks.description.design_schema import BraceData
 from racks.description.rules_schema import FemRules
 from racks.design import formulae
@@ -35,12 +36,17 @@ class Braces(NamedTuple):
 
 
 def braces_of(
-    model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace", bow: Floats | float = 0.0
+    model: Model, members: Ints, sections: Ints, plane: str, word: str = "brace", damage: Damage = SOUND
 ) -> Braces:
     """Some members of a frame, each called by the `word` and its name."""
     x, table = model.nodes["x"], model.members
     places = Places(members, lambda at: f"{word} {model.member_names[int(members[at])]}", plane)
     width = np.abs(x[table["second"][members]] - x[table["first"][members]])
+    bow = (
+        np.array([damage.braces.get(model.member_names[at]) or 0.0 for at in members])
+        if damage.braces
+        else 0.0
+    )
     return Braces(places, sections, model.lengths[members], width, table["kind"][members] == TENSION, bow=bow)
 
 

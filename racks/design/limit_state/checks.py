@@ -56,7 +56,9 @@ class Checks:
         if rack.cross_aisle and rack.cross_aisle.entry.back_to_back:
             self.spacers = self._of_braces("row spacers", spacers_of(rack.cross_aisle))
         if len(rack.braces):
-            braces = braces_of(layout.frame.model, layout.frame.braces, rack.braces.section, DOWN_AISLE)
+            braces = braces_of(
+                layout.frame.model, layout.frame.braces, rack.braces.section, DOWN_AISLE, damage=rack.damage
+            )
             self.spine = self._of_braces("spine bracing", braces)
         self.height = float(rack.beams.height[rack.beams.present].max())
 

@@ -143,6 +143,8 @@ def is_symmetric(rack: Rack) -> bool:
     imperfection = parts.imperfection
     if len(rack.braces) or rack.entry.bow or imperfection.lean or imperfection.mode or rack.contents.loads:
         return False
+    if rack.misshapen:
+        return False
     laws = map(parts.law, {*uprights.base.tolist(), *(splice.joint for splice in rack.splices)})
     if not all(
         law is None or law.linear or (isinstance(law, Joint) and law.mirrored() is law) for law in laws

@@ -42,9 +42,11 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
         self.frame = frame = weakest_frame(layout)
         super().__init__(frame.model, PalletPlaces.cross_aisle(rack, len(frame.nodes) // 2))
         add_file_loads(frame.model, None, self_weight=self.described.entry.self_weight)
-        members = np.append(frame.diagonals, frame.horizontals)
+        members = frame.braces
         sections = np.full(len(members), self.described.part("brace"))
-        self.braces: Braces = braces_of(frame.model, members, sections, CROSS_AISLE)
+        self.braces: Braces = braces_of(
+            frame.model, members, sections, CROSS_AISLE, damage=self.described.damage
+        )
         self.beam_weights = np.stack([beam_weights.max(0), beam_weights.min(0)])
         plain = CROSS_AISLE, ULTIMATE, True, "none"
         self.leaning = next(
@@ -92,7 +94,11 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
         compression = np.maximum(effects["foot_force"], effects["head_force"])
         variable, uneven, mid_gate = np.array(
             [
-                (each.kind.variable, bool(each.way or each.filling), each.placed == MID_GATE)
+                (
+                    each.kind.variable,
+                    bool(each.way or each.filling or self.described.damage),
+                    each.placed == MID_GATE,
+                )
                 for each in combinations
             ]
         ).T[..., None]

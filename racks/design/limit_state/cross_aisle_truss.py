@@ -160,7 +160,7 @@ def _impact(described: CrossAisle, rules: FemRules) -> tuple[float, float]:
             solving.strike(frame.model, frame.segments, upright, height, way * force, f"way {way}")
         found, braces = (
             fem.analyse(frame.model, "first").values(),
-            np.append(frame.diagonals, frame.horizontals),
+            frame.braces,
         )
         _IMPACTS[key] = (
             max(largest(each.max_moment[frame.segments.member]) for each in found),

@@ -53,6 +53,7 @@ class LimitStateDesigner(Designer):
     """`combinations` and `cross_combinations` are solved under every load; a search adds more."""
 
     key = "fem"
+    sees_damage = True
     formulae: type[Checks] = Checks
     scouting = False
 
@@ -99,6 +100,7 @@ class LimitStateDesigner(Designer):
         if self.occupancy == "any":
             scout = copy(self)
             scout.scouting, scout.stability = True, self.stability
+            scout.others = [cast(Designer, other.scout()) for other in self.others]
             return scout
         if self.method == "column" or not self.regular:
             return None
@@ -188,10 +190,13 @@ class LimitStateDesigner(Designer):
                 "The cross-aisle frame has the weakest upright at each height, under the most load."
             )
         weights = _on_uprights(beam_weights(self.rack), 0.5) + file_weights(self.layout, DEFAULT_CASE)
+        weights = weights[self.layout.frames]
         if cases := self.layout.design.cases.items():
             # They act one at a time, and only where they add to the load: none may hold a foot down.
             most = np.max([factor * file_weights(self.layout, case) for case, factor in cases], axis=0)
-            weights = np.vstack([weights, weights + most.clip(0) / rules.dead_load_factor])
+            weights = np.vstack(
+                [weights, weights + most[self.layout.frames].clip(0) / rules.dead_load_factor]
+            )
         if self.method == "frame":
             return CrossAisleFrame(self.layout, rules, sway, weights)
         return CrossAisleTruss(cross, rules, sway, weights)
@@ -250,8 +255,9 @@ class LimitStateDesigner(Designer):
         weight = self.rack.beams.on_uprights.sum(1)
         weight[[0, 1, -2, -1]] = np.inf
         braced = self.rack.braces.bay
+        weight[[entry.upright - 1 for entry in self.rack.contents.damage if entry.upright]] = np.inf
         weight[np.append(braced, braced + 1)] *= 2
-        return sorted(np.argsort(-weight, kind="stable")[:MOST_STRUCK].tolist())
+        return sorted(np.argsort(-weight, kind="stable")[: max(MOST_STRUCK, np.isinf(weight).sum())].tolist())
 
     def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Iterator[Ratios | NotChecked]:
         yield from self.left_out
@@ -273,7 +279,7 @@ class LimitStateDesigner(Designer):
         if only is None and not self.regular and isinstance(self.down, DownAisleFrame):
             solved = self.down.solve(loads, down)
             if not solved.collapses:
-                solved = self.patterns.search(self.down, loads, solved, partial(self.ratios_of, cross=across))
+                solved = self.patterns.search(self.down, loads, solved, partial(self._pursued, cross=across))
             yield from self.ratios_of(self.down.actions_of(solved), across)
         else:
             yield from self.ratios_of(self.down.actions(loads, down), across)
@@ -301,9 +307,15 @@ class LimitStateDesigner(Designer):
         if isinstance(self.down, DownAisleFrame):
             yield from self.down.bases.ratios(down, self.rules.base_rotation_limit)
 
+    def _pursued(
+        self, down: DownAisleActions, cross: CrossAisleActions | None
+    ) -> Iterator[Ratios | NotChecked]:
+        """The ratios as they will count, for a search to make worse."""
+        return self.layout.derated(self.ratios_of(down, cross))
+
     def on_cross_aisle_frame(self, loads: Floats) -> Floats:
         """(levels,): that frame carries, at each level, the most that any upright does."""
-        most: Floats = _on_uprights(loads, self.layout.left_share).max(0)
+        most: Floats = _on_uprights(loads, self.layout.left_share)[self.layout.frames].max(0)
         return most
 
     def _worst_fillings(
@@ -316,12 +328,12 @@ class LimitStateDesigner(Designer):
             full = cross.solve(on_frame, self.cross_combinations)
             if along.collapses or full.collapses:
                 return down.actions_of(along), cross.actions_of(full)
-            frames = Trials(cross, on_frame, full, partial(self.ratios_of, down.actions_of(along)))
+            frames = Trials(cross, on_frame, full, partial(self._pursued, down.actions_of(along)))
             if not self.scouting:
                 FillingSearch(frames).run()
             across, for_uprights = (cross.actions_of(frames.worst(at)) for at in (None, self.layout.pieces))
         if not along.collapses:
-            trials = Trials(down, loads, along, partial(self.ratios_of, cross=for_uprights))
+            trials = Trials(down, loads, along, partial(self._pursued, cross=for_uprights))
             (QuickSearch if self.scouting else FillingSearch)(trials).run()
             along = trials.worst(at_each_place=True)
         return down.actions_of(along), across

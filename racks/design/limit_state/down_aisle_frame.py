@@ -186,7 +186,7 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
         for layout in set(layouts.tolist()):
             here, positions = layouts == layout, np.sort(rack.beams.pallet_positions[layout])
             on = bay[here], level[here]
-            load, span = self._loads[on], rack.bays[on[0]]
+            load, span = self._loads[on], self.layout.frame.spans(*on)
             if len(positions):
                 at = span * positions[pallet[here]]
                 self._model.add_point_load(beams[on], at=at, fy=-load / len(positions), case=case)

@@ -51,7 +51,7 @@ class SemaDesigner(Designer):
         # The frame holds its joints' looseness and its own lean, so they are not added again.
         laws = map(self.layout.rack.parts.law, self.layout.connector_data.entries)
         in_joints = min(map(of_law, laws))
-        lean = self.imperfection - abs(rack.parts.imperfection.lean)
+        lean = self.imperfection - float(np.abs(rack.parts.imperfection.lean + rack.uprights.lean).max())
         lean = max(lean - in_joints, min(lean, self.rules.out_of_plumb))
         self.working = WorkingLoad(self.stability, self.rules, lean, occupancy == "any")
         self.floor = None
@@ -76,7 +76,7 @@ class SemaDesigner(Designer):
         if sway is None:
             self.derived["looseness"] = float(self.looseness.max())
             sway = self.rules.out_of_plumb + self.derived["looseness"]
-        lean = abs(self.rack.parts.imperfection.lean)
+        lean = float(np.abs(self.rack.parts.imperfection.lean + self.rack.uprights.lean).max())
         self.derived["imperfection"] = self.at_least(sway, self.rack.sway, "rack.sway") + lean
         return self.derived["imperfection"]
 

@@ -44,7 +44,7 @@ def batches(
             if leader.reason or leader.warnings:
                 left, misses = left[1:], misses + 1
                 continue
-            if not (isinstance(rack := leader.value, Rack) and rack.units == system):
+            if not (isinstance(rack := leader.value, Rack) and rack.units == system) or rack.misshapen:
                 break
             tied, alike = {key for key in numbers if is_tied(key, rack)}, np.ones(len(left), bool)
             for key in tied:

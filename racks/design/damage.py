@@ -1,0 +1,153 @@
+"""What damage does to the checks of any rule set.
+
+One cross-aisle frame stands for all that are sound. Each damaged one is rated by a designer of its own, under
+its own load, and answers only for its own upright.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fem.arrays import Flags, Floats, Ints
+from racks.description.damage import damaged_frames
+from racks.description.rack import Rack
+from racks.design.ratios import CROSS_AISLE, STABILITY, Found, NotChecked, Ratios
+from racks.frames.uprights import ABSENT
+
+if TYPE_CHECKING:
+    from racks.design.layout import Layout
+
+FREED = ("base moment", "base rotation")
+"""The checks that mean nothing at a foot which is taken to be pinned."""
+
+
+def frames_of(rack: Rack) -> list[Rack]:
+    """The rack with each cross-aisle frame that must be rated: first the sound one, if any is left."""
+    hit = damaged_frames(rack.contents, len(rack.uprights.x))
+    if rack.cross_aisle is None or not hit.any():
+        return [rack]
+    uprights = [*np.flatnonzero(~hit)[:1].tolist(), *np.flatnonzero(hit).tolist()]
+    return [rack.at_frame(upright) for upright in uprights]
+
+
+def damaged_frame(rack: Rack) -> int | None:
+    """The upright at which its cross-aisle frame stands, if that is a damaged one."""
+    upright = rack.cross_aisle.at_upright if rack.cross_aisle else None
+    hit = upright is not None and damaged_frames(rack.contents, len(rack.uprights.x))[upright]
+    return upright if hit else None
+
+
+def frame_words(rack: Rack) -> str:
+    """What tells the parts of its cross-aisle frame from those of the sound ones."""
+    return "" if (upright := damaged_frame(rack)) is None else f" at upright {upright + 1}"
+
+
+def uprights_served(rack: Rack) -> Flags:
+    """(uprights,): those that its cross-aisle frame stands for."""
+    count = len(rack.uprights.x)
+    if (upright := damaged_frame(rack)) is not None:
+        return np.arange(count) == upright
+    return ~damaged_frames(rack.contents, count) if rack.cross_aisle else np.ones(count, bool)
+
+
+class Derating:
+    """Divides the ratios of a weakened upright, and sets aside those that another designer answers for."""
+
+    def __init__(self, layout: "Layout") -> None:
+        self.layout, rack, segments = layout, layout.rack, layout.frame.segments
+        self.where, frame = frame_words(rack), damaged_frame(rack)
+        self.first = frame is None or (frame == 0 and damaged_frames(rack.contents, len(layout.lowest)).all())
+        # The last item serves the member -1, a place that belongs to the rack as a whole.
+        self.upright: Ints = np.full(len(layout.frame.model.members) + 1, ABSENT)
+        self.upright[segments.member] = segments.upright
+        self.strength = self._strength()
+
+    def _strength(self) -> Floats:
+        """(pieces,). An upright buckles as a whole between its beams, so its weakest part counts for all."""
+        layout, pieces = self.layout, self.layout.frame.segments
+        on_pieces = np.ones(len(pieces.top))
+        for entry in layout.rack.contents.damage:
+            if entry.strength and entry.upright:
+                here = (pieces.upright == entry.upright - 1) & (pieces.bottom < entry.end)
+                on_pieces[here & (pieces.top > (entry.start or 0.0))] *= entry.strength
+        weakest = np.ones(layout.length_of_piece[-1] + 1)
+        np.minimum.at(weakest, layout.length_of_piece, on_pieces)
+        return weakest[layout.length_of_piece]
+
+    def __call__(self, found: Iterable[Ratios | NotChecked]) -> Found:
+        for block in found:
+            if isinstance(block, NotChecked):
+                yield block
+            elif block.places.plane == CROSS_AISLE:
+                label = partial(_labelled, block.places.label, self.where)
+                yield block._replace(places=block.places._replace(label=label))
+            elif block.name == STABILITY:
+                yield from [block] * bool(self.first or block.peak > 1)
+            elif (own := self._own(block)).any():
+                yield self._weakened(block._replace(ratio=np.where(own, block.ratio, np.nan)))
+
+    def _own(self, block: Ratios) -> Flags:
+        upright = self.upright[block.places.members]
+        own = np.where(upright == ABSENT, self.first, self.layout.frames[upright])
+        return own & ~np.isin(upright, self.layout.rack.damage.unanchored) if block.name in FREED else own
+
+    def _weakened(self, block: Ratios) -> Ratios:
+        if block.places is not self.layout.pieces or (self.strength == 1).all():
+            return block
+        inputs = block.inputs | {"strength": self.strength}
+        return block._replace(
+            formula=f"({block.formula})/strength", ratio=block.ratio / self.strength, inputs=inputs
+        )
+
+
+def _labelled(label: Callable[[int], str], where: str, at: int) -> str:
+    return label(at) + where
+
+
+def off_the_picture(block: Ratios | NotChecked) -> Ratios | NotChecked:
+    """A check of another cross-aisle frame than the rack shows, whose members are numbered differently."""
+    if isinstance(block, NotChecked) or block.places.plane != CROSS_AISLE:
+        return block
+    return block._replace(places=block.places._replace(members=np.full(len(block.places.members), ABSENT)))
+
+
+def left_out(rack: Rack) -> Iterator[NotChecked]:
+    """What the damage raises, and no check covers."""
+    for upright in rack.damage.unanchored:
+        reason = f"a foot of upright {upright + 1} has no anchor, and friction is taken to hold it"
+        yield NotChecked("sliding", reason)
+
+
+def notes(rack: Rack) -> Iterator[str]:
+    """What must be said beside any result for a damaged rack."""
+    if entries := rack.contents.damage:
+        yield f"The rack is rated with its damage: {'; '.join(map(str, entries))}."
+    if any(entry.bow and not entry.strength for entry in entries):
+        yield "A bow leaves the section whole. A dent, twist or tear needs a strength too, or a repair."
+
+
+def unheld_lengths(layout: "Layout") -> Floats:
+    """(pieces,): between the points that still hold the upright across the aisle, by a missing brace."""
+    cross, pieces = layout.rack.cross_aisle, layout.frame.segments
+    found = np.zeros(len(pieces.top))
+    assert cross
+    missing = [name for name, bow in cross.damage.braces.items() if bow is None]
+    # A gate of X bracing that takes thrust is still a truss without any one member.
+    if len(missing) <= (cross.entry.bracing == "X" and cross.entry.kind == "truss"):
+        return found
+    frame = cross.unloaded()
+    ends = np.append(*(frame.model.members[end][frame.braces] for end in ("first", "second")))
+    for post in range(len(frame.nodes)):
+        heads = frame.model.members["second"][frame.segments.member[frame.segments.upright == post]]
+        points = frame.model.nodes["y"][np.intersect1d(ends, heads)]
+        lost = frame.model.nodes["y"][np.intersect1d(frame.loosened, heads)]
+        near = np.abs(points[:, None] - lost) <= 2.001 * cross.entry.inset
+        held = np.unique([0.0, *points[~near.any(1)]])
+        for height in lost:
+            below, above = held[held < height].max(initial=0.0), held[held > height]
+            top = above.min() if len(above) else max(cross.levels[-1], height)
+            beside = (pieces.bottom < top) & (pieces.top > below)
+            found[beside] = found[beside].clip(top - below)
+    return found

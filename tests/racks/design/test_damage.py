@@ -1,0 +1,145 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import fem
+import racks
+from racks.design import beam_moves, check, rerate
+
+SMALL = {"rack.bays.count": 3, "rack.levels": [1500, 3000], "rack.upright_height": 3600}
+SMALL |= {"cross_aisle.upright_height": 3600, "rack.beam_load": "1400 kg"}
+QUICK = {"occupancy": "rules"}
+
+
+@pytest.fixture
+def damaged(examples):
+    return lambda *damage, **changes: racks.load(
+        examples / "damaged_rack.toml", SMALL | {"damage": list(damage)} | changes
+    )
+
+
+def greatest(found, name, place=""):
+    return max((each for each in found.checks if each.name == name and place in each.location), key=ratio_of)
+
+
+def ratio_of(each):
+    return each.ratio
+
+
+def test_a_weakened_length_divides_the_resistances_of_its_own_storey(damaged):
+    weak = {"upright": 2, "from": 200, "to": 220, "strength": 0.8}
+    sound, found = check(damaged()), check(damaged(weak))
+    for place, share in (
+        ("upright 2, storey 1", 0.8),
+        ("upright 2, storey 2", 1),
+        ("upright 3, storey 1", 1),
+    ):
+        expected = greatest(sound, "upright buckling", place).ratio / share
+        assert greatest(found, "upright buckling", place).ratio == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(("plane", "moment"), [("down_aisle", "M_y"), ("cross_aisle", "M_z")])
+@pytest.mark.parametrize("bow", [25, -25])
+def test_a_bow_bends_its_upright_by_at_least_a_third_of_its_force_times_its_size(damaged, plane, moment, bow):
+    """With both ends clamped, a half-sine bow e takes N·e (1 - 2/π) midway, and 2 N·e/π at its ends."""
+    entry = {"upright": 2, "plane": plane, "from": 200, "to": 1200, "bow": bow}
+    found = check(damaged(entry), **QUICK)
+    worst = greatest(found, "upright buckling", "upright 2, storey 1")
+    assert worst.inputs[moment] > worst.inputs["N"] * abs(bow) / 3
+    assert worst.ratio > greatest(found, "upright buckling", "upright 3, storey 1").ratio
+
+
+def test_a_damaged_end_frame_carries_its_own_load_and_not_that_of_the_others(damaged):
+    bow = {"plane": "cross_aisle", "from": 200, "to": 1200, "bow": 40}
+    end, inner = (
+        greatest(check(damaged(bow | {"upright": at}), **QUICK), "upright section", f"upright {at}").inputs
+        for at in (1, 2)
+    )
+    assert 0.4 < end["M_z"] / inner["M_z"] < 0.65
+
+
+def test_a_missing_diagonal_doubles_the_unbraced_length_of_its_frame_alone(damaged):
+    found = check(damaged({"upright": 2, "brace": "D2", "missing": True}), **QUICK)
+    gates = [
+        greatest(found, "upright elastic buckling", f"upright {at}, storey 1").inputs["gate"] for at in (2, 3)
+    ]
+    assert gates == pytest.approx([2400, 1200])
+
+
+def test_a_bent_brace_is_checked_with_its_bow(damaged):
+    straight, bent = (
+        greatest(
+            check(damaged({"upright": 2, "brace": "D1", "bow": bow}), **QUICK), "bracing", "F1D1 at upright 2"
+        )
+        for bow in (0, 30)
+    )
+    assert bent.ratio > bent.inputs["N"] * 30 / bent.inputs["M_Rd"] and bent.ratio > straight.ratio
+
+
+def test_a_bent_brace_whose_modulus_is_not_given_cannot_pass(damaged):
+    rack = damaged(
+        {"upright": 2, "brace": "D1", "bow": 10}, **{"design.braces.brace.effective_modulus": None}
+    )
+    assert not check(rack, **QUICK).passed
+
+
+def test_a_missing_anchor_never_passes_in_full(damaged):
+    found = check(damaged({"upright": 2, "anchor": "missing"}, **{"design.fem.protected": True}), **QUICK)
+    assert "sliding" in [each.name for each in found.not_checked]
+
+
+@pytest.mark.parametrize(("plane", "name"), [("down_aisle", "sway"), ("cross_aisle", "cross-aisle sway")])
+def test_a_measured_lean_acts_as_the_lean_of_an_imperfection_does(damaged, plane, name):
+    found = check(damaged({"plane": plane, "lean": "-1/120"}))
+    expected = check(damaged(**{"imperfection.lean": "-1/120"}))
+    assert greatest(found, name).ratio == pytest.approx(greatest(expected, name).ratio, rel=2e-3)
+
+
+@pytest.mark.parametrize("options", [{"rules": "sema"}, {"method": "column"}])
+def test_methods_that_cannot_see_damage_refuse_it(damaged, options):
+    with pytest.raises(fem.InputError, match="damage"):
+        check(damaged({"upright": 2, "from": 0, "to": 500, "strength": 0.5}), **options)
+
+
+def test_the_bays_to_unload_give_a_pass_and_none_can_be_spared(damaged):
+    rack = damaged({"upright": 3, "from": 0, "to": 500, "strength": 0.3}, **{"rack.bays.count": 4})
+    found = rerate(rack, **QUICK)
+    assert found.sound.passed and found.damaged.failed and set(found.unload) <= {2, 3}
+    assert found.capacity.beam_load < rack.entry.beam_load < found.sound_capacity.beam_load
+
+    def passes(bays):
+        return check(
+            rack.vary({"rack.overrides": [{"bays": bays, "beam_load": 0}] if bays else []}), **QUICK
+        ).passed
+
+    assert passes(list(found.unload))
+    assert not any(passes([bay for bay in found.unload if bay != spared]) for spared in found.unload)
+    assert pickle.loads(pickle.dumps(found)).advice == found.advice
+    assert np.isfinite(found.damaged.utilisation("cross_aisle")).any()
+
+
+@pytest.mark.filterwarnings("ignore:.*storey heights")
+def test_each_level_passes_at_every_step_of_its_range_and_fails_at_the_next(damaged):
+    """Against the rack with its levels typed."""
+    rack = damaged(**{"rack.bays.count": 2, "design.uprights.post.effective_area": 200})
+    found = beam_moves(rack, step="250 mm", workers=1, **QUICK)
+
+    def passes(row, height):
+        levels = np.where(np.arange(2) == row, height, rack.levels)
+        typed = check(rack.vary({"rack.levels": levels}), **QUICK)
+        return typed.passed and len(typed.not_checked) <= len(found.assessment.not_checked)
+
+    checks_stop = 0
+    for row, each in enumerate(found.levels):
+        assert all(passes(row, height) for height in np.arange(each.lowest, each.highest + 1, 250))
+        for reach, beyond in ((each.down, each.lowest - 250), (each.up, each.highest + 250)):
+            if not reach.limit.startswith("the "):
+                checks_stop += 1
+                assert not passes(row, beyond)
+    assert checks_stop and found.levels[1].highest <= 3600
+
+
+def test_a_rack_that_fails_is_given_no_range(cli, examples):
+    run = cli("moves", examples / "damaged_rack.toml", "--occupancy", "rules", "--json")
+    assert run.status == 1 and run.json["levels"] == []
