@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rackframe import inputs, progress
-from rackframe.output import Outcome
+from rackframe.output import Outcome, paragraphs
+from rackframe.showing import shown
 
 if TYPE_CHECKING:
     from racks.studies import Tally
@@ -24,13 +25,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from racks.studies import load_study, sweep
+    from racks.pictures.summaries.samples import spread_summary
+    from racks.studies import load_study, summarise, sweep
 
     study, out = load_study(args.file, dict(args.set)), args.out or f"{Path(args.file).stem}.csv"
     with progress.running(args) as options:
         tally = sweep(study, out, **options)
+    spreads = summarise(study, out)
     return Outcome(
-        lambda: {"out": out, "columns": study.headings, **asdict(tally)}, lambda: _text(out, tally)
+        lambda: {
+            "out": out,
+            "columns": study.headings,
+            **asdict(tally),
+            "statistics": [each.to_dict() for each in spreads],
+        },
+        lambda: paragraphs(_text(out, tally), shown(args, spread_summary(spreads, study.confidence))),
     )
 
 

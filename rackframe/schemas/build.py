@@ -142,9 +142,11 @@ _FORMS: dict[str, Callable[[Schema], Schema]] = {
     "PalletEntry.rate": _or({"enum": ["slow", "fast"]}),
     "PalletEntry.type": lambda _: {"enum": ["I", "II", 1, 2, "1", "2"]},
     "WoodEntry.moisture": lambda shape: shape | _NUMBER,
-    "SpanEntry.from SpanEntry.to SpanEntry.step": lambda _: _NUMBER,
+    "SpanEntry.from SpanEntry.to SpanEntry.step SpanEntry.mean SpanEntry.sd": lambda _: _NUMBER,
     "StudyFile.outputs": lambda _: _or_one({"type": "array", "items": {"type": "string"}}),
     "StudyFile.samples StudyFile.seed": lambda _: {"type": "integer", "minimum": 0},
+    "StudyFile.percentiles": lambda _: {"type": "array", "items": {"type": "number"}},
+    "StudyFile.confidence": lambda _: {"type": "number"},
     "StudyFile.grid StudyFile.sample": _varied,
     "StudyFile.cases": lambda _: {"type": "array", "items": {"type": "object"}},
 }

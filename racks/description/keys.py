@@ -12,7 +12,7 @@ from fem.errors import InputError, unknown
 from fem.files import Document, find_key, set_value, set_values
 from fem.model import folded
 
-_RANGE_KEYS = {"from", "to", "step", "scale"}
+_RANGE_KEYS = {"from", "to", "step", "scale", "distribution", "mean"}
 _RIVALS = {"beam_load": "pallet_load", "pallet_load": "beam_load", "width": "clear", "clear": "width"}
 _HAS_RIVAL = re.compile(r"rack\.((overrides\.\d+\.)?(beam|pallet)_load|bays\.(width|clear))")
 

@@ -3,7 +3,21 @@
 from racks.parallel.attempts import Attempt, map_cases
 from racks.studies.output import Output
 from racks.studies.record import Tally
+from racks.studies.statistics import Percentile, Spread, percentiles
 from racks.studies.study import Study
-from racks.studies.sweeping import load_study, sweep, sweep_rows
+from racks.studies.sweeping import load_study, summarise, sweep, sweep_rows
 
-__all__ = ["Attempt", "Output", "Study", "Tally", "load_study", "map_cases", "sweep", "sweep_rows"]
+__all__ = [
+    "Attempt",
+    "Output",
+    "Percentile",
+    "Spread",
+    "Study",
+    "Tally",
+    "load_study",
+    "map_cases",
+    "percentiles",
+    "summarise",
+    "sweep",
+    "sweep_rows",
+]

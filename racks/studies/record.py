@@ -3,7 +3,7 @@
 import csv
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
@@ -66,6 +66,21 @@ def record(
                     _append(file, text if tally.done else _heading(job) + text)
                 report(tally := _counted(tally, text.splitlines(keepends=True)))
     return tally
+
+
+def recorded_rows(job: Job, path: FilePath) -> Generator[dict[str, str], None, None]:
+    """The whole rows of a job's file, as text."""
+    try:
+        with open(path, encoding="utf-8", errors="replace", newline="") as file:
+            next(file, None)
+            for cells in csv.reader(line for line in file if line.endswith("\n")):
+                if len(cells) != len(job.headings) or cells[-1] not in (job.stamp, *job.older_stamps):
+                    raise InputError("it holds the results of a different study, or was edited")
+                yield dict(zip(job.headings, cells, strict=True))
+    except (OSError, csv.Error) as error:
+        raise InputError(
+            f"cannot be read: {(getattr(error, 'strerror', '') or str(error)).lower()}"
+        ) from None
 
 
 def _solved_text(job: Job, cases: range) -> bytes:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,17 +15,23 @@ from fem.files import NO_LIST, Document, FilePath, part_names, read_document, re
 from fem.model import SYSTEMS, match_name
 from racks.description.described import Described
 from racks.description.keys import changed, dotted, parts_of, plain, require_named_part, value_at
+from racks.description.rack import Rack
 from racks.parallel.attempts import attempt
 from racks.reader import rack_from
 from racks.studies.batch.grouping import batches
 from racks.studies.output import Output
 from racks.studies.outputs import NAMED_OUTPUTS
 from racks.studies.plan.cases import Cases, changes_of, outer_first, within
+from racks.studies.plan.scatter import count_of, scattered
 from racks.studies.plan.variables import Drawn
 from racks.studies.results import Results, result_headings
 from racks.studies.rows import Job, Rows
+from racks.studies.statistics import CONFIDENCE, PERCENTS, checked_levels
 
 LARGEST_BATCH = 8192
+MOST_SUMMARISED = 1_000_000
+"""A larger study gives percentiles only if it asks, since they hold a column in memory."""
+Means = dict[tuple[str, int], float]
 
 
 class Study(Job):
@@ -33,6 +39,7 @@ class Study(Job):
 
     rack: a rack file's path, its tables as a dictionary, or a rack read from one.
     outputs: names, or `Output` objects of your own.
+    percentiles, confidence: what `summarise` gives of a sample.
     """
 
     def __init__(
@@ -46,8 +53,16 @@ class Study(Job):
         cases: Sequence[Mapping[str, Any]] = (),
         changes: Mapping[str, Any] | None = None,
         outputs: Sequence[str | Output] = ("frame",),
+        percentiles: Sequence[float] | None = None,
+        confidence: float = CONFIDENCE,
     ) -> None:
         self._cases = Cases.read(cases, grid, sample, samples, seed)
+        usual = PERCENTS if self._cases.sample and len(self) <= MOST_SUMMARISED else ()
+        self.percentiles, self.confidence = checked_levels(
+            usual if percentiles is None else percentiles, confidence
+        )
+        if self.percentiles and not self._cases.sample:
+            raise InputError("they describe random draws; add a [sample] table", "percentiles")
         with within("outputs"):
             self._outputs = _outputs(outputs)
         document, file = _document(rack)
@@ -59,7 +74,10 @@ class Study(Job):
         _check_keys(self._document, file, self._cases)
         self._last: Described | None = None  # its unchanged tables need no second check
         keys = [f"{v.key} ({v.unit})" if v.unit else v.key for v in self._cases.variables]
-        self.columns = (*keys, *result_headings(self._outputs))
+        self._check_scatter()
+        self.groups = tuple(keys[: len(keys) - len(self._cases.sample)])
+        self.samples, self.results = self._cases.samples, tuple(result_headings(self._outputs))
+        self.columns = (*keys, *self.results)
         for heading in self.headings:
             if self.headings.count(heading) > 1:
                 raise InputError(f"two columns would be headed {heading!r}", "outputs")
@@ -70,7 +88,7 @@ class Study(Job):
         stem = "s" + hashlib.sha256(meaning.encode()).hexdigest()[:11]
         newest = sum(output.revision for output in self._outputs)
         *self.older_stamps, self.stamp = [stem, *(f"{stem}r{revision + 1}" for revision in range(newest))]
-        if all(output.batch for output in self._outputs):
+        if all(output.batch for output in self._outputs) and not self._cases.scattered:
             self.largest_chunk = LARGEST_BATCH
 
     def __len__(self) -> int:
@@ -83,24 +101,49 @@ class Study(Job):
         """The rack of one row. Cases count from 1, as in the CSV."""
         if not 1 <= case <= len(self):
             raise InputError(f"there is no case {case}; they count from 1 to {len(self)}")
-        return self._read(self._cases.draw(range(case - 1, case)), 0)
+        return self._scatter(self._read(self._cases.draw(range(case - 1, case)), 0), case - 1, {})
 
     def solve(self, cases: range) -> Rows:
         """The rows of these cases, which count from 0."""
         drawn, results = self._cases.draw(cases), Results(self._outputs, len(cases))
-        if any(output.batch for output in self._outputs):
+        if any(output.batch for output in self._outputs) and not self._cases.scattered:
             # Whatever goes wrong in a batch leaves its cases to be solved, or refused, one by one.
             attempt(self._solve_batches, drawn, results)
+        means: Means = {}
         for case in results.unfinished():
-            results.finish(case, attempt(self._read, drawn, case))
-        return Rows(
-            [*(values.cells() for values in drawn), *results.columns()], results.failed, results.reasons
-        )
+            results.finish(
+                case, attempt(lambda at: self._scatter(self._read(drawn, at), cases[at], means), case)
+            )
+        return Rows([*self._cells(drawn, cases, means), *results.columns()], results.failed, results.reasons)
 
     def unsolved(self, cases: range) -> list[list[Any]]:
         """Their varied keys, with empty outputs."""
-        keys = [values.cells() for values in self._cases.draw(cases)]
+        keys = self._cells(self._cases.draw(cases), cases, {})
         return keys + super().unsolved(cases)[len(keys) :]
+
+    def _cells(self, drawn: Sequence[Drawn], cases: range, means: Means) -> list[list[Any]]:
+        """A scattered key's column holds the mean of each case's values."""
+        cells = {values.key: values.cells() for values in drawn}
+        keys = (variable.key for variable in self._cases.variables)
+        return [cells.get(key) or [means.get((key, case)) for case in cases] for key in keys]
+
+    def _scatter(self, uniform: Described, case: int, means: Means) -> Described:
+        drawn = []
+        for variable in self._cases.scattered:
+            with within(f"sample.{variable.key}"):
+                drawn.append(values := self._cases.draw_each(variable, case, count_of(uniform, variable.key)))
+            means[variable.key, case] = float(np.mean(np.array(values.distinct)[values.codes]))
+        return scattered(cast(Rack, uniform), drawn) if drawn else uniform
+
+    def _check_scatter(self) -> None:
+        """A key that cannot be scattered, or a unit that it cannot have, would spoil every row."""
+        first: Any = self._cases.scattered and attempt(self._read, self._cases.draw(range(1)), 0).value
+        for variable in self._cases.scattered if first else ():
+            with within(f"sample.{variable.key}"):
+                count_of(first, variable.key)
+            typical = variable.values.sampled(np.array([0.5])).given(0)
+            if fault := _fault(changed(first.document, {variable.key: typical})):
+                raise InputError(fault.cause, f"sample.{variable.key}")
 
     def _read(self, drawn: Sequence[Drawn], case: int) -> Described:
         self._last = rack_from(changed(self._document, changes_of(drawn, case)), like=self._last)

@@ -1,6 +1,8 @@
 """Reading a study file, and running a study."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +10,9 @@ from fem.errors import InputError, located
 from fem.files import Entry, FilePath, read_document, validate
 from racks.description.keys import dotted, parts_of, value_at
 from racks.studies.plan.cases import within
-from racks.studies.record import Tally, record
+from racks.studies.record import Tally, record, recorded_rows
 from racks.studies.rows import rows_of
+from racks.studies.statistics import CONFIDENCE, Spread, spreads
 from racks.studies.study import Study
 
 
@@ -22,6 +25,8 @@ class StudyFile(Entry):
     grid: dict[str, Any] = {}
     sample: dict[str, Any] = {}
     cases: Any = []
+    percentiles: Any = None
+    confidence: Any = CONFIDENCE
 
 
 def load_study(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -69,6 +74,20 @@ def sweep(
     """
     study = study if isinstance(study, Study) else load_study(study)
     return record(study, out, workers=workers, scheduler=scheduler, restart=restart, progress=progress)
+
+
+def summarise(study: Study | FilePath, out: FilePath) -> list[Spread]:
+    """The mean and percentiles of each numeric output in a sweep's CSV, at each point of its grid."""
+    study = study if isinstance(study, Study) else load_study(study)
+    if not study.percentiles:
+        return []
+    with located(file=out), closing(recorded_rows(study, out)) as rows:
+        found: list[Spread] = []
+        while (first := next(rows, None)) is not None:
+            point = {key: first[key] for key in study.groups}
+            sample = chain([first], islice(rows, study.samples - 1))
+            found += spreads(sample, point, study.results, study.percentiles, study.confidence)
+        return found
 
 
 def sweep_rows(

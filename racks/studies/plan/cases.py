@@ -5,14 +5,23 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
 from racks.description.keys import dotted, parts_of
-from racks.studies.plan.variables import MAX_CASES, Absent, Choices, Drawn, Variable, read_variable
+from racks.studies.plan.variables import (
+    MAX_CASES,
+    Absent,
+    Choices,
+    Drawn,
+    Each,
+    Stepped,
+    Variable,
+    read_variable,
+)
 
 
 @dataclass(frozen=True)
@@ -20,7 +29,7 @@ class Cases:
     """Every listed case, at every point of the grid, with every sample. The last changes fastest."""
 
     listed: tuple[Choices, ...]
-    grid: tuple[Variable, ...]
+    grid: tuple[Stepped, ...]
     sample: tuple[Variable, ...]
     samples: int
     seed: int
@@ -34,7 +43,9 @@ class Cases:
             raise InputError("say how many cases to draw for [sample], such as samples = 1000", "samples")
         if samples is not None and not drawn:
             raise InputError("there is nothing to draw; add a [sample] table of keys", "samples")
-        cases = cls(_listed(listed), _variables("grid", grid), drawn, samples or 1, seed)
+        cases = cls(
+            _listed(listed), cast(tuple[Stepped, ...], _variables("grid", grid)), drawn, samples or 1, seed
+        )
         seen = [parts_of(variable.key) for variable in cases.variables]
         if not seen:
             raise InputError("nothing is varied; add [grid], [sample] or [[cases]]")
@@ -54,7 +65,17 @@ class Cases:
     def shape(self) -> tuple[int, ...]:
         return (self.listed[0].count if self.listed else 1, *(axis.count for axis in self.grid), self.samples)
 
+    @property
+    def scattered(self) -> list[Each]:
+        return [variable for variable in self.sample if isinstance(variable, Each)]
+
+    def draw_each(self, variable: Each, case: int, count: int) -> Drawn:
+        """One case's values for that many parts. Every point of the grid has the same."""
+        stream = np.random.PCG64([self.seed, _stream(variable.key), case % self.samples + 1])
+        return variable.values.sampled((stream.random_raw(count) >> 11) / 2**53)
+
     def draw(self, cases: range) -> list[Drawn]:
+        """The values of every key but those that are `scattered`."""
         rest, positions = np.arange(cases.start, cases.stop), []
         for size in reversed(self.shape):
             positions.append(rest % size)
@@ -63,7 +84,11 @@ class Cases:
         return [
             *(variable.at(row) for variable in self.listed),
             *(variable.at(index) for variable, index in zip(self.grid, points, strict=True)),
-            *(variable.sampled(_shares(self.seed, variable.key, draw)) for variable in self.sample),
+            *(
+                variable.sampled(_shares(self.seed, variable.key, draw))
+                for variable in self.sample
+                if not isinstance(variable, Each)
+            ),
         ]
 
 
@@ -79,11 +104,15 @@ def outer_first(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def _shares(seed: int, key: str, draws: Ints) -> Floats:
     """Uniform numbers. Each key has its own stream, so adding a key leaves the others' values alone."""
-    name = int.from_bytes(hashlib.sha256(".".join(parts_of(key)).encode()).digest()[:8])
+    name = _stream(key)
     used, codes = np.unique(draws, return_inverse=True)
     runs = np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)
     bits = [np.random.PCG64([seed, name]).advance(int(run[0])).random_raw(len(run)) for run in runs]
     return (np.concatenate(bits) >> 11)[codes] / 2**53
+
+
+def _stream(key: str) -> int:
+    return int.from_bytes(hashlib.sha256(".".join(parts_of(key)).encode()).digest()[:8])
 
 
 @contextmanager

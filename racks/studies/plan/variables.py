@@ -1,21 +1,22 @@
-"""The values that one key takes: a list, or a range."""
+"""The values that one key takes: a list, a range, or a distribution."""
 
 import math
 import re
 from dataclasses import dataclass
 from enum import Enum
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
-from fem.files import Entry, one_of, units, validate
-from fem.model import finite
+from fem.files import NOT_NEGATIVE, Entry, Ratio, one_of, units, validate
+from fem.model import finite, match_name, not_negative
 
 MAX_CASES = 100_000_000
 _THREE_DECIMALS = r"\.\d{3}$"
+Distribution = Literal["uniform", "normal", "lognormal"]
 
 
 class Absent(Enum):
@@ -94,21 +95,85 @@ class Span:
         return first * (last / first) ** shares if self.log else first + (last - first) * shares
 
 
-Variable = Choices | Span
+@dataclass(frozen=True)
+class Normal:
+    """`mean` and `sd` are those of the value itself, also if it is `log`-normal, before it is cut off."""
+
+    key: str
+    mean: float
+    sd: float
+    log: bool
+    least: float
+    most: float
+    unit: str
+
+    def sampled(self, shares: Floats) -> Drawn:
+        from scipy.special import ndtri
+
+        low, high = map(self.share_below, (self.least, self.most))
+        centre, spread = self._underlying
+        values = centre + spread * ndtri((low + shares * (high - low)).clip(2.0**-53, 1 - 2.0**-53))
+        values = (np.exp(values) if self.log else values).clip(self.least, self.most)
+        return Drawn(self.key, values.tolist(), np.arange(len(shares)), self.unit)
+
+    def share_below(self, value: float) -> float:
+        centre, spread = self._underlying
+        if self.log:
+            value = math.log(value) if value > 0 else -math.inf
+        return math.erfc((centre - value) / spread / math.sqrt(2)) / 2 if spread else float(value > centre)
+
+    @property
+    def _underlying(self) -> tuple[float, float]:
+        if not self.log:
+            return self.mean, self.sd
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return math.log(self.mean) - variance / 2, math.sqrt(variance)
+
+
+@dataclass(frozen=True)
+class Each:
+    """A key that is drawn anew for each of the parts that it serves."""
+
+    values: Span | Normal
+
+    @property
+    def key(self) -> str:
+        return self.values.key
+
+    @property
+    def unit(self) -> str:
+        return self.values.unit
+
+
+Stepped = Choices | Span
+Variable = Choices | Span | Normal | Each
+
+
+def _distribution(word: Any) -> str:
+    return match_name("distribution", re.sub(r"[-_ ]", "", str(word)), get_args(Distribution))
 
 
 class SpanEntry(Entry):
-    first: Any = Field(alias="from")
-    last: Any = Field(alias="to")
+    first: Any = Field(None, alias="from")
+    last: Any = Field(None, alias="to")
     count: Annotated[int, Field(strict=True, ge=2)] | None = None
     step: Any = None
     scale: Annotated[Literal["linear", "log"], one_of("scale", "linear", "log")] = "linear"
     whole: Annotated[bool, Field(strict=True)] | None = None
+    distribution: Annotated[Distribution, BeforeValidator(_distribution)] = "uniform"
+    mean: Any = None
+    sd: Any = None
+    cov: Annotated[Ratio, NOT_NEGATIVE] | None = None
+    each: Annotated[bool, Field(strict=True)] = False
 
 
 def read_variable(key: str, given: Any, *, sampled: bool) -> Variable:
     if isinstance(given, dict):
-        return _span(key, validate(SpanEntry, given), sampled)
+        entry = validate(SpanEntry, given)
+        if not sampled and (entry.each or entry.distribution != "uniform"):
+            raise InputError("random values belong under [sample]")
+        values = _span(key, entry, sampled) if entry.distribution == "uniform" else _normal(key, entry)
+        return Each(values) if entry.each else values
     if isinstance(given, range):
         if not given or given[MAX_CASES:]:
             raise InputError(f"a range must hold from 1 to {MAX_CASES:,} values")
@@ -118,7 +183,34 @@ def read_variable(key: str, given: Any, *, sampled: bool) -> Variable:
     return Choices(key, tuple(given))
 
 
+def _normal(key: str, entry: SpanEntry) -> Normal:
+    for idle in sorted(entry.model_fields_set & {"count", "step", "scale", "whole"}):
+        raise InputError(f"it does not go with a {entry.distribution} distribution", idle)
+    if entry.mean is None or (entry.sd is None) == (entry.cov is None):
+        raise InputError("give its mean, and either sd or cov, which is sd over the mean")
+    given = {"mean": entry.mean, "sd": entry.sd, "from": entry.first, "to": entry.last}
+    read = {name: _quantity(name, value) for name, value in given.items() if value is not None}
+    (mean, unit), log = read["mean"], entry.distribution == "lognormal"
+    if any(other != unit and (value or other) for value, other in read.values()):
+        raise InputError("write mean, sd, from and to in the same unit")
+    if log and mean < 1e-30:
+        raise InputError("a lognormal value needs a mean above zero", "mean")
+    if entry.cov and not mean:
+        raise InputError("about a mean of zero, give sd instead", "cov")
+    sd = abs(mean) * entry.cov if entry.cov is not None else float(not_negative("sd", read["sd"][0]))
+    least, most = read.get("from", (-math.inf,))[0], read.get("to", (math.inf,))[0]
+    found = Normal(key, mean, sd, log, least, most, unit)
+    if not (found.share_below(most) - found.share_below(least) > 1e-6 or (least <= mean <= most and not sd)):
+        raise InputError("from and to leave next to nothing of the distribution")
+    return found
+
+
 def _span(key: str, entry: SpanEntry, sampled: bool) -> Span:
+    if entry.model_fields_set & {"mean", "sd", "cov"}:
+        raise InputError('with a mean, this key is required: "normal" or "lognormal"', "distribution")
+    for name, end in (("from", entry.first), ("to", entry.last)):
+        if end is None:
+            raise InputError("this key is required", name)
     (first, unit), (last, last_unit) = _quantity("from", entry.first), _quantity("to", entry.last)
     step, step_unit = (None, unit) if entry.step is None else _quantity("step", entry.step)
     if not unit == last_unit == step_unit:
