@@ -32,7 +32,7 @@ _ROWS = ("Under the file's loads", "Greatest ratio", "Capacity", "Limited by", "
 def _column(checked: Assessment, most: Capacity) -> list[str | None]:
     ratio = factor_text(checked.governing.ratio) if checked.governing else None
     limit = (most.limit.name, most.limit.location) if most.limit else (None, None)
-    load = f"{most.terms} ({most.verdict})" if most.beam_load else most.verdict
+    load = most.in_pallets if most.beam_load else most.verdict
     return [checked.verdict, ratio, load, *limit]
 
 
