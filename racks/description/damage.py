@@ -64,6 +64,11 @@ def numbered(contents: RackFile) -> Iterator[tuple[str, DamageEntry]]:
     return ((f"damage[{number}]", entry) for number, entry in enumerate(contents.damage, 1))
 
 
+def in_words(contents: RackFile) -> list[str]:
+    """Each damage, in the order of the file."""
+    return [entry.worded(SYSTEMS[contents.units].length) for entry in contents.damage]
+
+
 def down_aisle_damage(contents: RackFile, heights: Sequence[float]) -> Damage:
     """The one plane frame takes the damage of the front and of the rear uprights alike."""
     if not contents.damage:

@@ -56,12 +56,12 @@ class DamageEntry(Entry):
             return self.on_spine == (plane == "down_aisle")
         return self.plane in (None, plane)
 
-    def __str__(self) -> str:
-        """In words, and in the file's units."""
+    def worded(self, unit: str) -> str:
+        """In words. `unit` is the file's for lengths."""
         way = {"down_aisle": " down the aisle", "cross_aisle": " across the aisle", None: ""}[self.plane]
         upright = f"upright {self.upright}" if self.upright else ""
         if self.brace is not None:
-            state = "is missing" if self.missing else f"is bent by {abs(self.bow or 0.0):g}"
+            state = "is missing" if self.missing else f"is bent by {abs(self.bow or 0.0):.4g} {unit}"
             return f"brace {self.brace_name}{upright and ' at '}{upright} {state}"
         if self.lean is not None:
             return f"{upright or 'the rack'} leans by {self.lean:.4g}{way}"
@@ -69,9 +69,9 @@ class DamageEntry(Entry):
         part = " of ".join(filter(None, [post, upright]))
         if self.anchor:
             return f"{part} has no anchor"
-        states = [f"is bowed by {self.bow or 0:g}{way}"] * (self.bow is not None)
+        states = [f"is bowed by {self.bow or 0:.4g} {unit}{way}"] * (self.bow is not None)
         states += [f"has {self.strength or 1:.0%} of its strength"] * (self.strength is not None)
-        return f"{part} {' and '.join(states)} from {self.start:g} to {self.end:g}"
+        return f"{part} {' and '.join(states)} from {self.start:g} to {self.end:g} {unit}"
 
     @model_validator(mode="after")
     def _check(self) -> Self:

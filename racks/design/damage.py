@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
-from racks.description.damage import damaged_frames
+from racks.description.damage import damaged_frames, in_words
 from racks.description.rack import Rack
 from racks.design.ratios import CROSS_AISLE, STABILITY, Found, NotChecked, Ratios
 from racks.frames.uprights import ABSENT
@@ -123,7 +123,7 @@ def left_out(rack: Rack) -> Iterator[NotChecked]:
 def notes(rack: Rack) -> Iterator[str]:
     """What must be said beside any result for a damaged rack."""
     if entries := rack.contents.damage:
-        yield f"The rack is rated with its damage: {'; '.join(map(str, entries))}."
+        yield f"The rack is rated with its damage: {'; '.join(in_words(rack.contents))}."
     if any(entry.bow and not entry.strength for entry in entries):
         yield "A bow leaves the section whole. A dent, twist or tear needs a strength too, or a repair."
 

@@ -11,6 +11,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.errors import InputError, listed
 from fem.files import FilePath
+from racks.description.damage import in_words
 from racks.description.rack import Rack
 from racks.design.checking import capacity, check, under_rules
 from racks.design.results import Assessment, Capacity
@@ -48,7 +49,7 @@ class Rerating(Displayed):
             if not self.unloaded.rack.beams.load.any():
                 return f"UNLOAD EVERY BAY. Empty, the rack is {self.unloaded.verdict}."
             bays = f"{'BAYS' if self.unload[1:] else 'BAY'} {listed(list(map(str, self.unload)), 60)}"
-            return f"UNLOAD {bays}. The others may keep their loads ({self.unloaded.verdict})."
+            return f"UNLOAD {bays}. Only then is the rack {self.unloaded.verdict}."
         if not self.damaged.sufficient:
             return "UNLOAD THE RACK: too little could be checked to say that any bay is safe."
         return "UNLOAD THE RACK AND REPAIR IT: it fails even when empty."
@@ -63,7 +64,7 @@ class Rerating(Displayed):
             "passed": self.damaged.passed,
             "advice": self.advice,
             "unload": None if self.unload is None else list(self.unload),
-            "damage": [str(entry) for entry in self.damaged.rack.contents.damage],
+            "damage": in_words(self.damaged.rack.contents),
             "sound": {"check": self.sound.to_dict("check"), "capacity": self.sound_capacity.to_dict()},
             "damaged": {"check": self.damaged.to_dict("check"), "capacity": self.capacity.to_dict()},
             "unloaded": self.unloaded and self.unloaded.to_dict("check"),

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from fem.pictures import number
 from fem.pictures.drawing import GREY, INK, ORANGE, RED, Band, banded_sheet, member_ends, styled
+from racks.description.damage import in_words
 from racks.description.damage_schema import DamageEntry
 from racks.description.rack import Rack
 from racks.design import Moves, Rerating
@@ -29,15 +30,13 @@ def rerating_figure(found: Rerating) -> Figure:
         np.concatenate([marks, np.full((len(marks), 1, 2), np.nan)], 1).reshape(-1, 2), RED, 4.5, "damage"
     )
     sheet.dots(marks.mean(1), RED, 7)
-    numbers = [str(at) for at in range(1, len(entries) + 1)]
-    sheet.labels(
-        marks.mean(1) + np.array([8 * sheet.point, 0]),
-        np.tile([1.0, 0.3], (len(marks), 1)),
-        numbers,
-        RED,
-        weight="bold",
-    )
-    words = " ".join(f"{at}: {entry}." for at, entry in zip(numbers, entries, strict=True))
+    # Labels that overlap are dropped, so all the damage at one place along the rack shares one.
+    middles = marks.mean(1)
+    _, first, place = np.unique(middles[:, 0], return_index=True, return_inverse=True)
+    numbers = [", ".join(map(str, np.flatnonzero(place == at) + 1)) for at in range(len(first))]
+    beside = middles[first] + np.array([8 * sheet.point, 0])
+    sheet.labels(beside, np.tile([1.0, 0.3], (len(first), 1)), numbers, RED, weight="bold")
+    words = " ".join(f"{at}: {text}." for at, text in enumerate(in_words(found.damaged.rack.contents), 1))
     return sheet.finish(
         found.advice, f"{words} To {found.damaged.basis}.", INK if found.damaged.passed else RED
     )

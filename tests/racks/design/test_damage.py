@@ -5,7 +5,7 @@ import pytest
 
 import fem
 import racks
-from racks.design import beam_moves, check, rerate
+from racks.design import beam_moves, check, floor_loads, rerate
 
 SMALL = {"rack.bays.count": 3, "rack.levels": [1500, 3000], "rack.upright_height": 3600}
 SMALL |= {"cross_aisle.upright_height": 3600, "rack.beam_load": "1400 kg"}
@@ -143,3 +143,17 @@ def test_each_level_passes_at_every_step_of_its_range_and_fails_at_the_next(dama
 def test_a_rack_that_fails_is_given_no_range(cli, examples):
     run = cli("moves", examples / "damaged_rack.toml", "--occupancy", "rules", "--json")
     assert run.status == 1 and run.json["levels"] == []
+
+
+def test_the_floor_under_a_leaning_frame_takes_its_overturning(damaged):
+    """Each post's load P at height h adds 2 P h lean / width to the foot that it leans towards."""
+    rack = damaged({"upright": 2, "plane": "cross_aisle", "lean": 0.02}, **{"rack.bays.count": 2})
+    rows = floor_loads(rack).rows
+    most = {
+        each.foot: each.vertical
+        for each in rows
+        if (each.state, each.extreme) == ("service", "greatest vertical")
+    }
+    added = 2 * rack.entry.beam_load * 4500 * 0.02 / 1000
+    assert most["frame foot 2 at upright 2"] - most["upright 2"] > added
+    assert most["frame foot 2"] < 0.7 * most["upright 2"]
