@@ -31,6 +31,8 @@ from fem.solvers.tracing import Gauges, Tracer
 Progress = Callable[[int, float, float], None]
 
 _MOST_REFINEMENTS = 16
+# Up to this many elements, it is quicker to cut every member finely than to find out which of them yield.
+_FEW_ELEMENTS = 100
 # A driven node may go back by this share of its displacement, as it does while joints cross their play.
 _TURNED_BACK = 0.05
 _REACHED = "the displacement was reached"
@@ -121,9 +123,7 @@ def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, fl
         at_rest(structure, "large"),
         structure.mesh.elements,
     )
-    start, end = (
-        path.state(factor, rest.x, rest.trial.assumed, rest.trial.history) for factor in (0.0, 1e-6)
-    )
+    start, end = rest.under(path.loading(0.0)) if held.any() else rest, rest.under(path.loading(1e-6))
     rate = 1e6 * (initial.factors.solve(start.trial.residual - end.trial.residual) + end.x - start.x)
     bending = 1e6 * np.array(
         [end.trial.elements[key] - start.trial.elements[key] for key in ("moment0", "moment1")]
@@ -147,11 +147,10 @@ def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, fl
     waves = (
         np.sqrt(scale * np.abs(initial.factors.stiffness.axial_change(rate)) * elements["slenderness"]) / 0.5
     )
-    return (
-        scale,
-        critical,
-        np.maximum(np.where(in_span, 4, 2), structure.mesh.within_reason(np.ceil(np.minimum(waves, 8)))),
-    )
+    pieces = np.maximum(np.where(in_span, 4, 2), structure.mesh.within_reason(np.ceil(np.minimum(waves, 8))))
+    if (inelastic := structure.inelastic) and inelastic.fine_pieces.sum() <= _FEW_ELEMENTS:
+        pieces[inelastic.index] = np.maximum(pieces[inelastic.index], inelastic.fine_pieces)
+    return scale, critical, pieces
 
 
 def _trace(

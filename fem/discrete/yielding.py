@@ -7,10 +7,11 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import InputError
-from fem.kernels.inelastic import BASIC, HEAD, KEPT, STATION_SIZE
+from fem.kernels.inelastic import HEAD, STATION_SIZE
 from fem.kernels.plasticity import HARMLESS_AXIAL
 from fem.kernels.records import (
     BAR,
+    COMPRESSION,
     ELASTIC,
     FIBRES,
     HINGES,
@@ -40,12 +41,14 @@ class Materials:
     """The law of each section that a member uses, in the units of fem.kernels.plasticity.
 
     first_yield, full_yield: for each section, rows (axial, moment, constant) whose greatest product with
-    (axial force, moment, 1) is 1 when its surface starts to yield, and when all of it has.
+    (axial force, moment, 1) is ±1 when its surface starts to yield, and when all of it has.
+    bar_strain: for each section, the strain at which it yields as a bar.
     """
 
     def __init__(self, model: Model) -> None:
         sections = list(model.sections.values())
         self.laws, self._fibres = np.zeros(len(sections), INELASTIC), [ALL_ELASTIC.fibres]
+        self.bar_strain = np.full(len(sections), _NEVER)
         self.first_yield: dict[int, Floats] = {}
         self.full_yield: dict[int, Floats] = {}
         for index in np.unique(model.members["section"]).tolist():
@@ -58,45 +61,71 @@ class Materials:
                 "or a plastic_moment and a squash_load"
             )
         self.fibres = np.hstack(self._fibres)
+        _refuse_unseen_forces(model, self.bar_strain < _NEVER)
 
     def _add(self, index: int, section: Section) -> None:
         law, EA = self.laws[index], section.E * section.A
         r = law["gyration"] = np.sqrt((section.I or section.A**2) / section.A)
-        strain = law["yield_strain"] = section.squash_load / EA if section.squash_load else _NEVER
+        strain = self.bar_strain[index] = section.squash_load / EA if section.squash_load else _NEVER
         law["hardening"] = max(section.hardening, _LEAST_HARDENING)
         if not (fibres := section.fibres() if _has_fibres(section) else None):
             top = section.plastic_moment / (EA * r) if section.plastic_moment else _NEVER
-            law["kind"], law["size"], law["yield_curvature"] = HINGES, 2, top
+            law["kind"], law["size"], law["yield_strain"], law["yield_curvature"] = HINGES, 2, strain, top
             law["reach"], law["elastic_range"] = strain / top, strain
-            sides = np.array([[0, 1 / top, 0], [1 / strain, (1 - HARMLESS_AXIAL) / top, 0]])
-            self.first_yield[index] = self.full_yield[index] = np.concatenate(
-                [sides * [n, m, 0] for n in (1, -1) for m in (1, -1)]
-            )
+            sides = [[way / strain, (1 - HARMLESS_AXIAL) / top, 0] for way in (1, -1)]
+            self.first_yield[index] = self.full_yield[index] = np.array([[0, 1 / top, 0], *sides])
             return
-        z, area, residual = fibres.distance / r, fibres.area / section.A, fibres.residual / section.E
+        assert section.I and section.plastic_moment and section.squash_load and section.yield_stress
+        z, area = fibres.distance / r, fibres.area / section.A
+        # The most that the fibres can give about each possible neutral axis.
+        moduli = np.abs(z[:, None] - z) @ area
+        # This radius of gyration gives them both resistances, whatever stiffnesses are typed.
+        law["gyration"] = section.plastic_moment / (section.squash_load * moduli.min())
+        strain = law["yield_strain"] = strain * (law["gyration"] / r) ** 2
+        residual = fibres.residual * (strain / section.yield_stress)
         residual = residual - area @ residual - z * (area @ (z * residual))
-        law["kind"], law["size"], law["first_fibre"] = FIBRES, len(z), np.hstack(self._fibres).shape[1]
-        law["yield_curvature"], law["reach"] = strain * (area @ np.abs(z)), np.abs(z).max()
+        law["kind"], law["size"], law["first_fibre"] = FIBRES, len(z), sum(f.shape[1] for f in self._fibres)
+        law["yield_curvature"], law["reach"] = strain * moduli.min(), np.abs(z).max()
         law["elastic_range"] = strain - np.abs(residual).max()
         self._fibres.append(np.array([z, area, residual]))
-        edge, locked = fibres.edge_distance / r, fibres.edge_residual / section.E
-        surface = np.column_stack([np.ones(len(edge)), -edge, locked]) / strain
-        # The moment about each possible neutral axis, over the most that the fibres can give about it.
-        whole = (
-            np.column_stack([z, np.ones(len(z)), 0 * z]) / (strain * np.abs(z[:, None] - z) @ area)[:, None]
-        )
-        self.first_yield[index], self.full_yield[index] = (
-            np.vstack([surface, -surface]),
-            np.vstack([whole, -whole]),
-        )
+        edge, locked = fibres.edge_distance / (r * strain), fibres.edge_residual / section.yield_stress
+        self.first_yield[index] = np.array([0 * edge + 1 / strain, -edge, locked]).T
+        self.full_yield[index] = (np.array([z, 0 * z + 1, 0 * z]) / (strain * moduli)).T
 
 
 def _has_fibres(section: Section) -> bool:
-    """A typed resistance overrides what the fibres would give, so it makes a section one of hinges."""
-    typed = section.typed
-    return (
-        bool(section.shape and section.yield_stress) and not {"plastic_moment", "squash_load"} & typed.keys()
-    )
+    """A typed resistance makes a section one of hinges, unless it has residual stress, which needs fibres."""
+    hinged = section.is_typed("plastic_moment") or section.is_typed("squash_load")
+    return bool(section.shape and section.yield_stress and (section.residual_stress or not hinged))
+
+
+def _refuse_unseen_forces(model: Model, squashes: Flags) -> None:
+    """A bar is held to its squash load at its ends, and a strut that bends by its mean force. Under some
+    loads along them, the greatest force is another."""
+    members, line, point = model.members, model.loads.line, model.loads.point
+    if not (len(line) or len(point)):
+        return
+    bends = np.array([bool(section.I) for section in model.sections.values()])[members["section"]]
+    struts = bends & (members["kind"] == COMPRESSION)
+    if not (bars := squashes[members["section"]] & (~bends | (members["kind"] >= TENSION))).any():
+        return
+    member = np.append(line["member"], point["member"])
+    load = np.column_stack([np.append(line["wx"], point["fx"]), np.append(line["wy"], point["fy"])])
+    spans = model.coordinates[members["second"]] - model.coordinates[members["first"]]
+    along = (load * spans[member]).sum(1) / model.lengths[member]
+    pulls = np.abs(along) > 0.01 * np.hypot(*load.T)
+    whole = (line["start"] <= 0) & (line["end"] >= model.lengths[line["member"]])
+    uneven = np.append(~whole, np.ones(len(point), bool))
+    for at in np.unique(member[pulls & bars[member]]).tolist():
+        own = pulls & (member == at)
+        # Any case may be reversed in a combination, so only loads that all act evenly are sure to agree.
+        cases = np.append(line["case"], point["case"])[own]
+        mixed = uneven[own].any() and (np.ptp(np.sign(along[own])) or np.ptp(cases))
+        if struts[at] or mixed:
+            raise InputError(
+                f"member {model.member_names[at]!r} has span loads along its axis, under which its greatest "
+                "force cannot be held to its squash load; put nodes at the loads, or make it a beam"
+            )
 
 
 class Stations(NamedTuple):
@@ -125,41 +154,35 @@ class InelasticElements:
         # The first element of a strut holds its gap, and lies beside a pin.
         gapped = (elements["kind"] >= TENSION) & (np.diff(line, prepend=-1) != 0)
         bars = (laws["kind"] != ELASTIC) & (gapped | (elements["bends"] == 0))
+        strain = laws["yield_strain"][bars] = materials.bar_strain[section[bars]]
         laws["kind"][bars], laws["size"][bars] = (
-            np.where(laws["yield_strain"][bars] < _NEVER, BAR, ELASTIC),
+            np.where(strain < _NEVER, BAR, ELASTIC),
             1,
         )
         sizes = (laws["kind"] != ELASTIC) * (HEAD + 3 * laws["size"])
         laws["memory"], self.stop = start + np.cumsum(sizes) - sizes, start + int(sizes.sum())
-        self.arrays = Yielding(laws, materials.fibres, np.zeros(3, STATION))
+        self.arrays = Yielding(laws, materials.fibres, np.zeros(3 * len(laws), STATION))
         self.index = index = np.flatnonzero(sizes)
         self.section, self.member, self.bar = section[index], line[index], bars[index]
         self.laws = laws[index]
         self.sudden, self.hardens = self.laws["kind"] != FIBRES, self.laws["hardening"] > _LEAST_HARDENING
         first, last = elements["station0"][index], elements["station1"][index]
         self.station = np.column_stack([first, (first + last) / 2, last])
-        places = laws["memory"][index, None] + BASIC + STATION_SIZE * np.arange(3)
+        places = laws["memory"][index, None] + STATION_SIZE * np.arange(3)
         self._slots = np.arange(STATION_SIZE)[:, None, None] + places
-        self._flowing = self._slots[KEPT.index("flowing")].ravel()
 
     def stations(self, history: Floats) -> Stations:
         return Stations(*history[self._slots])
-
-    def activity(self, before: Floats, after: Floats) -> tuple[int, int]:
-        """How many stations have another number of yielding fibres after a step, and how many have any."""
-        flowing = after[self._flowing]
-        return int(np.count_nonzero(flowing != before[self._flowing])), int(np.count_nonzero(flowing))
 
     def utilisation(self, stations: Stations, *, full: bool, among: Flags | bool = True) -> Floats:
         """(elements, 3): the forces over those of first yield, or of a `full` hinge; zero unless
         the element is `among` those asked for."""
         found, materials = np.zeros_like(stations.axial), self._materials
+        forces = np.array([stations.axial, stations.moment, found + 1])
         for section, users in self._by_section:
-            if not len(own := np.flatnonzero(users & among)):
-                continue
-            axial, moment, constant = (materials.full_yield if full else materials.first_yield)[section].T
-            forces = stations.axial[own, :, None] * axial + stations.moment[own, :, None] * moment
-            found[own] = (forces + constant).max(2)
+            if len(own := (users & among).nonzero()[0]):
+                rows = (materials.full_yield if full else materials.first_yield)[section]
+                found[own] = np.abs(rows @ forces[:, own].reshape(3, -1)).max(0).reshape(-1, 3)
         if self.bar.any():
             limit = self.laws["yield_strain"][self.bar, None]
             found[self.bar] = np.abs(stations.axial[self.bar]) / limit
@@ -175,15 +198,24 @@ class InelasticElements:
             return 0.0
         return float(self.utilisation(self.stations(history), full=True, among=self.hardens).max())
 
-    def pieces(self, history: Floats, last: Floats, otherwise: Ints) -> Ints:
-        """How to cut each element, from the history at the limit and the `last` one.
-
-        One that has yielded needs a set length, since a hinge bends it however short it is. If any is to be
-        cut, so are those that are close to yield.
-        """
-        stations, pieces = self.stations(history), otherwise.copy()
+    @cached_property
+    def fine_pieces(self) -> Ints:
+        """What each should be cut into if it yields, since a hinge bends it however short it is."""
         lengths = (self.station[:, 2] - self.station[:, 0]) * ~self.bar * (1 + self.hardens)
-        needed = np.ceil(lengths / _YIELDED_LENGTH - 1e-6).clip(1).astype(int)
+        return np.maximum(np.ceil(lengths / _YIELDED_LENGTH - 1e-6), 1).astype(int)
+
+    def too_coarse(self, history: Floats) -> bool:
+        """Whether one that has yielded should have been cut."""
+        return bool(history[self._coarse_extents].any())
+
+    @cached_property
+    def _coarse_extents(self) -> Ints:
+        return self._slots[Stations._fields.index("extent"), self.fine_pieces > 1].ravel()
+
+    def pieces(self, history: Floats, last: Floats, otherwise: Ints) -> Ints:
+        """How to cut each element, from the history at the limit and the `last` one. If any is to be cut, so
+        are those that are close to yield."""
+        stations, pieces, needed = self.stations(history), otherwise.copy(), self.fine_pieces
         yielded = stations.extent.any(1)
         pieces[self.index[self.stations(last).extent.any(1)]] = 1
         pieces[self.index[yielded]] = needed[yielded]

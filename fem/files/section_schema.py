@@ -90,6 +90,8 @@ class SectionEntry(Entry):
     distortional_load: Annotated[Force, POSITIVE] | None = None
     local_moment: Annotated[Moment, POSITIVE] | None = None
     distortional_moment: Annotated[Moment, POSITIVE] | None = None
+    cross_local_moment: Annotated[Moment, POSITIVE] | None = None
+    cross_distortional_moment: Annotated[Moment, POSITIVE] | None = None
 
     yield_stress: Annotated[Stress, POSITIVE] | None = None
     hardening: Annotated[Ratio, NOT_NEGATIVE] | None = None

@@ -5,62 +5,179 @@ forces exactly, with the span load and P-δ, and their deformations are iterated
 element's. Units are those of fem.kernels.plasticity; the basic forces are the axial force and the sagging
 moment at each end.
 
-An element's slots in the history hold its basic forces, then the KEPT values of each station, and then each
-station's plastic strains. They arrive as they were in the last accepted state, and are overwritten.
+An element's slots in the history hold the KEPT values of each station, and then each station's plastic
+strains. They arrive as they were in the last accepted state, and are overwritten. Its three records in
+`Yielding.stations` hold its latest trial, which serves only as a first guess for the next.
 """
 
 from math import nan
+from typing import Annotated, NamedTuple
 
-from fem.kernels.compiling import inline, subroutine
-from fem.kernels.plasticity import section_forces
+from fem.kernels.compiling import inline, kernel, subroutine
+from fem.kernels.plasticity import accept, is_elastic, section_forces
 from fem.kernels.records import (
     BAR,
     COMPRESSION,
+    STATION,
     TENSION,
+    Array,
     Element,
+    ElementLoad,
     ElementLoads,
     Floats,
     Inelastic,
+    Matrix,
+    Tangent,
     Trial,
     Yielding,
 )
 
 KEPT = ("strain", "curvature", "axial", "moment", "flowing", "extent")
-BASIC, STATION_SIZE = 3, len(KEPT)
-HEAD = BASIC + 3 * STATION_SIZE
+STATION_SIZE = len(KEPT)
+HEAD = 3 * STATION_SIZE
+_STRAIN, _CURVATURE, _AXIAL, _MOMENT, _FLOWING, _EXTENT = range(STATION_SIZE)
 _PLAIN_ITERATIONS, _MOST_ITERATIONS, _MOST_TRIALS = 5, 100, 50
 
 Three = tuple[float, float, float]
+Stations = Annotated[Array, STATION, 1]
 
 
-@subroutine
-def _recall(yielding: Yielding, slots: Floats) -> None:
+class Span(NamedTuple):
+    """What is asked of a beam-column: its mean strain, its end rotations as curvatures, and its loads.
+
+    excess: of the axial force at its start over the mean. sagging: the load's moment in the middle.
+    lever: the deflection there per curvature. shear, slack: flexibilities in series with the sections'.
+    """
+
+    stretch: float
+    turn0: float
+    turn1: float
+    excess: float
+    sagging: float
+    heated: float
+    camber: float
+    lever: float
+    shear: float
+    slack: float
+
+
+class Basic(NamedTuple):
+    """The basic forces, NaN if there are none; and their tangent, as an axial spring k on the stretch
+    (1, b1, b2) and a bending stiffness."""
+
+    n: float
+    m0: float
+    m1: float
+    k: float
+    b1: float
+    b2: float
+    k11: float
+    k12: float
+    k22: float
+
+
+@inline
+def _lost() -> Basic:
+    return Basic(nan, nan, nan, nan, nan, nan, nan, nan, nan)
+
+
+@inline
+def _while_elastic(span: Span, law: Inelastic, slots: Floats) -> Basic:
+    """The closed form of an element that has never yielded, put in its slots; lost if it may yield."""
+    if slots[_EXTENT] or slots[STATION_SIZE + _EXTENT] or slots[2 * STATION_SIZE + _EXTENT]:
+        return _lost()
+    lever, bending, initial = span.lever, 3 * (span.turn0 + span.turn1), span.heated + span.camber
+    free, stretch = bending + span.sagging + 3 * initial, span.stretch - lever * span.camber**2 / 3
+    n, k, bow, softness = (stretch + lever * free * free / 27) / (1 + span.slack), 1.0, 0.0, 0.0
+    for iteration in range(8):
+        softness = 1 / (3 + lever * n)
+        bow = free * softness
+        k = 1 / (1 + span.slack + 2 / 3 * (lever * bow) ** 2 * softness)
+        step = k * (stretch + lever * bow * bow / 3 - (1 + span.slack) * n)
+        n += step
+        if abs(step * lever) < 1e-8:
+            bow -= bow * lever * softness * step
+            break
+        if iteration == 7 or not 0 < softness < 1:
+            return _lost()
+    middle, double = bow - initial, 0.5 / (1 / 6 + 2 * span.shear)
+    mean, half = bending - 2 * middle, double * (span.turn0 - span.turn1)
+    m0, m1 = mean + half, mean - half
+    if not is_elastic(law, abs(n) + abs(span.excess), max(max(abs(m0), abs(m1)), abs(middle))):
+        return _lost()
     for i in range(3):
-        s, at = yielding.stations[i], BASIC + STATION_SIZE * i
-        s.strain, s.curvature, s.axial, s.moment = slots[at], slots[at + 1], slots[at + 2], slots[at + 3]
-        s.extent, s.k00, s.k01, s.k11 = slots[at + 5], 1.0, 0.0, 1.0
-        s.weight = 2 / 3 if i == 1 else 1 / 6
+        at, moment = STATION_SIZE * i, m0 if i == 0 else middle if i == 1 else m1
+        slots[at + _STRAIN] = slots[at + _AXIAL] = n + (1 - i) * span.excess
+        slots[at + _CURVATURE] = slots[at + _MOMENT] = moment
+    single, b = 3 - 6 * softness, 2 * lever * bow * softness
+    return Basic(n, m0, m1, k, b, b, single + double, single - double, single + double)
 
 
-@subroutine
-def _remember(yielding: Yielding, law: Inelastic, q: Three, slots: Floats) -> None:
-    slots[0], slots[1], slots[2] = q
+@inline
+def _gaps(span: Span, stations: Stations, n: float, shear_force: float) -> Three:
+    """What the stations leave of the element's deformations."""
+    start, middle, end = stations[0], stations[1], stations[2]
+    bent, slip = middle.curvature + span.heated, span.shear * shear_force
+    stretch = span.stretch + span.lever * bent * (bent + 2 * span.camber) * (1 / 3) - span.slack * n
+    return (
+        stretch - (start.strain + 4 * middle.strain + end.strain) * (1 / 6),
+        span.turn0 - slip - (start.curvature + 2 * middle.curvature) * (1 / 6),
+        span.turn1 + slip - (end.curvature + 2 * middle.curvature) * (1 / 6),
+    )
+
+
+@inline
+def _is_near(span: Span, stations: Stations, slots: Floats) -> bool:
+    """Whether the latest trial is much nearer to the element's deformations than the accepted state is."""
+    gaps = _gaps(span, stations, stations[1].axial, stations[0].moment - stations[2].moment)
+    moved = 0.0
     for i in range(3):
-        s, at = yielding.stations[i], BASIC + STATION_SIZE * i
-        if s.flowing:
-            section_forces(law, yielding.fibres, s, slots[HEAD + i * law.size :], True)
-        slots[at], slots[at + 1], slots[at + 2], slots[at + 3] = s.strain, s.curvature, s.axial, s.moment
-        slots[at + 4], slots[at + 5] = s.flowing, s.extent
+        s, at = stations[i], STATION_SIZE * i
+        moved += abs(s.strain - slots[at + _STRAIN]) + abs(s.curvature - slots[at + _CURVATURE])
+    return abs(gaps[0]) + abs(gaps[1]) + abs(gaps[2]) < 0.05 * moved
 
 
 @subroutine
-def _line_search(yielding: Yielding, law: Inelastic, slots: Floats, linear: float, whole: bool) -> float:
+def _recall(stations: Stations, slots: Floats) -> None:
+    for i in range(3):
+        s, at = stations[i], STATION_SIZE * i
+        s.strain, s.curvature = slots[at + _STRAIN], slots[at + _CURVATURE]
+        s.axial, s.moment, s.k00, s.k01, s.k11 = slots[at + _AXIAL], slots[at + _MOMENT], 1.0, 0.0, 1.0
+
+
+@kernel
+def start_from(yielding: Yielding, history: Floats) -> None:
+    """Make this history the first guess of the next trial. Under compression a yielded element may have more
+    than one state, so this is how a known one is found again."""
+    for e in range(len(yielding.laws)):
+        if yielding.laws[e].kind:
+            _recall(yielding.stations[3 * e :], history[yielding.laws[e].memory :])
+
+
+@kernel
+def activity(yielding: Yielding, before: Floats, after: Floats) -> tuple[int, int, float]:
+    """How many stations have another number of yielding fibres after a step; how many have any; and the
+    greatest extent of yield among those."""
+    changed, flowing, extent = 0, 0, 0.0
+    for law in yielding.laws:
+        for at in range(law.memory, law.memory + HEAD * (law.kind > 0), STATION_SIZE):
+            changed += after[at + _FLOWING] != before[at + _FLOWING]
+            if after[at + _FLOWING]:
+                flowing, extent = flowing + 1, max(extent, after[at + _EXTENT])
+    return changed, flowing, extent
+
+
+@inline
+def _line_search(
+    stations: Stations, law: Inelastic, fibres: Matrix, slots: Floats, linear: float, whole: bool
+) -> float:
     """Move the stations along their steps until the energy stops falling, and return that share of them.
 
     linear: the work of the step on the stiffness of shear and of P-δ. whole: take all of it.
     """
     start, fall, rounding = 0.0, linear, 0.0
-    for s in yielding.stations:
+    for i in range(0 if whole else 3):
+        s = stations[i]
         de, dc = s.strain_step, s.curvature_step
         start += s.weight * (s.axial * de + s.moment * dc)
         rounding += 1e-14 * (abs(de) + abs(dc)) * (abs(s.strain) + abs(s.curvature))
@@ -69,10 +186,10 @@ def _line_search(yielding: Yielding, law: Inelastic, slots: Floats, linear: floa
     for trial in range(_MOST_TRIALS):
         slope, rate = share * linear - start - fall, linear
         for i in range(3):
-            s = yielding.stations[i]
+            s = stations[i]
             de, dc = s.strain_step, s.curvature_step
             s.strain, s.curvature = s.strain + (share - taken) * de, s.curvature + (share - taken) * dc
-            section_forces(law, yielding.fibres, s, slots[HEAD + i * law.size :], False)
+            section_forces(law, fibres, s, slots[HEAD + i * law.size :])
             slope += s.weight * (s.axial * de + s.moment * dc)
             rate += s.weight * (s.k00 * de * de + 2 * s.k01 * de * dc + s.k11 * dc * dc)
         taken = share
@@ -86,98 +203,144 @@ def _line_search(yielding: Yielding, law: Inelastic, slots: Floats, linear: floa
 
 
 @subroutine
-def _beam_column(
-    yielding: Yielding, element: Element, e: int, loads: ElementLoads, trial: Trial, slots: Floats
-) -> tuple[float, float]:
-    """Set the element's moments and bending stiffness, and return its axial force and axial stiffness."""
-    law, on, t, state = yielding.laws[e], loads[e], trial.stiffness.elements[e], trial.elements[e]
-    stations, length, r, shear = yielding.stations, element.length, law.gyration, element.shear
-    EA, lever, heated = element.axial_stiffness * length, (length / r) ** 2 / 8, on.curvature * r
-    along, across = on.uniform_x * t.cos + on.uniform_y * t.sin, on.uniform_y * t.cos - on.uniform_x * t.sin
-    excess, sagging, camber = 0.5 * along / EA, -across * length / (8 * EA * r), element.camber * r
-    v0 = (state.elongation - on.elongation) / length
-    v1, v2 = -state.rotation0 * r / length - 0.5 * heated, state.rotation1 * r / length - 0.5 * heated
-    n, m0, m1 = slots[0], slots[1], slots[2]
-    _recall(yielding, slots)
-    k, b1, b2, k11, k12, k22, bent, error, force = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-    for iteration in range(_MOST_ITERATIONS + 1):
+def _iterate(
+    span: Span, stations: Stations, law: Inelastic, fibres: Matrix, slots: Floats, most: int
+) -> Basic:
+    """Newton iteration from the `stations` as they are."""
+    n, m0, m1, lever, shear = (
+        stations[1].axial,
+        stations[0].moment,
+        stations[2].moment,
+        span.lever,
+        span.shear,
+    )
+    error, force = 0.0, 0.0
+    for iteration in range(most + 1):
         # Compression can make Newton iteration cycle. Without its P-δ stiffness, every step goes downhill.
         exact = iteration < _PLAIN_ITERATIONS or error < 1e-9 * force
-        bent, geometric = stations[1].curvature + heated, lever * (n if exact else max(n, 0.0))
+        bow = lever * (stations[1].curvature + span.heated + span.camber)
+        geometric = lever * (n if exact else max(n, 0.0))
         # What the stations leave of the deformations; what they would leave once in balance; the flexibility.
-        gap0, gap1, gap2 = v0 + lever * bent * (bent + 2 * camber) / 3, v1 - shear * (m0 - m1), v2
-        gap2 += shear * (m0 - m1)
-        size = abs(gap0) + abs(v0) + min(law.yield_strain, law.yield_curvature)
-        u0, u1, u2, error, force = 0.0, 0.0, 0.0, 0.0, 0.0
-        f00, f01, f02, f11, f12, f22 = 0.0, 0.0, 0.0, shear, -shear, shear
+        u0, u1, u2 = _gaps(span, stations, n, m0 - m1)
+        error, force = abs(u0) + abs(u1) + abs(u2), 0.0
+        size = abs(span.stretch) + min(law.yield_strain, law.yield_curvature)
+        f00, f01, f02, f11, f12, f22 = span.slack, 0.0, 0.0, shear, -shear, shear
         for i in range(3):
             s, far, middle = stations[i], 0.5 * i, 1.0 * (i == 1)
-            w, near, arm = s.weight, 1 - far, -middle * lever * (bent + camber)
-            gap0, gap1, gap2 = (
-                gap0 - w * s.strain,
-                gap1 - w * near * s.curvature,
-                gap2 - w * far * s.curvature,
-            )
-            axial = n + (1 - i) * excess - s.axial
-            moment = near * m0 + far * m1 + arm * n + middle * sagging - s.moment
+            w, near, arm = s.weight, 1 - far, -middle * bow
+            axial = n + (1 - i) * span.excess - s.axial
+            moment = near * m0 + far * m1 + arm * n + middle * span.sagging - s.moment
             bending = s.k11 + middle * geometric
             inverse = 1 / (s.k00 * bending - s.k01 * s.k01)
             s.f00, s.f01, s.f11 = bending * inverse, -s.k01 * inverse, s.k00 * inverse
             s.strain_step, s.curvature_step = s.f00 * axial + s.f01 * moment, s.f01 * axial + s.f11 * moment
             turn, coupled = w * s.curvature_step, w * (s.f01 + arm * s.f11)
-            u0, u1, u2 = u0 + w * s.strain_step + arm * turn, u1 + near * turn, u2 + far * turn
+            u0, u1, u2 = u0 - w * s.strain_step - arm * turn, u1 - near * turn, u2 - far * turn
             f00, f01 = f00 + w * (s.f00 + arm * s.f01) + arm * coupled, f01 + near * coupled
             f02, f11 = f02 + far * coupled, f11 + w * near * near * s.f11
             f12, f22 = f12 + w * near * far * s.f11, f22 + w * far * far * s.f11
             error, force = error + abs(axial) + abs(moment), force + abs(s.axial) + abs(s.moment)
             size += abs(s.strain) + abs(s.curvature)
-        # The inverse, as an axial spring k on the stretch (1, b1, b2), and a bending stiffness.
         inverse = 1 / (f11 * f22 - f12 * f12)
         k11, k12, k22 = f22 * inverse, -f12 * inverse, f11 * inverse
         b1, b2 = -k11 * f01 - k12 * f02, -k12 * f01 - k22 * f02
         k = 1 / (f00 + b1 * f01 + b2 * f02)
-        error += abs(gap0) + abs(gap1) + abs(gap2)
-        if iteration and exact and error <= 1e-12 * force + 1e-14 * size:
-            break
-        if iteration == _MOST_ITERATIONS or not error < 1e6:
-            # The step that asked for this is cut.
-            return nan, nan
-        u0, u1, u2 = gap0 - u0, gap1 - u1, gap2 - u2
         dn = k * (u0 + b1 * u1 + b2 * u2)
         dm0, dm1 = k11 * u1 + k12 * u2 + b1 * dn, k12 * u1 + k22 * u2 + b2 * dn
+        if iteration and exact and error <= 1e-10 * force + 1e-14 * size:
+            return Basic(n + dn, m0 + dm0, m1 + dm1, k, b1, b2, k11, k12, k22)
+        if iteration == most or not error < 1e6:
+            break
         for i in range(3):
-            s, dm = stations[i], (1 - 0.5 * i) * dm0 + 0.5 * i * dm1 - (i == 1) * lever * (bent + camber) * dn
+            s, dm = stations[i], (1 - 0.5 * i) * dm0 + 0.5 * i * dm1 - (i == 1) * bow * dn
             s.strain_step += s.f00 * dn + s.f01 * dm
             s.curvature_step += s.f01 * dn + s.f11 * dm
-        linear = shear * (dm0 - dm1) ** 2 + 2 / 3 * geometric * stations[1].curvature_step ** 2
-        share = _line_search(yielding, law, slots, linear, not iteration or error < 1e-9 * force)
+        linear = shear * (dm0 - dm1) ** 2 + span.slack * dn * dn
+        linear += 2 / 3 * geometric * stations[1].curvature_step ** 2
+        share = _line_search(stations, law, fibres, slots, linear, not iteration or error < 1e-9 * force)
         n, m0, m1 = n + share * dn, m0 + share * dm0, m1 + share * dm1
-    _remember(yielding, law, (n, m0, m1), slots)
-    flexural = element.EI / length
-    t.bowing0, t.bowing1, t.k00, t.k01, t.k11 = (
-        -b1 * r,
-        b2 * r,
-        flexural * k11,
-        -flexural * k12,
-        flexural * k22,
-    )
-    state.moment0, state.moment1 = -EA * r * (m0 - b1 * n), EA * r * (m1 - b2 * n)
-    t.k0c, t.k1c, t.kcc, state.chord_moment = 0.0, 0.0, 0.0, -along * length**2 * bent / (12 * r)
-    return EA * n, k * element.axial_stiffness
+    return _lost()
+
+
+@subroutine
+def _once_yielded(span: Span, stations: Stations, law: Inelastic, fibres: Matrix, slots: Floats) -> Basic:
+    """From the latest trial if that soon converges, or else from the accepted state. Updates the slots."""
+    for i in range(3):
+        stations[i].extent, stations[i].weight = slots[STATION_SIZE * i + _EXTENT], 2 / 3 if i == 1 else 1 / 6
+    found = _lost()
+    if _is_near(span, stations, slots):
+        found = _iterate(span, stations, law, fibres, slots, _PLAIN_ITERATIONS - 1)
+    if found.n != found.n:
+        _recall(stations, slots)
+        found = _iterate(span, stations, law, fibres, slots, _MOST_ITERATIONS)
+    for i in range(3):
+        s, at = stations[i], STATION_SIZE * i
+        if s.flowing:
+            accept(law, fibres, s, slots[HEAD + i * law.size :])
+        slots[at + _STRAIN], slots[at + _CURVATURE] = s.strain, s.curvature
+        slots[at + _AXIAL], slots[at + _MOMENT] = s.axial, s.moment
+        slots[at + _FLOWING], slots[at + _EXTENT] = s.flowing, s.extent
+    return found
 
 
 @inline
-def _bar(law: Inelastic, kind: int, strain: float, slots: Floats) -> tuple[float, float]:
-    """The elastic part of the strain, and its rate. A slack tie or an open strut does not yield."""
-    trial, limit = strain - slots[HEAD], law.yield_strain
-    acts = not (kind == TENSION and trial < 0) and not (kind == COMPRESSION and trial > 0)
-    stress = min(max(trial, -limit), limit) if acts else trial
+def _beam_column(
+    yielding: Yielding, element: Element, e: int, on: ElementLoad, trial: Trial, slots: Floats
+) -> tuple[float, float]:
+    """Set the element's moments and bending stiffness, and return its axial force and axial stiffness.
+
+    The sections' EA is EI/r², and the `slack` makes up any difference from the element's.
+    """
+    law, t, state = yielding.laws[e], trial.stiffness.elements[e], trial.elements[e]
+    length, r, per_length = element.length, law.gyration, 1 / element.length
+    per_EA, heated, slender = r * r / element.EI, on.curvature * r, length / r
+    EA, flexural = 1 / per_EA, element.EI * per_length
+    along, across = on.uniform_x * t.cos + on.uniform_y * t.sin, on.uniform_y * t.cos - on.uniform_x * t.sin
+    span = Span(
+        (state.elongation - on.elongation) * per_length,
+        -state.rotation0 * r * per_length - 0.5 * heated,
+        state.rotation1 * r * per_length - 0.5 * heated,
+        0.5 * along * per_EA,
+        -across * slender * per_EA / 8,
+        heated,
+        element.camber * r,
+        slender * slender / 8,
+        element.shear,
+        EA * per_length / element.axial_stiffness - 1,
+    )
+    q = _while_elastic(span, law, slots)
+    if q.n != q.n:
+        q = _once_yielded(span, yielding.stations[3 * e :], law, yielding.fibres, slots)
+    t.bowing0, t.bowing1, t.k0c, t.k1c, t.kcc = -q.b1 * r, q.b2 * r, 0.0, 0.0, 0.0
+    t.k00, t.k01, t.k11 = flexural * q.k11, -flexural * q.k12, flexural * q.k22
+    state.moment0, state.moment1 = -EA * r * (q.m0 - q.b1 * q.n), EA * r * (q.m1 - q.b2 * q.n)
+    state.chord_moment = -along * length * slender * (slots[STATION_SIZE + _CURVATURE] + heated) * (1 / 12)
+    return EA * q.n, q.k * EA * per_length
+
+
+@inline
+def _bar(
+    law: Inelastic, element: Element, on: ElementLoad, t: Tangent, strain: float, slots: Floats
+) -> tuple[float, float]:
+    """The elastic part of the mean strain, and its rate. A slack tie or an open strut does not yield.
+
+    Under a load along it, it yields when the force at either end is the squash load.
+    """
+    per_EA = (1 - element.bends) / (element.axial_stiffness * element.length)
+    first, last = on.span0_x * t.cos + on.span0_y * t.sin, -on.span1_x * t.cos - on.span1_y * t.sin
+    first, last, trial, limit = first * per_EA, last * per_EA, strain - slots[HEAD], law.yield_strain
+    if abs(first - last) > 1.02 * limit * (1 if element.kind >= TENSION else 2):
+        # The bar cannot carry its own load to its ends.
+        return nan, nan
+    acts = not (element.kind == TENSION and trial < 0) and not (element.kind == COMPRESSION and trial > 0)
+    stress = min(max(trial, -limit - min(first, last)), limit - max(first, last)) if acts else trial
     flows = abs(trial - stress) > 1e-12 * limit
     slots[HEAD] += trial - stress
     elastic = stress + law.hardening * slots[HEAD]
-    for at in range(BASIC, HEAD, STATION_SIZE):
-        slots[at], slots[at + 2] = strain, elastic * acts
-        slots[at + 4], slots[at + 5] = flows, slots[HEAD] != 0
+    for i in range(3):
+        at, excess = STATION_SIZE * i, first + 0.5 * i * (last - first)
+        slots[at + _STRAIN], slots[at + _AXIAL] = strain, elastic * acts + excess
+        slots[at + _FLOWING], slots[at + _EXTENT] = flows, slots[HEAD] != 0 or slots[at + _EXTENT] != 0
     return elastic, law.hardening if flows else 1.0
 
 
@@ -185,11 +348,11 @@ def _bar(law: Inelastic, kind: int, strain: float, slots: Floats) -> tuple[float
 def inelastic_forces(yielding: Yielding, element: Element, e: int, loads: ElementLoads, trial: Trial) -> None:
     """Replace the element's axial spring and, unless it is a BAR, set its moments and their tangent."""
     law, spring = yielding.laws[e], 2 * len(yielding.laws) + e
-    slots = trial.history[law.memory :]
+    slots, t = trial.history[law.memory :], trial.stiffness.elements[e]
     if law.kind == BAR:
-        strain, rate = _bar(law, element.kind, trial.stretch[spring] / element.length, slots)
+        strain, rate = _bar(law, element, loads[e], t, trial.stretch[spring] / element.length, slots)
         trial.stretch[spring] = strain * element.length
         force, stiffness = element.axial_stiffness * trial.stretch[spring], element.axial_stiffness * rate
     else:
-        force, stiffness = _beam_column(yielding, element, e, loads, trial, slots)
+        force, stiffness = _beam_column(yielding, element, e, loads[e], trial, slots)
     trial.force[spring], trial.stiffness.springs[spring] = force, stiffness

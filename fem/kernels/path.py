@@ -36,7 +36,10 @@ from fem.kernels.vectors import add, assign, dot, fill, size_of
 OPEN, CLOSED, SOFTENED, YIELDED = range(4)
 # Keeps a flat stretch of the path solvable. It enters only the tangent, never the forces.
 REGULARISATION = 1e-8
-_MOST_ITERATIONS = 12
+# How the forces that a growing load leaves unbalanced depend on the frame's state: not at all, a little as
+# its spans turn and yield, or wholly, as those of a settlement do.
+ON_NODES, ON_SPANS, STRAINING = range(3)
+_MOST_TRIALS = 6
 # A step that aims at a change in a joint goes this many times as far.
 _PAST = 1.002
 # A load that moves nothing, such as restrained heating, is taken to move the frame by this angle.
@@ -67,7 +70,7 @@ class Point(NamedTuple):
 class Ramp(NamedTuple):
     """`loading` lies in `values`, of which the `moving` ones are base + factor × rate.
 
-    It `strains` the frame if it moves supports or stretches members.
+    kind: ON_NODES, ON_SPANS or STRAINING.
     """
 
     loading: Loading
@@ -75,12 +78,20 @@ class Ramp(NamedTuple):
     moving: Ints
     base: Floats
     rate: Floats
-    strains: int
+    kind: int
+
+
+class Effort(NamedTuple):
+    """Of the corrector: its most iterations, the first that has a line search, and an error that will do."""
+
+    iterations: int
+    search_from: int
+    tolerance: float
 
 
 class Scratch(NamedTuple):
     """coupled: the joints whose force follows the axial force, with G in `gains`, and `woodbury` for the
-    factors of I - G A K⁻¹ B. vectors (3, unknowns). axial (1, m). small (2, joints)."""
+    factors of I - G A K⁻¹ B. vectors (3, unknowns). axial (2, m). small (2, joints)."""
 
     trial: Trial
     factors: Factors
@@ -196,7 +207,7 @@ def predict(
 def _apply(status: Ints, ramp: Ramp, factor: float, x: Floats) -> None:
     for i in range(len(ramp.moving)):
         ramp.values[ramp.moving[i]] = ramp.base[i] + factor * ramp.rate[i]
-    if ramp.strains:
+    if ramp.kind == STRAINING:
         for slot in range(len(status)):
             if status[slot] == HELD:
                 x[slot] = ramp.loading.ground[slot]
@@ -295,10 +306,20 @@ def _couple(frame: Frame, trial: Trial, history: Floats, scale: float, work: Scr
     return rank
 
 
+@subroutine
+def _work(status: Ints, step: Floats, forces: Floats) -> float:
+    """That of all but the reactions."""
+    work = dot(step, forces)
+    for slot in range(len(status)):
+        if status[slot] == HELD:
+            work -= step[slot] * forces[slot]
+    return work
+
+
 @kernel
 def correct(
-    frame: Frame, ramp: Ramp, history: Floats, factor: float, least: float, by_load: bool, ahead: Point,
-    work: Scratch,
+    frame: Frame, ramp: Ramp, history: Floats, factor: float, least: float, by_load: bool, effort: Effort,
+    ahead: Point, work: Scratch,
 ) -> tuple[float, int, int]:  # fmt: skip
     """Newton iteration in the plane `work.normal`, or at this factor. `least` is a floor for its size.
 
@@ -306,16 +327,30 @@ def correct(
     if it does not converge) and the number of coupled joints.
     """
     trial, m, previous, rank, negative, fresh_at = ahead.trial, len(frame.elements), inf, 0, 0, 0
-    step, predicted, nudged = work.vectors[1], work.axial[0], work.trial
-    for iteration in range(_MOST_ITERATIONS):
-        _apply(frame.pattern.status, ramp, factor, trial.x)
-        evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, trial)
+    step, predicted, axial_step, nudged = work.vectors[1], work.axial[0], work.axial[1], work.trial
+    status, downhill = frame.pattern.status, 0.0
+    for iteration in range(effort.iterations):
+        # What unloads is stiffer than its tangent, so a correction may overshoot the least energy along it.
+        low, high, share = 0.0, 1.0, 1.0
+        for attempt in range(_MOST_TRIALS + 1):
+            _apply(status, ramp, factor, trial.x)
+            evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, trial)
+            slope = _work(status, step, trial.residual) / downhill if downhill > 0 else 0.0
+            if attempt == _MOST_TRIALS or (slope < 0.5 and (not attempt or slope > -0.5)):
+                break
+            low, high = (share, high) if slope < 0 else (low, share)
+            part = 0.5 if slope < 0 else 1 / (1 + slope) if slope < 4 else 0.2
+            back = low + part * (high - low) - share
+            add(trial.x, back, step)
+            add(trial.assumed, back, axial_step)
+            share += back
         scale = force_scale(frame, ramp.loading, trial)
-        if ramp.strains or iteration == 1 or not dot(ahead.load, ahead.load):
+        stale = ramp.kind == STRAINING or (ramp.kind == ON_SPANS and iteration % 4 == 1)
+        if stale or not dot(ahead.load, ahead.load):
             nudge = 1e-6 * max(abs(factor), least)
             assign(nudged.x, 1.0, trial.x)
             assign(nudged.assumed, 1.0, trial.assumed)
-            _apply(frame.pattern.status, ramp, factor + nudge, nudged.x)
+            _apply(status, ramp, factor + nudge, nudged.x)
             evaluate(frame, ramp.loading, LARGE_DISPLACEMENT, history, nudged)
             for i in range(len(step)):
                 ahead.load[i] = (trial.residual[i] - nudged.residual[i]) / nudge
@@ -339,7 +374,7 @@ def correct(
             assign(work.vectors[0], 1.0, ahead.load)
             assign(ahead.axial, 1.0, ahead.load_axial)
             _solve(frame, trial, work, rank, ahead.tangent, ahead.axial)
-            if ramp.strains:
+            if ramp.kind == STRAINING:
                 add(ahead.tangent, 1.0, work.vectors[2])
         assign(work.vectors[0], -1.0, trial.residual)
         for e in range(m):
@@ -349,12 +384,20 @@ def correct(
         add(step, change, ahead.tangent)
         add(predicted, change, ahead.axial)
         add(predicted, 1.0, trial.assumed)
-        if not size_of(step, len(frame.pattern.order), frame.extent) < 10:
+        if not (
+            size_of(step, len(frame.pattern.order), frame.extent) < 10 and dot(predicted, predicted) < inf
+        ):
             break
         error = relative_error(frame, trial, step, predicted, scale, 0.0)
         error = max(error, abs(change) / max(abs(factor), least))
-        if converged(error, previous):
+        if error <= effort.tolerance or converged(error, previous):
             return factor, negative, rank
+        if iteration >= effort.search_from and error > 1e-7:
+            downhill = change * _work(status, step, ahead.load) - _work(status, step, trial.residual)
+        else:
+            downhill = 0.0
+        for e in range(m):
+            axial_step[e] = predicted[e] - trial.assumed[e]
         add(trial.x, 1.0, step)
         assign(trial.assumed, 1.0, predicted)
         factor, previous = factor + change, error

@@ -7,7 +7,7 @@ shares `hardening` and 1 - `hardening`, which is linear kinematic hardening.
 
 from math import copysign, sqrt
 
-from fem.kernels.compiling import inline, reduction, subroutine
+from fem.kernels.compiling import inline, reduction
 from fem.kernels.records import FIBRES, Floats, Inelastic, Matrix, Station
 
 # A hinge keeps its whole plastic moment up to this share of the squash load.
@@ -32,24 +32,27 @@ def _sum_fibres(
     return axial, moment, k00, k01, k11, flowing
 
 
-@inline
-def _fibres(law: Inelastic, fibres: Matrix, s: Station, plastic: Floats, accept: bool) -> None:
-    first, stop, limit = law.first_fibre, law.first_fibre + law.size, law.yield_strain
-    distance, area, residual = fibres[0][first:stop], fibres[1][first:stop], fibres[2][first:stop]
-    s.axial, s.moment, s.k00, s.k01, s.k11, s.flowing = _sum_fibres(
-        distance, area, residual, plastic, (s.strain, s.curvature, limit)
-    )
-    if accept:
-        extent = 0.0
-        for i in range(len(area)):
-            trial = s.strain - distance[i] * s.curvature + residual[i] - plastic[i]
-            plastic[i] += trial - min(max(trial, -limit), limit)
-            extent += area[i] * (plastic[i] != 0)
-        s.extent = extent
+@reduction
+def _flow(
+    distance: Floats, area: Floats, residual: Floats, plastic: Floats, s: tuple[float, float, float]
+) -> float:
+    """Update the plastic strains, and return the area that has any."""
+    (strain, curvature, limit), extent = s, 0.0
+    for i in range(len(area)):
+        trial = strain - distance[i] * curvature + residual[i] - plastic[i]
+        kept = plastic[i] + (trial - limit if trial > limit else trial + limit if trial < -limit else 0.0)
+        plastic[i], extent = kept, extent + (area[i] if kept != 0 else 0.0)
+    return extent
 
 
 @inline
-def _hinge(law: Inelastic, s: Station, plastic: Floats, accept: bool) -> None:
+def _own(law: Inelastic, fibres: Matrix) -> tuple[Floats, Floats, Floats]:
+    first, stop = law.first_fibre, law.first_fibre + law.size
+    return fibres[0][first:stop], fibres[1][first:stop], fibres[2][first:stop]
+
+
+@inline
+def _hinge(law: Inelastic, s: Station, plastic: Floats) -> None:
     """The nearest point of a hexagon: a flat top, and straight sides from there to the squash load."""
     axial, moment = s.strain - plastic[0], s.curvature - plastic[1]
     n, m, top, corner = abs(axial), abs(moment), law.yield_curvature, HARMLESS_AXIAL * law.yield_strain
@@ -68,20 +71,40 @@ def _hinge(law: Inelastic, s: Station, plastic: Floats, accept: bool) -> None:
             n, m = (corner, top) if along <= 0 else (law.yield_strain, 0.0)
             s.k00, s.k11, s.flowing = 0.0, 0.0, 3.0
     s.axial, s.moment = copysign(n, axial), copysign(m, moment)
-    if accept:
-        plastic[0], plastic[1], s.extent = s.strain - s.axial, s.curvature - s.moment, 1.0
 
 
-@subroutine
-def section_forces(law: Inelastic, fibres: Matrix, s: Station, plastic: Floats, accept: bool) -> None:
-    """Set a station's forces and tangent. To `accept` them updates its `plastic` strains and its extent."""
-    if not s.extent and abs(s.strain) + abs(s.curvature) * law.reach < law.elastic_range:
+@inline
+def is_elastic(law: Inelastic, strain: float, curvature: float) -> bool:
+    """Whether a section that has never yielded is sure not to."""
+    within: bool = abs(strain) + abs(curvature) * law.reach < law.elastic_range
+    return within
+
+
+@inline
+def section_forces(law: Inelastic, fibres: Matrix, s: Station, plastic: Floats) -> None:
+    """Set a station's forces and tangent, from the `plastic` strains of the last accepted state."""
+    if not s.extent and is_elastic(law, s.strain, s.curvature):
         s.axial, s.moment, s.k00, s.k01, s.k11, s.flowing = s.strain, s.curvature, 1.0, 0.0, 1.0, 0.0
         return
     if law.kind == FIBRES:
-        _fibres(law, fibres, s, plastic, accept)
+        distance, area, residual = _own(law, fibres)
+        s.axial, s.moment, s.k00, s.k01, s.k11, s.flowing = _sum_fibres(
+            distance, area, residual, plastic, (s.strain, s.curvature, law.yield_strain)
+        )
     else:
-        _hinge(law, s, plastic, accept)
+        _hinge(law, s, plastic)
     hard, soft = law.hardening, 1 - law.hardening
     s.axial, s.moment = soft * s.axial + hard * s.strain, soft * s.moment + hard * s.curvature
     s.k00, s.k01, s.k11 = soft * s.k00 + hard, soft * s.k01, soft * s.k11 + hard
+
+
+@inline
+def accept(law: Inelastic, fibres: Matrix, s: Station, plastic: Floats) -> None:
+    """Update the `plastic` strains and the extent of a station that is yielding."""
+    if law.kind == FIBRES:
+        distance, area, residual = _own(law, fibres)
+        s.extent = _flow(distance, area, residual, plastic, (s.strain, s.curvature, law.yield_strain))
+    else:
+        per_soft = 1 / (1 - law.hardening)
+        plastic[0], plastic[1] = (s.strain - s.axial) * per_soft, (s.curvature - s.moment) * per_soft
+        s.extent = 1.0

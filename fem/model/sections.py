@@ -31,6 +31,12 @@ MOST_POINTS = 200
 _MAY_BE_ZERO = ("mass", "density", "Cw", "shear_centre", "radius", "rear_lip", "hardening", "residual_stress")
 _NOT_SIZES = ("shape", "axis", "points", "holes", "expansion", "poisson", "_computed", "_units")
 _OF_SHAPE = (*DIMENSIONS, "holes", "axis", "density")
+_RESISTANCES = ("squash_load", "plastic_moment")
+_BY_AXIS = (
+    ("I", "I_cross"),
+    ("local_moment", "cross_local_moment"),
+    ("distortional_moment", "cross_distortional_moment"),
+)
 _FROM_SHAPE: Any = None
 
 
@@ -89,6 +95,8 @@ class Section(Displayed):
     distortional_load: float | None = None
     local_moment: float | None = None
     distortional_moment: float | None = None
+    cross_local_moment: float | None = None
+    cross_distortional_moment: float | None = None
 
     yield_stress: float | None = None
     hardening: float = 0.0
@@ -113,8 +121,6 @@ class Section(Displayed):
             raise InputError(f"poisson must be at least 0 and below 0.5, not {self.poisson:g}")
         computed = self._from_shape() if self.shape is not None else self._without_shape()
         computed.setdefault("mass", 0.0)
-        if self.yield_stress:
-            computed["squash_load"] = self.yield_stress * (self.A or computed["A"])
         own["_computed"] = {key: value for key, value in computed.items() if own[key] is None}
         own.update(self._computed)
         if self.shear_area is not None and self.G is None:
@@ -128,7 +134,8 @@ class Section(Displayed):
                 raise InputError(f"{key} needs a shape: one of {', '.join(SHAPES)}")
         if self.A is None:
             raise InputError("this key is required, unless the section has a shape", "A")
-        return {} if self.poisson is None else {"G": self.E / (2 + 2 * self.poisson)}
+        computed = {"squash_load": self.yield_stress * self.A} if self.yield_stress else {}
+        return computed if self.poisson is None else computed | {"G": self.E / (2 + 2 * self.poisson)}
 
     def _from_shape(self) -> dict[str, float]:
         vars(self).update(
@@ -151,9 +158,11 @@ class Section(Displayed):
                 density = STEEL_DENSITY * units.metres**4 / units.newtons
         computed["mass"] = (density or 0.0) * shape.mean_area
         if self.yield_stress:
-            # As the fibres have it, which are stretched to a typed A or I.
-            stretch = ((self.A or whole.A) / whole.A * (self.I or inertias[0]) / inertias[0]) ** 0.5
-            computed["plastic_moment"] = self.yield_stress * stretch * shape.plastic_modulus(self._axis)
+            # A typed A or I may say that there is less steel than the shape has, but cannot add any.
+            area = min((self.A or whole.A) / whole.A, 1.0)
+            share = (area * min((self.I or inertias[0]) / inertias[0], 1.0)) ** 0.5
+            computed["squash_load"] = self.yield_stress * area * whole.A
+            computed["plastic_moment"] = self.yield_stress * share * shape.plastic_modulus(self._axis)
         return computed
 
     def _check_yielding(self) -> None:
@@ -181,6 +190,10 @@ class Section(Displayed):
             given.pop("mass", None)
         return given | ({"holes": [row._asdict() for row in self.holes]} if self.holes else {})
 
+    def is_typed(self, key: str) -> bool:
+        """Whether that property was given, and not computed."""
+        return key not in self._computed and getattr(self, key) is not None
+
     @property
     def geometry(self) -> Shape | None:
         """Its shape, with the `gross`, `net` and `reduced` properties; None if it has only numbers."""
@@ -193,15 +206,22 @@ class Section(Displayed):
         """The same in a known system of units, where a steel shape has a mass without a `density`."""
         return replace(self, _units=units) if self.shape and units != self._units else self
 
+    def softened(self, share: float) -> "Section":
+        """The same with that share of its axial stiffness, as in flexible brackets, and all its strength."""
+        return replace(
+            self,
+            A=share * self.A,
+            _computed={key: value for key, value in self._computed.items() if key not in _RESISTANCES},
+        )
+
     def turned(self) -> "Section":
-        """The same for bending about its other axis. Typed moments hold for one axis, and are dropped."""
+        """The same for bending about its other axis. A typed plastic moment or shear area is dropped."""
         if self.I_cross is None:
             raise InputError("a section needs a shape or I_cross to be bent about its other axis")
         typed = self.typed
-        changes: dict[str, Any] = dict.fromkeys(
-            ("plastic_moment", "local_moment", "distortional_moment", "shear_area")
-        )
-        changes |= {"I": typed.get("I_cross"), "I_cross": typed.get("I")}
+        changes: dict[str, Any] = {"plastic_moment": None, "shear_area": None}
+        for one, other in _BY_AXIS:
+            changes |= {one: typed.get(other), other: typed.get(one)}
         return replace(self, **changes, axis=self.shape and AXES[self.axis != "cross"])
 
     def fibres(self) -> Fibres | None:

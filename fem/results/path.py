@@ -11,7 +11,7 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.discrete.state import State
 from fem.display import Displayed
-from fem.errors import InputError
+from fem.errors import InputError, listed
 from fem.files.text import FilePath, write_text
 from fem.kernels.path import Branches
 from fem.model.frame import DIRECTIONS, Model
@@ -41,6 +41,7 @@ class Snapshot(NamedTuple):
     branches: Branches
     aimed: float
     history: Floats
+    jumped: bool
 
     @classmethod
     def of(cls, point: Point) -> "Snapshot":
@@ -52,6 +53,7 @@ class Snapshot(NamedTuple):
             point.arrays.branches,
             point.aimed,
             point.arrays.trial.history,
+            point.jumped,
         )
 
 
@@ -91,6 +93,11 @@ class LoadPath(Displayed):
         self.above_critical = limit_factor is not None and limit_factor > _ABOVE_CRITICAL * critical
         self.inelastic, self._notes = path.structure.inelastic is not None, notes + (_MECHANISM,) * mechanism
         self.mechanism = mechanism
+        if jumps := [str(step) for step, snapshot in enumerate(snapshots) if snapshot.jumped]:
+            self._notes += (
+                f"Past the limit, on the way to step {listed(jumps, 4)}, the frame snaps even if a stiff "
+                "jack loads it. The path goes on from where it comes to rest, and leaves out the impact.",
+            )
         if self.max_factor > _ABOVE_CRITICAL * critical:
             self._notes += (
                 f"The {'limit is' if self.above_critical else 'path rises'} above the critical factor of "
@@ -130,7 +137,8 @@ class LoadPath(Displayed):
         return Steps(self._path.structure, self.factors, histories, self._between)
 
     def _state(self, step: int) -> State:
-        return self._path.state(*self._snapshots[step][:4])
+        snapshot = self._snapshots[step]
+        return self._path.state(*snapshot[:4], snapshot.history)
 
     def _between(self, step: int, factor: float) -> Floats | None:
         state = self._state(step)

@@ -152,8 +152,6 @@ def yielding_notes(state: State) -> tuple[str, ...]:
     stations = inelastic.stations(state.trial.history)
     return (
         *_missing_data(state.structure),
-        *_beyond_shape(state.structure),
-        *_shared_loads(state.structure, inelastic),
         *_thin_walls(state.structure, inelastic, stations),
         *_beyond_hinges(state.structure, inelastic, stations),
     )
@@ -187,40 +185,6 @@ def _missing_data(structure: Structure) -> Iterator[str]:
         )
 
 
-def _beyond_shape(structure: Structure) -> Iterator[str]:
-    """Fibres are stretched to a typed A or I, and a greater one adds steel that is not there."""
-    model = structure.mesh.model
-    for index, (name, section) in enumerate(model.sections.items()):
-        if not (section.yield_stress and section.geometry and index in model.members["section"]):
-            continue
-        whole = {
-            "squash_load": section.geometry.gross.A,
-            "plastic_moment": section.geometry.plastic_modulus(section.axis or "main", "gross"),
-        }
-        shares = (getattr(section, key) / size for key, size in whole.items() if key not in section.typed)
-        if (share := max(shares, default=0.0) / section.yield_stress) > 1.02:
-            yield (
-                f"The typed A or I of section {name!r} makes it {share:.3g} times as strong as its shape. "
-                "The real frame may carry less."
-            )
-
-
-def _shared_loads(structure: Structure, inelastic: InelasticElements) -> Iterator[str]:
-    """A bar has one axial force, which is the mean of the true one if a load acts along it."""
-    model = structure.mesh.model
-    spans = model.coordinates[model.members["second"]] - model.coordinates[model.members["first"]]
-    pulled = []
-    for table, keys in ((model.loads.line, ("wx", "wy")), (model.loads.point, ("fx", "fy"))):
-        member, load = table["member"], np.column_stack([table[key] for key in keys])
-        along = np.abs((load * spans[member]).sum(1)) / model.lengths[member]
-        pulled.append(member[along > 0.01 * np.hypot(*load.T)])
-    if len(bars := np.intersect1d(np.concatenate(pulled), inelastic.member[inelastic.bar])):
-        yield (
-            f"Span loads along {_members(structure, bars)} go to the nodes, so only the mean axial force "
-            "is held to the squash load. The real frame may carry less."
-        )
-
-
 def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
     """Compression and bending each use their share of the stress at which the walls buckle."""
     model = structure.mesh.model
@@ -232,8 +196,11 @@ def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: St
             continue
         fibres = section.fibres()
         edges = fibres.edge_distance / np.sqrt((section.I or 0.0) / section.A) if fibres else np.zeros(1)
-        axial = -section.E * stations.axial[own].ravel()
-        stress = axial + section.E * np.outer(stations.moment[own], edges).max(1)
+        # Fibres have a modulus of their own where a stiffness is typed.
+        of_fibres = (section.yield_stress or 0.0) / inelastic.laws["yield_strain"][own]
+        modulus = np.where(inelastic.sudden[own], section.E, of_fibres)[:, None]
+        axial = -(modulus * stations.axial[own]).ravel()
+        stress = axial + np.outer(modulus * stations.moment[own], edges).max(1)
         squeezed = np.clip(axial / np.maximum(stress, 1e-300), 0, 1)
         critical = 1 / (
             squeezed / (in_compression or np.inf) + (1 - squeezed) / (in_bending or np.inf) + 1e-300

@@ -9,8 +9,9 @@ import numpy as np
 from fem.arrays import Floats
 from fem.shapes.centreline import Strips
 
-_GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
-_WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
+_GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0]).reshape(3, 1, 1, 1)
+_WEIGHTS = np.array([5.0, 8.0, 5.0]).reshape(3, 1, 1, 1) / 18
+_NEXT = [1, 2, 3, 0]
 
 
 @dataclass(frozen=True)
@@ -44,25 +45,23 @@ def turned(cells: Floats) -> Floats:
 
 
 def layer_moments(cells: Floats, bounds: Floats) -> Floats:
-    """(layers, 4): ∫ yᵏ dA for k = 0 to 3 between each pair of `bounds` on y, by Green's theorem.
+    """(4, cells, layers): ∫ yᵏ dA for k = 0 to 3 between each pair of `bounds` on y, by Green's theorem.
 
-    `cells` is (polygons, corners, 2), anticlockwise.
+    `cells` is (cells, 4, 2), anticlockwise.
     """
-    (x0, y0), (x1, y1) = cells.reshape(-1, 2).T, np.roll(cells, -1, axis=1).reshape(-1, 2).T
+    (x0, y0), (x1, y1) = (each.T[:, :, :, None] for each in (cells, cells[:, _NEXT]))
     slope = (x1 - x0) / np.where(y1 == y0, 1.0, y1 - y0)
-    low, high = (np.clip(y, bounds[:-1, None], bounds[1:, None]) for y in (y0, y1))
-    y = low[..., None] + (high - low)[..., None] * _GAUSS
-    weighted = (x0[:, None] + slope[:, None] * (y - y0[:, None])) * (high - low)[..., None] * _WEIGHTS
+    low, high = (np.minimum(np.maximum(y, bounds[:-1]), bounds[1:]) for y in (y0, y1))
+    y = low + (high - low) * _GAUSS
+    weighted = (x0 + slope * (y - y0)) * (high - low) * _WEIGHTS
     squared = weighted * y * y
-    return np.column_stack([each.sum((1, 2)) for each in (weighted, weighted * y, squared, squared * y)])
+    return np.array([weighted, weighted * y, squared, squared * y]).sum((1, 2))
 
 
 def properties_of(cells: Floats) -> Properties:
     """The exact properties of anticlockwise polygons."""
     origin = cells[0, 0]
-    (x0, y0), (x1, y1) = (
-        np.reshape(each - origin, (-1, 2)).T for each in (cells, np.roll(cells, -1, axis=1))
-    )
+    (x0, y0), (x1, y1) = ((each - origin).reshape(-1, 2).T for each in (cells, cells[:, _NEXT]))
     cross = x0 * y1 - x1 * y0
     area = cross.sum() / 2
     x, y = cross @ (x0 + x1) / (6 * area), cross @ (y0 + y1) / (6 * area)
@@ -80,13 +79,12 @@ def properties_of(cells: Floats) -> Properties:
 def plastic_axis(cells: Floats) -> float:
     """The y that halves the area."""
     low, high = float(cells[..., 1].min()), float(cells[..., 1].max())
-    base, half = low, layer_moments(cells, np.array([low, high]))[0, 0] / 2
-    at = (low + high) / 2
+    bottom, top, at = low, high, (low + high) / 2
     for _ in range(40):
-        excess = layer_moments(cells, np.array([base, at]))[0, 0] - half
-        if abs(excess) < 1e-6 * half:
+        below, above = layer_moments(cells, np.array([bottom, at, top]))[0].sum(0)
+        if abs(below - above) < 1e-6 * (below + above):
             break
-        low, high = (low, at) if excess > 0 else (at, high)
+        low, high = (low, at) if below > above else (at, high)
         at = (low + high) / 2
     return at
 
@@ -94,7 +92,7 @@ def plastic_axis(cells: Floats) -> float:
 def plastic_modulus(cells: Floats) -> float:
     """∫ |y| dA about the line that halves the area."""
     cells = cells - [0.0, plastic_axis(cells)]
-    below, above = layer_moments(cells, np.array([cells[..., 1].min(), 0.0, cells[..., 1].max()]))[:, 1]
+    below, above = layer_moments(cells, np.array([cells[..., 1].min(), 0.0, cells[..., 1].max()]))[1].sum(0)
     return float(above - below)
 
 

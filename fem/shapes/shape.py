@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, read_only
 from fem.errors import InputError
 from fem.shapes import folded
 from fem.shapes.centreline import Centreline, Holes, Strips, Thinning, cells_of
@@ -93,13 +93,14 @@ class Shape:
         elif holes:
             raise InputError(f"holes need a shape folded from a sheet, which {name!r} is not")
 
+    @_kept
     def cells(self, thinning: Thinning = "global", axis: str = "main") -> Floats:
         """(cells, 4, 2): anticlockwise quadrilaterals that fill it, turned so that `axis` lies along x."""
+        if axis == "cross":
+            return read_only(turned(self.cells(thinning)))
         if isinstance(self.outline, Centreline):
-            cells = cells_of(self._fine(thinning))
-        else:
-            cells = self.outline.cells()
-        return turned(cells) if axis == "cross" else cells
+            return read_only(cells_of(self._fine(thinning)))
+        return read_only(self.outline.cells())
 
     @_kept
     def _fine(self, thinning: Thinning) -> Strips:
@@ -117,6 +118,11 @@ class Shape:
     @cached_property
     def reduced(self) -> Properties:
         return properties_of(self.cells("global")) if self.holes else self.gross
+
+    @cached_property
+    def distortional(self) -> Properties:
+        """With the strips of its holes thinned as for distortional buckling."""
+        return properties_of(self.cells("distortional")) if self.holes else self.gross
 
     @property
     def mean_area(self) -> float:
@@ -148,23 +154,19 @@ class Shape:
     def plastic_modulus(self, axis: str = "main", thinning: Thinning = "global") -> float:
         return plastic_modulus(self.cells(thinning, axis))
 
+    @_kept
     def fibres(self, axis: str, residual: float) -> Fibres:
         """`residual` is the peak of the residual stress, which only an I-section has."""
-        centroid = np.array(self.reduced.centroid)
+        cells = self.cells() - self.reduced.centroid
+        cells = turned(cells) if axis == "cross" else cells
         if residual and isinstance(self.outline, ISection):
-            zones, x, y = self.outline.zones(), self.outline.width / 2, self.outline.depth / 2
-            face = self.outline.web_thickness / 2
-            edges = np.array(
-                [[x, y, -1], [0, y, 1], [face, y - self.outline.flange_thickness, 1], [face, 0, -1]]
-            )
-            reach = edges[:, int(axis == "main")]
-            edge, edge_stress = np.append(reach, -reach), np.tile(edges[:, 2], 2)
+            stress, (edges, edge_stress) = self.outline.residual(), self.outline.first_to_yield()
+            edge = edges[:, int(axis == "main")]
         else:
-            zones = [(self.cells() - centroid, 0.0)]
-            reach = zones[0][0][..., int(axis == "main")]
-            edge, edge_stress = np.array([reach.min(), reach.max()]), np.zeros(2)
-        distance, area, stress = layers([(turned(c) if axis == "cross" else c, each) for c, each in zones])
-        return Fibres(distance, area, residual * stress, edge, residual * edge_stress)
+            stress, edge_stress = np.zeros(len(cells)), np.zeros(2)
+            edge = np.array([cells[..., 1].min(), cells[..., 1].max()])
+        found = (*layers(cells, residual * stress), edge, residual * edge_stress)
+        return Fibres(*map(read_only, found))
 
     @property
     def closed(self) -> bool:

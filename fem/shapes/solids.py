@@ -16,8 +16,15 @@ FLANGE_STEPS, WEB_STEPS = 8, 5
 FILLET_FACETS = 32
 
 
-def _block(left: float, right: float, bottom: float, top: float) -> Floats:
-    return np.array([[[left, bottom], [right, bottom], [right, top], [left, top]]])
+def _steps(count: int) -> Floats:
+    return np.arange(count + 1) / count
+
+
+def _blocks(
+    left: Floats | float, right: Floats | float, bottom: Floats | float, top: Floats | float
+) -> Floats:
+    corners = np.broadcast_arrays(left, bottom, right, bottom, right, top, left, top)
+    return np.array(corners, float).T.reshape(-1, 4, 2)
 
 
 def _four_ways(cells: Floats) -> Floats:
@@ -33,7 +40,7 @@ class Rectangle:
     width: float
 
     def cells(self) -> Floats:
-        return _block(-self.width / 2, self.width / 2, -self.depth / 2, self.depth / 2)
+        return _blocks(-self.width / 2, self.width / 2, -self.depth / 2, self.depth / 2)
 
     def torsion(self) -> Torsion:
         """Saint-Venant's series, for half-sides a ≤ b."""
@@ -72,26 +79,33 @@ class ISection:
         return self.depth / 2 - self.flange_thickness
 
     def cells(self) -> Floats:
-        return np.concatenate([cells for cells, _ in self.zones()])
+        """Steps across the flanges, steps along the web, and the fillets, in each quarter."""
+        clear, face = self._clear, self.web_thickness / 2
+        across, up = _steps(FLANGE_STEPS) * self.width / 2, _steps(WEB_STEPS) * clear
+        cells = [_blocks(across[:-1], across[1:], clear, self.depth / 2), _blocks(0, face, up[:-1], up[1:])]
+        if self.radius:
+            angles = _steps(FILLET_FACETS) * np.pi / 2
+            fan = np.full((FILLET_FACETS, 4, 2), [face, clear])
+            arc = self.radius * np.array([1 - np.cos(angles), np.sin(angles) - 1]).T
+            fan[:, 1] += arc[:-1]
+            fan[:, 2] += arc[1:]
+            cells.append(fan)
+        return _four_ways(np.concatenate(cells))
 
-    def zones(self) -> list[tuple[Floats, float]]:
-        """Cells, with their residual stress as a share of its peak, tension positive.
+    def residual(self) -> Floats:
+        """The residual stress of each cell as a share of its peak, tension positive.
 
         It is linear from -1 at the flange tips and mid-web to 1 where they meet. The fillets have none, so
         that each plate is in balance by itself.
         """
-        clear, face, zones = self._clear, self.web_thickness / 2, []
-        for near, far in pairwise(np.linspace(0, 1, FLANGE_STEPS + 1).tolist()):
-            block = _block(near * self.width / 2, far * self.width / 2, clear, self.depth / 2)
-            zones.append((block, 1 - near - far))
-        for near, far in pairwise(np.linspace(0, 1, WEB_STEPS + 1).tolist()):
-            zones.append((_block(0, face, near * clear, far * clear), near + far - 1))
-        if self.radius:
-            angles = np.linspace(0, np.pi / 2, FILLET_FACETS + 1)
-            arc = [face, clear] + self.radius * np.column_stack([1 - np.cos(angles), np.sin(angles) - 1])
-            root = np.broadcast_to([face, clear], arc[1:].shape)
-            zones.append((np.stack([root, arc[:-1], arc[1:], root], axis=1), 0.0))
-        return [(_four_ways(cells), stress) for cells, stress in zones]
+        flange, web = ((2 * np.arange(count) + 1) / count - 1 for count in (FLANGE_STEPS, WEB_STEPS))
+        return np.tile(np.concatenate([-flange, web, np.zeros(FILLET_FACETS * bool(self.radius))]), 4)
+
+    def first_to_yield(self) -> tuple[Floats, Floats]:
+        """(8, 2): the points at which its residual stress peaks; and their shares of that peak."""
+        x, y, face = self.width / 2, self.depth / 2, self.web_thickness / 2
+        points = np.array([[x, y], [0, y], [face, self._clear], [face, 0]])
+        return np.concatenate([points, -points]), np.tile([-1.0, 1.0, 1.0, -1.0], 2)
 
     def torsion(self) -> Torsion:
         """J by El Darwish and Johnston's formula; and Cw of the flanges alone, as steel tables give it."""

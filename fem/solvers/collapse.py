@@ -10,6 +10,8 @@ from fem.solvers.continuation import Continuation, Point
 
 # A section is a pin from this share of its plastic resistance, and is then this many times as flexible.
 _PIN, _FLEXIBLE = 0.998, 1e8
+# No section is a pin until this much of it has yielded.
+_WIDE = 0.5
 # A frame with a hinge is as good as a mechanism if it moves this much further under this much more load.
 _FURTHER, _LEVEL = 0.2, 2e-3
 
@@ -22,7 +24,7 @@ class MechanismTest:
     """
 
     def __init__(self, path: Continuation, inelastic: InelasticElements) -> None:
-        self._path, self._inelastic = path, inelastic
+        self._path, self.inelastic = path, inelastic
         self._known: dict[bytes, bool] = {}
         self._level = (0.0, 0.0)
 
@@ -35,17 +37,16 @@ class MechanismTest:
             self._level = step.factor, step.size
         if step.size <= (1 + _FURTHER) * self._level[1]:
             return False
-        stations = self._inelastic.stations(point.arrays.trial.history)
-        return bool(self._inelastic.utilisation(stations, full=True).max() >= HINGE)
+        stations = self.inelastic.stations(point.arrays.trial.history)
+        return bool(self.inelastic.utilisation(stations, full=True).max() >= HINGE)
 
     def formed(self, point: Point) -> bool:
         """Whether the frame at this point is a mechanism."""
-        step, trial, inelastic = point.step, point.arrays.trial, self._inelastic
-        if not step.flowing:
+        step, trial, inelastic = point.step, point.arrays.trial, self.inelastic
+        if step.extent <= _WIDE:
             return False
         stations = inelastic.stations(trial.history)
-        if not (among := (stations.extent * (stations.flowing > 0)).max(1) > 0.5).any():
-            return False
+        among = (stations.extent * (stations.flowing > 0)).max(1) > _WIDE
         used = inelastic.utilisation(stations, full=True, among=among)
         pins = (used >= _PIN) & (stations.flowing > 0) & ~inelastic.hardens[:, None]
         if not pins.any():
@@ -61,7 +62,7 @@ class MechanismTest:
 
     def _moves(self, point: Point, hinges: Flags, squashed: Flags, slipping: Flags) -> bool:
         """With pins at these stations, along these elements, and in these joints."""
-        structure, index, trial = self._path.structure, self._inelastic.index, point.arrays.trial
+        structure, index, trial = self._path.structure, self.inelastic.index, point.arrays.trial
         elastic, elements = self._path.initial.factors.stiffness, structure.mesh.elements
         tangents, springs = elastic.elements.copy(), elastic.springs.copy()
         released = np.union1d(structure.joint_springs[slipping], structure.axial.start + index[squashed])
@@ -91,9 +92,9 @@ class MechanismTest:
         moments = ends.reshape(2, -1).T[own] @ shares.T
         turns, slips = give * moments, pinned.stretch(x)[released]
         in_pins = (turns * moments).sum() + springs[released] @ slips**2
-        units = (elements["EI"][index] / self._inelastic.laws["gyration"])[:, None]
+        units = (elements["EI"][index] / self.inelastic.laws["gyration"])[:, None]
         work = np.append(
-            turns * (self._inelastic.stations(trial.history).moment * units)[hinged],
+            turns * (self.inelastic.stations(trial.history).moment * units)[hinged],
             trial.force[released] * slips,
         )
         return bool(in_pins > 0.99 * (forces @ x) > 0 and work.sum() > 0.98 * np.abs(work).sum())

@@ -12,16 +12,21 @@ from fem.discrete.state import State, on_supports
 from fem.discrete.stiffness import room_for_factors
 from fem.kernels import path as kernels
 from fem.kernels.assembly import nearly_singular
+from fem.kernels.inelastic import activity, start_from
 from fem.kernels.ldl import SINGULAR
 from fem.kernels.records import JOINT_STATE, Loading, Trial
 from fem.model.loads import Factors
-from fem.solvers.descent import descend
+from fem.solvers.descent import Driven, descend
 from fem.solvers.events import branches_of
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 
 # A frame that turns further than this as it snaps has collapsed, whatever holds it there.
 _FURTHEST_SNAP = 0.25
+# A driven frame has snapped if it moves by this share of its displacements.
+_JUMP = 0.05
+# Joints alone seldom need a line search. Along the arc, fibres may keep an error that moves no peak.
+_ELASTIC, _YIELDING, _ARC_TOLERANCE = kernels.Effort(12, 3, 0.0), kernels.Effort(16, 0, 0.0), 1e-7
 
 
 class Step(NamedTuple):
@@ -33,6 +38,7 @@ class Step(NamedTuple):
     lost_slip: what a joint that turned to unloading may have slipped first, over its elastic deformation.
     dips: the frame would be unstable with each joint as soft as it was anywhere in the step.
     spread, flowing: numbers of sections in which other fibres are yielding than before, and in which any are.
+    extent: the most of its area that one of those has yielded.
     """
 
     length: float
@@ -49,19 +55,21 @@ class Step(NamedTuple):
     dips: bool = False
     spread: int = 0
     flowing: int = 0
+    extent: float = 0.0
 
 
 @dataclass
 class Point:
     """An equilibrium, reached by `step` from the joint history `before`.
 
-    aimed: the rise in the factor that was predicted for that step.
+    aimed: the rise in the factor that was predicted for that step. jumped: the frame snapped on the way.
     """
 
     step: Step
     arrays: kernels.Point
     before: Floats
     aimed: float = 0.0
+    jumped: bool = False
 
     @property
     def factor(self) -> float:
@@ -93,6 +101,8 @@ class Continuation:
         self.initial, self.structure, self.scale = initial, initial.structure, scale
         self._held, self._added = held, total - held
         self.perturbed = False
+        self._exact = _YIELDING if self.structure.inelastic else _ELASTIC
+        self._along_arc = self._exact._replace(tolerance=_ARC_TOLERANCE * bool(self.structure.inelastic))
 
     def __getstate__(self) -> dict[str, object]:
         """A copy of the ramp would not share its memory, so it is built again."""
@@ -101,13 +111,17 @@ class Continuation:
     def loading(self, factor: float) -> Loading:
         return self.structure.loading(self._held + factor * self._added)
 
-    def state(self, factor: float, x: Floats, assumed: Floats, before: Floats) -> State:
+    def state(self, factor: float, x: Floats, assumed: Floats, before: Floats, after: Floats) -> State:
+        """The frame at x, coming from the history `before`, with the one `after` as a first guess."""
         loading = self.loading(factor)
+        if self.structure.inelastic:
+            start_from(self.structure.frame.yielding, after)
         x = on_supports(self.structure, x, loading)
         return State(self.structure, loading, "large", x, assumed).evaluated(before)
 
     def state_at(self, point: Point) -> State:
-        return self.state(point.factor, point.x, point.arrays.trial.assumed, point.before)
+        trial = point.arrays.trial
+        return self.state(point.factor, trial.x, trial.assumed, point.before, trial.history)
 
     def step(
         self,
@@ -168,13 +182,30 @@ class Continuation:
         try:
             state = self.state_at(peak)
             if peak.step.flowing:
-                caught = self.at(factor, descend(self.initial, self.loading(factor), state), peak)
+                caught = self.at(factor, descend(self.initial, self.loading, factor, state)[1], peak)
             else:
                 caught = self.at(factor, self.settle(factor, state).state, peak)
         except NoEquilibrium:
             return None
         stable = caught.converged and not caught.step.negative
         return caught if stable and caught.step.drift <= _FURTHEST_SNAP else None
+
+    def drive(self, here: Point, work: float) -> Point | None:
+        """The stable state that the frame settles in once a stiff jack has made the growing load do this much
+        more work, per unit of factor; None if there is none. The tangent there goes on with the jack."""
+        forces = here.arrays.load * ~np.isin(np.arange(len(here.x)), self.structure.held)
+        try:
+            found = descend(
+                self.initial, self.loading, here.factor, self.state_at(here), Driven(forces, work)
+            )
+        except NoEquilibrium:
+            return None
+        if not (point := self.at(*found, here)).converged:
+            return None
+        if forces @ point.arrays.tangent < 0:
+            point.reverse()
+        point.jumped = point.step.drift > _JUMP * point.step.size
+        return point
 
     def along_mode(self, here: Point, length: float) -> list[Point]:
         """Steps to the right and to the left in the softest mode of a point."""
@@ -213,14 +244,14 @@ class Continuation:
         by_load: bool,
         watchful: bool,
     ) -> Step:
-        run, frame, work, history = (
-            self.structure.run,
-            self.structure.frame,
-            self._scratch,
+        run, frame, work = self.structure.run, self.structure.frame, self._scratch
+        history, least, effort = (
             here.trial.history,
+            1e-3 * self.scale,
+            self._exact if by_load else self._along_arc,
         )
         factor, negative, rank = run(
-            kernels.correct, frame, self._ramp, history, factor, 1e-3 * self.scale, by_load, ahead, work
+            kernels.correct, frame, self._ramp, history, factor, least, by_load, effort, ahead, work
         )
         if negative == SINGULAR:
             return Step(length, factor, negative)
@@ -228,8 +259,7 @@ class Continuation:
         dips = (
             found[-1] and watchful and not negative and kernels.factorise(frame, ahead.trial, work, rank) != 0
         )
-        inelastic = self.structure.inelastic
-        sections = inelastic.activity(history, ahead.trial.history) if inelastic else (0, 0)
+        sections = activity(frame.yielding, history, ahead.trial.history) if self.structure.inelastic else ()
         return Step(length, factor, negative, *found[:-1], dips, *sections)
 
     def _trial(self) -> Trial:
@@ -259,16 +289,13 @@ class Continuation:
             self._trial(), room_for_factors(structure), np.empty(joints, JOINT_STATE), branches,
             np.empty(rank, np.int64), np.empty(rank, np.int64), np.empty(rank), np.empty(rank * rank),
             np.empty(structure.unknowns), np.empty((3, structure.unknowns)),
-            np.empty((1, structure.mesh.count)), np.empty((2, joints)),
+            np.empty((2, structure.mesh.count)), np.empty((2, joints)),
         )  # fmt: skip
 
     @cached_property
     def _ramp(self) -> kernels.Ramp:
         base, rate = self.structure.loading(self._held), self.structure.loading(self._added)
-        strains = bool(rate.ground.any() or rate.elements["elongation"].any())
-        if self.structure.inelastic:
-            # What a load on a span does to the nodes changes as the span yields.
-            strains |= any(rate.elements[key].any() for key in ("uniform_x", "uniform_y", "curvature"))
+        kind = self._kind_of(rate)
         # Each element's partial loads are those that grow, followed by those that are held.
         partial, growing = np.concatenate([rate.partial, base.partial]), len(rate.partial)
         if len(partial):
@@ -290,4 +317,15 @@ class Continuation:
         for part in parts:
             views.append(values[at : (at := at + part.nbytes // 8)].view(part.dtype))
         moving = np.flatnonzero(rates)
-        return kernels.Ramp(Loading(*views), values, moving, values[moving], rates[moving], int(strains))
+        return kernels.Ramp(Loading(*views), values, moving, values[moving], rates[moving], kind)
+
+    def _kind_of(self, rate: Loading) -> int:
+        on, inelastic = rate.elements, self.structure.inelastic
+        if rate.ground.any() or on["elongation"].any() or (inelastic and on["curvature"].any()):
+            return kernels.STRAINING
+        # Every field but the first, `partial`, is a load.
+        loaded = on.view(float).reshape(len(on), -1)[:, 1:].any(1)
+        if inelastic and loaded[inelastic.index[inelastic.bar]].any():
+            # A load along a bar takes from the force at which it yields.
+            return kernels.STRAINING
+        return kernels.ON_SPANS if loaded.any() else kernels.ON_NODES

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from itertools import chain
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -21,17 +21,31 @@ _LOG = logging.getLogger("fem")
 
 # Steps are angles.
 _LONGEST, _SHORTEST = 0.05, 1e-11
-_PEAK_ACCURACY, _YIELDED_PEAK_ACCURACY = 1e-6, 2e-5
+_PEAK_ACCURACY, _YIELDED_PEAK_ACCURACY = 1e-6, 5e-5
 # A step that would pass a change in a joint is cut, but to no less than this share.
 _LEAST_SHARE = 0.25
 # A jump of this share of the displacements is no peak; nor is a fall of a balanced frame through this play.
 _NEAR, _PLAY = 0.02, 0.1
 _LOST_SLIP = 1e-3
-_MOST_CUTS = 200
+# Past the peak, a path that goes no further in this many steps is running in circles.
+_MOST_CUTS, _MOST_STALLED = 200, 60
 # Yield may turn the path sharply only in a step as short as this share of the displacements.
 _CORNER = 0.01
 # Once a plastic mechanism has formed, a true peak is waited for while the load rises by this share.
 _PLATEAU, _PLATEAU_ACCURACY = 0.01, 2e-3
+
+
+class Leeway(NamedTuple):
+    """How far a step may be corrected: as a share of its length, and of the factor."""
+
+    drift: float
+    bend: float
+
+
+# On a smooth path; with members that yield; where joints change; on a mesh that will be cut again.
+_SMOOTH, _YIELDING, _KINKED, _ROUGH = Leeway(0.25, 0.01), Leeway(0.75, 0.05), Leeway(2, 0.1), Leeway(2, 0.2)
+# Each step aims to use this share of that.
+_AIM = 0.85
 
 
 class Gauges(NamedTuple):
@@ -68,6 +82,8 @@ class Tracer:
         self.plateau: float | None = None
         self._rising_history, inelastic = start.arrays.trial.history, self._structure.inelastic
         self._rough = False
+        # The displacements at which the load had moved furthest; the greatest size; steps since that grew.
+        self._start, self._furthest, self._largest, self._stalled = start.x, start.x, 0.0, 0
         self._mechanism = MechanismTest(path, inelastic) if inelastic else None
         self.ending, self.broken, self.strain = "", -1, 0.0
         self.pieces = np.zeros(self._structure.mesh.count)
@@ -94,6 +110,10 @@ class Tracer:
 
     def _accept(self, point: Point) -> None:
         self.here, self._scale = point, max(self._scale, abs(point.factor))
+        if self.limit is None or point.arrays.load @ (point.x - self._furthest) > 0:
+            self._furthest = point.x
+        grown = point.step.size > 1.001 * self._largest
+        self._largest, self._stalled = (point.step.size, 0) if grown else (self._largest, self._stalled + 1)
         # Past the peak a coarser mesh will do.
         slack = 1.0 if self.limit is None else 2.0
         self.strain = inspect(self._structure.frame, point.arrays.trial, slack, self.pieces)[0]
@@ -104,7 +124,7 @@ class Tracer:
         if self._mechanism and self.limit is None:
             self._rising_history = point.arrays.trial.history
             # Once a mesh is known to be too coarse, the rest of the climb only shows where else it is.
-            self._rough = point.step.flowing > 0 and bool(self.needed().max() > 1)
+            self._rough = self._rough or self._mechanism.inelastic.too_coarse(self._rising_history)
             if self.plateau is None and (self._mechanism.formed(point) or self._mechanism.stays_level(point)):
                 self.plateau = point.factor
             if self.plateau is not None and point.factor > (1 + _PLATEAU) * self.plateau:
@@ -135,39 +155,53 @@ class Tracer:
         """Whether so short a step could not tell two peaks apart."""
         step = self.here.step
         rise = length * abs(step.slope) / max(abs(step.factor), 1e-3 * self._scale)
-        accuracy = _YIELDED_PEAK_ACCURACY if step.flowing else _PEAK_ACCURACY
-        return length < _SHORTEST or (rise <= accuracy and length <= 1e-3 * step.size)
+        return length < _SHORTEST or (rise <= self._accuracy and length <= 1e-3 * step.size)
 
-    def _follows(self, ahead: Point) -> bool:
-        """Whether the corrected point is near enough to the predicted one to be on the same path."""
+    @property
+    def _accuracy(self) -> float:
+        return _YIELDED_PEAK_ACCURACY if self.here.step.flowing else _PEAK_ACCURACY
+
+    def _straying(self, ahead: Point) -> float:
+        """How far the corrected point is from the predicted one, as a share of what may be allowed on one
+        path. Along a smooth stretch it grows with the step."""
         here, step = self.here, ahead.step
         if not ahead.converged:
-            return False
+            return inf
         bend = abs(step.factor - here.factor - ahead.aimed) / max(abs(here.factor), 0.2 * self._scale)
-        if step.changed or self._rough or (step.spread and step.length <= _CORNER * step.size):
-            return step.drift <= (50 if self._precise(step.length) else 2) * step.length and bend <= 0.1
-        most = 0.03 if self._mechanism else 0.01
-        return (step.drift <= 0.25 * step.length and bend <= most) or step.drift < 2e-6 * step.size
+        if step.changed or (step.spread and step.length <= _CORNER * step.size):
+            most = _KINKED._replace(drift=50) if self._precise(step.length) else _KINKED
+        elif step.drift < 2e-6 * step.size:
+            return 0.0
+        else:
+            most = _ROUGH if self._rough else _YIELDING if self._mechanism else _SMOOTH
+        return max(step.drift / (most.drift * step.length), sqrt(bend / most.bend))
 
-    def _shorten(self, length: float, share: float | None = None) -> None:
+    def _shorten(self, length: float, share: float | None = None, straying: float = inf) -> None:
         """With a `share`, what lies beyond it is to be tried next."""
         self._cuts += 1
         if self._cuts > _MOST_CUTS:
             raise SolutionError(f"the path could not be followed beyond the factor {self.here.factor:.6g}")
         self._rest = 0.0 if share is None else 1.05 * (1 - share) * length
-        self._length = min(length, _LONGEST) * (share or (0.5 if self._cuts < 3 else 0.25))
+        if share is None:
+            share = (
+                0.25 if self._cuts > 2 else 0.5 if straying == inf else min(max(_AIM / straying, 0.2), 0.6)
+            )
+        self._length = min(length, _LONGEST) * share
 
     def _lengthen(self, ahead: Point) -> None:
         step = ahead.step
         growth = 1.0 if self._cuts else 4.0 if step.drift < 0.03 * step.length else 2.0
-        self._length = self._rest or min(max(self._length * min(growth, 1.5), step.length * growth), _LONGEST)
-        self._rest, self._cuts = 0.0, 0
+        length = max(self._length * min(growth, 1.5), step.length * growth)
+        if not step.changed and (straying := self._straying(ahead)):
+            length = min(length, max(_AIM / straying, 0.7) * step.length)
+        self._length, self._rest, self._cuts = self._rest or min(length, _LONGEST), 0.0, 0
 
     def _climb(self) -> Point | None:
         """Try a step below the first peak. None if it is to be tried again, or if the path has ended."""
         here, ahead = self.here, self._step(0.0 if self._cuts > 1 else _LEAST_SHARE)
         step = ahead.step
-        precise, follows = self._precise(step.length), self._follows(ahead)
+        precise, straying = self._precise(step.length), self._straying(ahead)
+        follows = straying <= 1
         if follows and self._breaks_at(ahead):
             return None
         if follows and self._rising(ahead):
@@ -177,10 +211,13 @@ class Tracer:
             self._shorten(step.length)
             return None
         self._unstable = step if follows else self._unstable
-        if not precise:
-            self._shorten(step.length, self._peak_share(ahead) if follows else None)
+        passed = follows and not precise and self._brackets(ahead) and self._keeps_falling(ahead)
+        if not (precise or passed):
+            self._shorten(step.length, self._peak_share(ahead) if follows else None, straying)
             return None
         self._length, self._rest, self._cuts = max(step.length, _NEAR * min(here.step.size, 1.0)), 0.0, 0
+        if passed:
+            return self._peak(ahead)
         return self._rise_past(ahead) or self._branch() or self._peak(ahead if follows else None)
 
     def _hides(self, ahead: Point) -> bool:
@@ -206,15 +243,27 @@ class Tracer:
             return True
         return fall_from_contact(self._path.initial, self._path.state_at(ahead)) is None
 
+    def _brackets(self, ahead: Point) -> bool:
+        """Whether a short step has passed a peak, which its tangents show to be no higher than one end."""
+        step, slope, rise = ahead.step, self.here.step.slope, ahead.factor - self.here.factor
+        if (
+            self._last < inf
+            or step.length > _NEAR * step.size
+            or not step.onward < rise / step.length < slope
+        ):
+            return False
+        highest = slope * (rise - step.onward * step.length) / (slope - step.onward)
+        return highest - max(rise, 0.0) <= self._accuracy * step.factor
+
     def _peak_share(self, ahead: Point) -> float:
         """How far into a step its peak lies, erring short: where the tangents meet, or the slope is zero."""
         step, slope = ahead.step, self.here.step.slope
         if step.onward > 0 and not step.flat:
             first = ahead.arrays.branches["share"].min() if step.changed else 1.0
             return max(0.998 * first, 0.1) if first < 1 else 0.5
-        if not step.changed:
-            return min(max(0.95 * slope / (slope - step.onward), 0.1), 0.95)
         chord = (step.factor - self.here.factor) / step.length
+        if not step.changed:
+            return min(max(0.95 * _summit(slope, chord, step.onward), 0.1), 0.95)
         return min(max(0.998 * (chord - step.onward) / (slope - step.onward), 0.1), 0.998)
 
     def _rise_past(self, ahead: Point) -> Point | None:
@@ -292,21 +341,27 @@ class Tracer:
 
     def _breaks_at(self, ahead: Point) -> bool:
         """If a joint is past its limit, shorten the step or end the path."""
-        frame, step = self._structure.frame, ahead.step
-        if (
-            not self._breaks
-            or (broken := first_broken(frame.laws, frame.joints, ahead.arrays.trial.joints)) < 0
-        ):
+        step = ahead.step
+        if (broken := self._broken(ahead)) < 0:
             return False
         if step.length > max(1e-6 * step.size, _SHORTEST):
             self._shorten(step.length, 0.5)
         else:
-            self.broken, self.limit = broken, self.here.factor if self.limit is None else self.limit
-            self.ending = f"{self._structure.spring_name(broken)} reached its deformation limit"
+            self._break(broken)
         return True
+
+    def _broken(self, point: Point) -> int:
+        frame = self._structure.frame
+        return first_broken(frame.laws, frame.joints, point.arrays.trial.joints) if self._breaks else -1
+
+    def _break(self, spring: int) -> None:
+        self.broken, self.limit = spring, self.here.factor if self.limit is None else self.limit
+        self.ending = f"{self._structure.spring_name(spring)} reached its deformation limit"
 
     def _descend(self) -> Point | None:
         """Try a step beyond the first peak."""
+        if self._stalled > _MOST_STALLED:
+            return self._jump()
         ahead = self._step(_LEAST_SHARE)
         length = ahead.step.length
         others = (self._step(_LEAST_SHARE, normal) for normal in self._normals(ahead))
@@ -315,18 +370,15 @@ class Tracer:
                 return None
             self._lengthen(found)
             return found
-        if length > max(1e-6 * self.here.step.size, _SHORTEST):
+        if length > max(1e-4 * self.here.step.size, _SHORTEST):
             self._shorten(length)
             return None
-        self._length, self._cuts = _NEAR * self.here.step.size, 0
-        if not (found := self._path.snap(self.here) or self._leap()):
-            self.ending = "the iteration did not converge beyond this point"
-        return found
+        return self._jump()
 
     def _goes_on(self, ahead: Point) -> bool:
         step = ahead.step
         corner = ahead.converged and (step.changed or step.spread) and step.drift <= 0.005 * step.size
-        return bool(corner or self._follows(ahead)) and not _unloads(ahead)
+        return bool(corner or self._straying(ahead) <= 1) and not _unloads(ahead)
 
     def _normals(self, failed: Point) -> Iterator[Floats]:
         """Where the path turns sharply, the joint that turns it still deforms steadily: the first to change
@@ -344,17 +396,32 @@ class Tracer:
                 arrays.tangent
             )
 
-    def _leap(self) -> Point | None:
-        """Cross a corner that no short step can turn."""
-        for share in (1e-3, 1e-2, 0.03, 0.1):
-            self._length = share * self.here.step.size
-            ahead = self._step(1.0)
-            for found in chain([ahead], (self._step(1.0, normal) for normal in self._normals(ahead))):
-                if found.converged and found.step.drift <= 0.2 * found.step.size and not _unloads(found):
-                    return found
-        return None
+    def _jump(self) -> Point | None:
+        """Where the path cannot be followed, go where a frame in a stiff testing machine would: to the
+        nearest stable state a little beyond the furthest that the load has moved."""
+        here, load = self.here, self.here.arrays.load
+        self._length, self._cuts, self._stalled = _NEAR * here.step.size, 0, 0
+        behind, whole = max(load @ (self._furthest - here.x), 0.0), abs(load @ (self._furthest - self._start))
+        for share in (2e-3, 2e-2):
+            if whole and (found := self._path.drive(here, behind + share * whole)):
+                break
+        else:
+            found = self._path.snap(here)
+        if not found:
+            self.ending = "the iteration did not converge beyond this point"
+        elif (broken := self._broken(found)) >= 0:
+            self._break(broken)
+        return None if self.ending else found
 
 
 def _unloads(point: Point) -> bool:
     """A stable frame whose load falls is merely unloading, and has left the path."""
     return not (point.step.slope > 0 or point.step.negative or point.step.flat)
+
+
+def _summit(first: float, chord: float, last: float) -> float:
+    """The share of a step at which the cubic with these slopes is level."""
+    bulge = 6 * chord - 3 * (first + last)
+    rate = last - first + bulge
+    below = sqrt(max(rate * rate + 4 * bulge * first, 0.0)) - rate
+    return 2 * first / below if below > 0 else 0.5

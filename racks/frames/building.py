@@ -179,9 +179,7 @@ def with_brackets(model: Model, parts: Parts, sections: Ints, brackets: Floats, 
     for number, (index, factor) in enumerate(exact, 1):
         name = parts.section_names[int(index)]
         section = parts.sections[name]
-        added.append(
-            add_section(model, f"{name} in brackets {number}", replace(section, A=float(factor) * section.A))
-        )
+        added.append(add_section(model, f"{name} in brackets {number}", section.softened(float(factor))))
     result = sections.copy()
     result[flexible] = np.array(added)[kind_of.ravel()]
     return result

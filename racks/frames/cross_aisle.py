@@ -1,6 +1,6 @@
 """The full cross-aisle frame: continuous uprights and pin-ended bracing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -120,8 +120,7 @@ def _brace_section(model: Model, described: CrossAisle) -> str:
     name = described.parts.section_names[described.part("brace")]
     if described.area_factor == 1:
         return name
-    gross = described.parts.sections[name]
-    reduced = replace(gross, A=gross.A * described.area_factor)
+    reduced = described.parts.sections[name].softened(described.area_factor)
     return model.section_names[add_section(model, f"{name} as tested", reduced)]
 
 

@@ -208,23 +208,85 @@ def test_the_commands_let_members_yield(cli, examples, tmp_path):
     assert cli("plot", file, "--show", "buckling", "--inelastic").status == 2
 
 
-@pytest.mark.parametrize(
-    ("typed", "kind", "note"),
-    [
-        ({}, "truss", None),
-        ({}, "tension", "only the mean axial force"),
-        ({"I": 1e-4}, "truss", "1.73 times as strong"),  # the plastic moment goes with √I
-    ],
-)
-def test_a_limit_that_may_be_too_high_says_why(typed, kind, note):
-    model = fem.Model("kN-m")
-    model.add_section(
-        "s", fem.Section(shape="rectangle", width=0.05, depth=0.2, E=2e8, yield_stress=2e5, **typed)
-    )
-    model.add_node(["A", "B"], x=[0, 6], y=0)
+def bar(kind, section=FIBRES, far="roller"):
+    model = fem.Model("N-mm")
+    model.add_section("s", fem.Section(**section))
+    model.add_node(["A", "B"], x=[0, SPAN], y=0)
     model.add_member("bar", "A", "B", "s", kind=kind)
     model.add_support("A", "pinned")
-    model.add_support("B", "roller")
-    model.add_line_load("bar", wx=100)
-    doubts = [each for each in fem.trace_path(model, inelastic=True).notes if "may carry less" in each]
-    assert [note in each for each in doubts] == ([True] if note else [])
+    model.add_support("B", far)
+    return model
+
+
+@pytest.mark.parametrize("at", [None, 0.2 * SPAN, 0.9 * SPAN])
+@pytest.mark.parametrize(("kind", "bends"), [("tension", True), ("truss", True), ("truss", False)])
+def test_a_bar_loaded_along_its_axis_yields_where_its_force_is_greatest(kind, bends, at):
+    """By statics the support at A takes the whole load, and so does the bar beside it."""
+    model = bar(kind, HINGES | {"I": I if bends else None})
+    model.add_node_load("B", fx=0.25 * SQUASH)
+    if at:
+        model.add_point_load("bar", at=at, fx=SQUASH)
+    else:
+        model.add_line_load("bar", wx=SQUASH / SPAN)
+    path = fem.trace_path(model, inelastic=True)
+    assert (path.first_yield.factor, path.limit_factor) == pytest.approx((0.8, 0.8), rel=3e-3)
+
+
+def test_a_tie_between_supports_cannot_carry_more_than_its_squash_load():
+    """The half beyond the load is slack."""
+    model = bar("tension", far="pinned")
+    model.add_point_load("bar", at=SPAN / 2, fx=1.1 * SQUASH)
+    with pytest.raises(fem.SolutionError):
+        solved(model)
+
+
+@pytest.mark.parametrize(("kind", "back"), [("tension", -1), ("compression", 1)])
+def test_a_force_that_peaks_unseen_along_a_bar_is_refused(kind, back):
+    model = bar(kind)
+    model.add_point_load("bar", at=SPAN / 3, fx=SQUASH)
+    model.add_point_load("bar", at=SPAN / 2, fx=back * SQUASH)
+    with pytest.raises(fem.InputError, match="'bar' has span loads along its axis"):
+        solved(model)
+
+
+@pytest.mark.parametrize("typed", [{"I": 3 * I}, {"A": 12000.0}, {"A": 9000.0, "I": 2 * I}])
+def test_a_greater_typed_stiffness_adds_no_strength(typed):
+    """The cantilever is as stiff as is typed, and keeps the rectangle's 1 - (N/Np)² of its plastic moment."""
+    model = beam(FIBRES | typed | {"E": 1e4 * E})
+    model.add_node_load("B", fx=-0.5 * SQUASH, case="push")
+    model.add_node_load("B", fy=0.1 * MP / SPAN, case="bend")
+    model.add_sequence("both", ["push", "bend"])
+    section, moved = model.sections["s"], solved(model, "both").displacement("B")[:2]
+    flexibilities = SPAN / (section.E * section.A), SPAN**3 / (3 * section.E * section.I)
+    assert moved == pytest.approx(np.multiply(flexibilities, [-0.5 * SQUASH, 0.1 * MP / SPAN]), rel=1e-3)
+    path = fem.trace_path(model, case="both", inelastic=True)
+    assert (path.first_yield.factor, path.limit_factor) == pytest.approx((10 / 3, 7.5), rel=4e-3)
+
+
+@pytest.mark.parametrize("section", [FIBRES, {"E": E, "A": 4000, "yield_stress": YIELD}])
+def test_a_brace_in_soft_brackets_keeps_its_squash_load(section):
+    model = bar("tension", fem.Section(**section).softened(0.1).typed)
+    model.add_node_load("B", fx=0.9 * SQUASH)
+    assert solved(model).displacement("B")[0] == pytest.approx(9 * YIELD / E * SPAN)
+    assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(1 / 0.9, rel=2e-3)
+
+
+def test_residual_stress_counts_beside_a_typed_resistance():
+    sizes = {"shape": "I", "depth": 300, "width": 300, "web_thickness": 11, "flange_thickness": 19}
+    model = beam(sizes | {"E": E, "yield_stress": YIELD, "residual_stress": 0.3, "squash_load": 3e6})
+    model.add_node_load("B", fx=3e6)
+    path = fem.trace_path(model, inelastic=True)
+    assert (path.first_yield.factor, path.limit_factor) == pytest.approx((0.7, 1), rel=2e-3)
+
+
+@pytest.mark.parametrize("section", [FIBRES, HINGES], ids=["fibres", "hinges"])
+def test_reversed_cycles_follow_masings_rule(section):
+    """With kinematic hardening each reversal is the first loading at twice the scale, so the loop closes."""
+    model = beam(section | {"E": 100 * E, "hardening": 0.05})
+    for name, share in (("on", 1.1), ("back", -2.2), ("again", 2.2)):
+        model.add_node_load("B", fy=share * MP / SPAN, case=name)
+    model.add_sequence("half", ["on", "back"])
+    model.add_sequence("whole", ["on", "back", "again"])
+    on, half, whole = (solved(model, case).displacement("B")[1] for case in ("on", "half", "whole"))
+    assert on > 1.1 * 1.1 * MP * SPAN**2 / (300 * E * I)
+    assert (-half, whole) == pytest.approx((on, on), rel=1e-4)

@@ -96,7 +96,8 @@ def test_fibres_have_the_section_s_properties_and_are_in_balance(keys, axis):
     y, area, residual, edge, edge_residual = s.fibres()
     assert (area.sum(), area @ y**2) == approx((s.A, s.I), rel=1e-12)
     assert (area @ y, area @ residual, area @ (residual * y)) == approx((0, 0, 0), abs=1e-3)
-    assert 300 * min(area @ abs(y - about) for about in y) == approx(s.plastic_moment, rel=2e-3)
+    if not s.typed.keys() & {"A", "I"}:
+        assert 300 * min(area @ abs(y - about) for about in y) == approx(s.plastic_moment, rel=2e-3)
     assert edge.min() < y.min() and y.max() < edge.max() and len(y) <= 64
     assert edge_residual[abs(edge) == abs(edge).max()].min() == -300 * s.residual_stress
 
