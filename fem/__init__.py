@@ -4,6 +4,8 @@ from fem.analyses.buckling import buckle
 from fem.analyses.influence import influence_line
 from fem.analyses.matrices import Matrices, matrices
 from fem.analyses.path import trace_path
+from fem.analyses.pushover import pushover
+from fem.analyses.spectral import spectrum
 from fem.analyses.static import analyse
 from fem.analyses.vibration import vibrate
 from fem.errors import InputError, InputWarning, InstabilityError, MechanismError, SolutionError
@@ -15,16 +17,20 @@ from fem.model.joining import join_nodes
 from fem.model.joints import Joint, Pinching
 from fem.model.laws import JointLaw, LawResponse
 from fem.model.sections import Section
+from fem.model.spectra import DesignSpectrum
 from fem.results.analysis import Analysis
 from fem.results.envelope import Envelope
 from fem.results.influence import InfluenceLine
 from fem.results.modes import Buckling, Vibration
 from fem.results.path import LoadPath
+from fem.results.pushover import Pushover
 from fem.results.response import Response
+from fem.results.spectral import SpectralResponse
 
 __all__ = [
     "Analysis",
     "Buckling",
+    "DesignSpectrum",
     "Envelope",
     "Imperfection",
     "InfluenceLine",
@@ -39,9 +45,11 @@ __all__ = [
     "MechanismError",
     "Model",
     "Pinching",
+    "Pushover",
     "Response",
     "Section",
     "SolutionError",
+    "SpectralResponse",
     "Vibration",
     "analyse",
     "buckle",
@@ -50,6 +58,8 @@ __all__ = [
     "join_nodes",
     "load",
     "matrices",
+    "pushover",
+    "spectrum",
     "trace_path",
     "vibrate",
 ]

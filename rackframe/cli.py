@@ -24,6 +24,7 @@ from rackframe.streams import guarded_stderr, show
 GROUPS = {
     "Start": ("new", "examples", "import", "schema"),
     "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path", "influence"),
+    "Earthquakes": ("spectrum", "history", "cycle", "fragility"),
     "Work out a section": ("section",),
     "Design a rack": ("check", "capacity", "floor", "table", "select", "rerate", "moves", "reduce"),
     "Compare and study": ("compare", "sweep", "study", "pallet"),

@@ -35,6 +35,8 @@ _MOST_REFINEMENTS = 16
 _FEW_ELEMENTS = 100
 # A driven node may go back by this share of its displacement, as it does while joints cross their play.
 _TURNED_BACK = 0.05
+# A fine step, as a share of the movement so far, and at first as an angle.
+_FINE, _FIRST_FINE = 0.05, 2e-5
 _REACHED = "the displacement was reached"
 _SWAYED = "the frame has swayed by a tenth of its height"
 _DRIFTED = "a storey has swayed by a fifth of its height"
@@ -50,6 +52,7 @@ class _Request:
     to_peak: bool
     steps: int
     progress: Progress | None
+    fine: bool
 
 
 def trace_path(
@@ -63,6 +66,7 @@ def trace_path(
     steps: int = 1000,
     progress: Progress | None = None,
     inelastic: bool = False,
+    fine: bool = False,
 ) -> LoadPath:
     """Scale a load up to its limit and beyond, with large displacements.
 
@@ -75,6 +79,7 @@ def trace_path(
     progress: called after each step with its number, the factor and that displacement. The steps count from
     1 again if the members have to be divided further.
     inelastic: let the members yield.
+    fine: move by at most 5% more in each step, so that the area under the curve is right too.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
     problem = Problem(model, inelastic=inelastic)
@@ -88,7 +93,9 @@ def trace_path(
         raise InputError("until must not be zero")
     slot = None if node is None else 3 * model.node_names.index(node) + DIRECTIONS.index(direction)
     name = sole_load_name(model, case)
-    request = _Request(Load.named(model, name), name, slot, driven, size, until == "peak", steps, progress)
+    request = _Request(
+        Load.named(model, name), name, slot, driven, size, until == "peak", steps, progress, fine
+    )
 
     initial = problem.unfavourable(request.load.stages[-1], name)[0]
     if driven and slot not in initial.structure.movable:
@@ -164,11 +171,14 @@ def _trace(
     gauges = _gauges(request, structure, origin, start)
     tracer, snapshots, ending = Tracer(path, start, gauges), [Snapshot.of(origin)], ""
     highest, furthest, slot = 0.0, 0, request.slot
+    tracer.longest = _FIRST_FINE if request.fine else inf
     for point in chain([start] if start.factor else [], tracer.points()):
         snapshots.append(Snapshot.of(point))
         highest, step = max(highest, point.factor), len(snapshots) - 1
         if (pieces := tracer.finer_for_yield()) is not None:
             raise TooCoarse(pieces)
+        if request.fine:
+            tracer.longest = max(_FINE * structure.size(point.x - origin.x), _FIRST_FINE)
         if request.progress:
             moved = largest(structure.of_nodes(point.x)[:, :2]) if slot is None else float(point.x[slot])
             request.progress(step, point.factor, moved)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Flags, Floats, Ints
+from fem.discrete.state import State
 from fem.discrete.structure import Structure
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.pencil import BucklingPencil
@@ -41,13 +42,16 @@ class Loaded(NamedTuple):
 
 
 def roots_with_ties(
-    initial: InitialStiffness, load: Callable[[InitialStiffness], Loaded], wanted: int
+    initial: InitialStiffness,
+    load: Callable[[InitialStiffness], Loaded],
+    wanted: int,
+    chosen: Flags | None = None,
 ) -> Spectrum:
     if not initial.structure.nonlinear:
         return lowest_modes(initial, lambda on: load(on).pencil(on), wanted)[0]
     search = _TieSearch(initial, load)
-    if search.taut.all():
-        return search.spectrum(search.taut, 0.0, wanted)
+    if chosen is not None or search.taut.all():
+        return search.spectrum(search.taut if chosen is None else chosen, 0.0, wanted)
     counted, finished = search.lowest_consistent_set()
     spectrum = search.spectrum(search.completed(counted, wanted) if wanted > 1 else counted, 0.0, wanted)
     return spectrum if finished else spectrum._replace(notes=(_UNFINISHED,))
@@ -148,6 +152,19 @@ class _TieSearch:
             counted, still = np.where(still, asked, counted), still & (stretch**2 <= _NEGLIGIBLE)
             still &= still[self._partner]
         return counted
+
+
+def ties_in_sway(state: State, stretch: Floats) -> Flags:
+    """The ties that are taut once the springs have stretched this much more; of a cross, at least one."""
+    structure = state.structure
+    (ties, ways), partner = structure.ties, _partners(structure)
+    own, pull = np.arange(len(ties)), ways * state.trial.force[ties]
+    force = pull + ways * structure.frame.stiffness[ties] * stretch[ties]
+    tiny = 1e-9 * np.abs(force).max()
+    leads = np.where(np.abs(force - force[partner]) > tiny, force > force[partner], own < partner)
+    pretensioned = (force > tiny) & (np.minimum(pull, pull[partner]) > tiny)
+    taut: Flags = np.where(partner == own, force > -tiny, leads | pretensioned)
+    return taut
 
 
 def _partners(structure: Structure) -> Ints:

@@ -44,6 +44,7 @@ from fem.files.schema import (
     validate,
 )
 from fem.files.section_schema import sections_from
+from fem.files.spectrum_schema import SpectrumEntry
 from fem.files.table_writer import Marked, csv_line, require_table_path, write_sheets, write_table
 from fem.files.text import FilePath, protecting_inputs, read_bytes, read_text, replacing, write_text
 
@@ -75,6 +76,7 @@ __all__ = [
     "RotationalStiffness",
     "SectionEntry",
     "SectionModulus",
+    "SpectrumEntry",
     "Stress",
     "Units",
     "add_loads",

@@ -38,6 +38,8 @@ def model_from(document: Document, file: object = "") -> Model:
         for name, line in frame.influence.items():
             with located(f"influence.{name}"):
                 model.add_influence(name, **dict(line))
+        if frame.spectrum:
+            model.spectrum = frame.spectrum.spectrum(model.loads.names)
         if frame.join_nodes:
             model = join_nodes(model)
         check_model(model)

@@ -34,6 +34,7 @@ from fem.files.schema import (
     one_of,
     read_number,
 )
+from fem.files.spectrum_schema import SpectrumEntry
 from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
 from fem.model.influence import AT_NODES, AT_SECTIONS, SAGGING
 from fem.model.load_axes import AXES
@@ -217,4 +218,5 @@ class FrameFile(PartsFile):
     sequences: dict[str, list[Name]] = {}
     envelopes: dict[str, list[Name]] = {}
     influence: dict[str, InfluenceEntry] = {}
+    spectrum: SpectrumEntry | None = None
     join_nodes: StrictBool = False

@@ -50,6 +50,7 @@ def document_from(model: Model) -> Document:
         "sequences": {name: list(stages) for name, stages in loads.sequences.items()},
         "envelopes": {name: list(names) for name, names in loads.envelopes.items()},
         "influence": {name: _influence(model, line) for name, line in model.influences.items()},
+        "spectrum": model.spectrum and _changed(model.spectrum),
     }
     return {key: value for key, value in document.items() if value}
 

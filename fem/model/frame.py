@@ -19,6 +19,7 @@ from fem.model.laws import JointLaw
 from fem.model.load_axes import in_global_axes
 from fem.model.loads import DEFAULT_CASE, Loads
 from fem.model.sections import Section
+from fem.model.spectra import DesignSpectrum
 from fem.model.tables import Key, Names, Table, broadcast_shape, folded, match_name
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite, not_negative, positive, single
@@ -48,6 +49,7 @@ class Model(Displayed):
     def __init__(self, units: str = "N-mm") -> None:
         self.units = match_name("unit system", units, SYSTEMS)
         self.imperfection = PERFECT
+        self.spectrum: DesignSpectrum | None = None
         self.section_names, self.joint_names = Names("section"), Names("joint", ["rigid", "pinned"])
         self.node_names, self.member_names, self.link_names = Names("node"), Names("member"), Names("link")
         self.sections: dict[str, Section] = {}

@@ -4,6 +4,7 @@ The names here make words and tables, without matplotlib. `drawing` has what dra
 """
 
 from fem.pictures.captions import load_shown
+from fem.pictures.earthquake_tables import pushover_summary, spectrum_summary, spectrum_text
 from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.influence_tables import influence_summary
 from fem.pictures.joint_points import joint_uses
@@ -65,12 +66,15 @@ __all__ = [
     "path_summary",
     "peaks",
     "printable",
+    "pushover_summary",
     "quoted",
     "response_tables",
     "section_summary",
     "section_values",
     "sections_table",
     "short",
+    "spectrum_summary",
+    "spectrum_text",
     "unit_names",
     "weight_unit",
 ]

@@ -1,5 +1,6 @@
 """What `racks` and `rackframe` draw with. Importing it loads matplotlib."""
 
+from fem.pictures.earthquake_figures import spectrum_figure
 from fem.pictures.figures import (
     BLUE,
     GREY,
@@ -46,5 +47,6 @@ __all__ = [
     "response_figure",
     "save",
     "section_figure",
+    "spectrum_figure",
     "styled",
 ]

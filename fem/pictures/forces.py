@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from fem.arrays import Floats, Ints, largest
 from fem.errors import InputError, listed
+from fem.model.frame import Model
 from fem.model.tables import folded
 from fem.pictures.captions import under
 from fem.pictures.figures import BLUE, INK, RED, styled
@@ -90,6 +91,25 @@ def envelope_figure(envelope: Envelope, quantity: str, *, view: View | None = No
     return sheet.finish(
         f"{title} ({unit}), envelope {quoted(envelope.name)}", " ".join([*notes, *envelope.notes])
     )
+
+
+def peaks_figure(model: Model, quantity: str, peaks: Floats, of: str, note: str, view: View | None) -> Figure:
+    """Sizes (members, points) that act either way, at equal steps along each member."""
+    require_members(model)
+    (title, *_), peak = _DIAGRAMS[quantity], largest(peaks)
+    member = np.repeat(np.arange(len(peaks)), peaks.shape[1])
+    base = on_members(model, member, np.outer(model.lengths, np.linspace(0, 1, peaks.shape[1])).ravel())
+    offsets = left(directions(model))[member] * peaks.reshape(-1, 1) * (0.2 * room(model) / (peak or 1.0))
+    sheet = Sheet(model, view, beyond=np.vstack([base + offsets, base - offsets]), pad=18.0)
+    for tips in (base + offsets, base - offsets):
+        _draw_part(sheet, member, base, tips, BLUE, "peak, either way")
+    draw_outline(sheet, INK, 1.0)
+    unit, written = _writer(model.units, quantity, peak)
+    worst = np.argsort(-peaks.max(1))[: min(60, np.count_nonzero(peaks.max(1) > 0.02 * peak))]
+    at = worst * peaks.shape[1] + peaks.argmax(1)[worst]
+    away = offsets[at] / np.hypot(*offsets[at].T)[:, None]
+    sheet.labels((base + offsets)[at], away, [written(value) for value in peaks.ravel()[at]])
+    return sheet.finish(f"{title} ({unit}) {of}", note)
 
 
 def _writer(units: str, quantity: str, peak: float) -> tuple[str, Callable[[float], str]]:

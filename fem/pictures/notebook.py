@@ -13,6 +13,8 @@ from fem.model.loads import DEFAULT_CASE
 from fem.model.sections import Section
 from fem.model.tables import match_name
 from fem.pictures import forces, frames, graphs, summaries
+from fem.pictures.earthquake_figures import pushover_figure, spectrum_figure
+from fem.pictures.earthquake_tables import pushover_summary, spectrum_summary
 from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.html import as_html
 from fem.pictures.influence_figure import influence_figure
@@ -28,9 +30,22 @@ from fem.results.envelope import Envelope
 from fem.results.influence import InfluenceLine
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
+from fem.results.pushover import Pushover
 from fem.results.response import Response
+from fem.results.spectral import SpectralResponse
 
-Subject = Model | Response | Analysis | Envelope | InfluenceLine | Modes | LoadPath | Section
+Subject = (
+    Model
+    | Response
+    | Analysis
+    | Envelope
+    | InfluenceLine
+    | Modes
+    | LoadPath
+    | Section
+    | SpectralResponse
+    | Pushover
+)
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints", "yield")
 MOST_ROWS = 16
@@ -64,6 +79,10 @@ def figure(
         if match_name("picture", show, ("path", "yield")) == "yield":
             return path_yield_figure(subject, view=view)
         return graphs.path_figure(subject)
+    if isinstance(subject, SpectralResponse):
+        return spectrum_figure(subject, show, view=view)
+    if isinstance(subject, Pushover):
+        return pushover_figure(subject)
     if isinstance(subject, InfluenceLine):
         return influence_figure(subject)
     if isinstance(subject, Analysis) and case in subject.envelope_names:
@@ -120,6 +139,10 @@ def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
         return summaries.modes_summary(subject, most=most)
     if isinstance(subject, LoadPath):
         return summaries.path_summary(subject, most=most)
+    if isinstance(subject, SpectralResponse):
+        return spectrum_summary(subject, most=most)
+    if isinstance(subject, Pushover):
+        return pushover_summary(subject, most=most)
     if isinstance(subject, InfluenceLine):
         return influence_summary(subject, brief=most is not None)
     if isinstance(subject, Envelope):
@@ -140,7 +163,7 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
         yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
         yield from map(subject.plot, ("path", "yield")[: 1 + subject.inelastic])
-    elif isinstance(subject, InfluenceLine):
+    elif isinstance(subject, InfluenceLine | SpectralResponse | Pushover):
         yield subject.plot()
     elif isinstance(subject, Envelope):
         yield from [subject.plot()] if len(subject.model.members) else []

@@ -214,9 +214,17 @@ def modes_summary(modes: Modes, *, brief: bool = False, most: int | None = None)
     """The frequencies or the critical factors; in full, also the members' effective lengths."""
     case, numbers = quoted(modes.case or ""), range(1, len(modes) + 1)
     if isinstance(modes, Vibration):
-        rows = list(zip(numbers, modes.frequencies, modes.periods, strict=True))
+        rows = list(zip(numbers, modes.frequencies, modes.periods, *(100 * modes.mass_shares.T), strict=True))
         caption = "Natural modes " + (f"under load {case}" if modes.case else "with no axial load")
-        yield Table(caption, ["Mode", "Frequency (Hz)", "Period (s)"], rows, name="modes")
+        headings, (x, y) = (
+            ["Mode", "Frequency (Hz)", "Period (s)", "Mass in x (%)", "Mass in y (%)"],
+            modes.total_mass,
+        )
+        unit = unit_names(modes.model.units).mass
+        note = f"Effective masses are shares of {number(x)} {unit} in x and {number(y)} {unit} in y."
+        yield Table(
+            caption, headings, rows, note, formats=dict.fromkeys((3, 4), "{:.1f}".format), name="modes"
+        )
         yield list(modes.notes)
         return
     assert isinstance(modes, Buckling)

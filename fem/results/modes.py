@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -49,9 +49,11 @@ class Modes(Displayed):
         if not 1 <= number <= len(self):
             raise InputError(f"there is no mode {number}; {len(self)} were found")
         if number not in self._modes:
-            x = self._roots[number - 1].vector
-            self._modes[number] = self._response(number, x / _signed_peak(self._response(number, x)))
+            self._modes[number] = self._response(number, self._roots[number - 1].vector / self._peak(number))
         return self._modes[number]
+
+    def _peak(self, number: int) -> float:
+        return _signed_peak(self._response(number, self._roots[number - 1].vector))
 
     def _response(self, number: int, x: Floats) -> Response:
         return Response(mode_state(self._structure, x, self._axial(number), self._pencil.springs))
@@ -138,11 +140,29 @@ class Buckling(Modes):
         return super().to_dict() | {"hold": self.hold, "effective_length_factors": finite}
 
 
-class Vibration(Modes):
-    """`frequencies` are in hertz, ascending."""
+class Participation(NamedTuple):
+    """For ground motion in x and in y: each mode's factor and effective mass, and the mass that can move."""
 
-    def __init__(self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...]) -> None:
+    factors: Floats
+    masses: Floats
+    total: Floats
+
+
+class Vibration(Modes):
+    """`frequencies` are in hertz, ascending.
+
+    effective_masses (modes, 2): for ground motion in x and in y. total_mass (2,): all but the masses that sit
+    on supports. mass_shares: the one as a share of the other.
+    """
+
+    def __init__(
+        self, spectrum: Spectrum, case: str | None, notes: tuple[str, ...], participation: Participation
+    ) -> None:
         super().__init__(spectrum, case, notes)
+        self._factors, self.effective_masses, self.total_mass = map(read_only, participation)
+        self.mass_shares = read_only(
+            self.effective_masses / np.where(self.total_mass, self.total_mass, np.inf)
+        )
         self.angular_frequencies = read_only(np.sqrt([root.value for root in spectrum.roots]))
         self.frequencies = read_only(self.angular_frequencies / (2 * np.pi))
         self.periods = read_only(1 / self.frequencies)
@@ -151,7 +171,13 @@ class Vibration(Modes):
         return f"<Vibration: frequencies {self.frequencies} Hz>"
 
     def _values(self) -> dict[str, Floats]:
-        return {key: getattr(self, key) for key in ("frequencies", "angular_frequencies", "periods")}
+        keys = "frequencies angular_frequencies periods participation_factors effective_masses mass_shares"
+        return {key: getattr(self, key) for key in (*keys.split(), "total_mass")}
+
+    @cached_property
+    def participation_factors(self) -> Floats:
+        """(modes, 2): Γ for ground motion in x and in y, of the `shapes` as they are scaled."""
+        return read_only(self._factors * [[self._peak(number)] for number in range(1, len(self) + 1)])
 
 
 def _signed_peak(mode: Response) -> float:

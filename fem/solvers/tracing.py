@@ -68,7 +68,10 @@ class Tracer:
     limit: the first peak, once passed. ending: why the path went no further. broken: a spring that ended it.
     plateau: the factor at which a plastic mechanism formed; it becomes the limit if no peak follows closely.
     pieces: what each element should have been cut into. strain: the largest at the latest point.
+    longest: a bound on the next step, which the caller may set.
     """
+
+    longest = inf
 
     def __init__(
         self, path: Continuation, start: Point, gauges: Gauges | None = None, last: float = inf
@@ -132,7 +135,7 @@ class Tracer:
 
     def _step(self, least_share: float, normal: Floats | None = None) -> Point:
         """A step of the present length at most, which ends on a gauge or the last factor if it gets there."""
-        here, length, slope = self.here, self._length, self.here.step.slope
+        here, length, slope = self.here, min(self._length, self.longest), self.here.step.slope
         if slope:
             length = min(length, 0.25 * max(abs(here.factor), 0.8 * self._scale) / abs(slope))
         watchful = self.limit is None

@@ -1,15 +1,15 @@
-"""Follow the load-displacement path to collapse and beyond."""
+"""Follow the load-displacement path to collapse, or make a pushover."""
 
 import argparse
 
-from rackframe import inputs
+from rackframe import earthquakes, inputs
 from rackframe.output import Outcome
 from rackframe.showing import add_all, path_progress, shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser)
-    inputs.add_case(parser, "the default case; of a sequence the last stage is scaled")
+    inputs.add_case(parser, "the default case; of a sequence the last stage is scaled; a pushover holds it")
     inputs.add_inelastic(parser)
     parser.add_argument("--control", choices=["arc-length", "displacement"], default="arc-length")
     parser.add_argument("--node", help="the node to plot, or to drive under displacement control")
@@ -20,6 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--csv", metavar="OUT.csv", help="write the curve and the joints' events")
     parser.add_argument("--vtk", metavar="OUT.pvd", help="write a time series for ParaView")
+    earthquakes.add_pushover(parser)
+    parser.add_argument("--mass-from", metavar="CASE", help="a load that counts as mass in a pushover")
+    earthquakes.add_rack_options(parser)
     add_all(parser, "every step, and every change in a joint")
 
 
@@ -30,13 +33,36 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if args.csv:
         require_table_path(args.csv)
+    if args.pushover:
+        return _pushover(args)
+    if args.reverse or args.mass_from or args.filling:
+        raise fem.InputError("--reverse, --mass-from and --filling go with --pushover")
     options = {key: getattr(args, key) for key in ("case", "control", "node", "direction", "until", "steps")}
     with path_progress() as progress:
         result = fem.trace_path(
-            inputs.load_model(args), progress=progress, inelastic=args.inelastic, **options
+            earthquakes.read_subject(args).model, progress=progress, inelastic=args.inelastic, **options
         )
     if args.csv:
         result.write_csv(args.csv)
     if args.vtk:
         result.write_series(args.vtk)
     return Outcome(result.to_dict, lambda: shown(args, path_summary(result, brief=not args.all)))
+
+
+def _pushover(args: argparse.Namespace) -> Outcome:
+    import fem
+    from fem.pictures import pushover_summary
+
+    if args.control != "arc-length" or args.direction != "x":
+        raise fem.InputError(
+            "a pushover is in x, under arc-length control; leave out --control and --direction"
+        )
+    keys = "case", "mass_from", "node", "reverse", "until", "steps", "inelastic"
+    with path_progress() as progress:
+        options = {key: getattr(args, key) for key in keys}
+        result = fem.pushover(earthquakes.load_model(args), args.pushover, progress=progress, **options)
+    if args.csv:
+        result.write_csv(args.csv)
+    if args.vtk:
+        result.path.write_series(args.vtk)
+    return Outcome(result.to_dict, lambda: shown(args, pushover_summary(result, brief=not args.all)))

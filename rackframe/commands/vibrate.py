@@ -1,8 +1,8 @@
-"""Find the lowest natural frequencies and their modes."""
+"""Find the lowest natural frequencies, with their modes and effective masses."""
 
 import argparse
 
-from rackframe import inputs
+from rackframe import earthquakes, inputs
 from rackframe.output import Outcome
 from rackframe.showing import shown
 
@@ -13,13 +13,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--case", help="a load whose axial forces act on the frame (default: none)")
     parser.add_argument("--mass-from", metavar="CASE", help="a load whose downward forces count as mass")
     parser.add_argument("--vtk", metavar="OUT.vtu", help="write the modes for ParaView")
+    earthquakes.add_rack_options(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     import fem
     from fem.pictures import modes_summary
 
-    result = fem.vibrate(inputs.load_model(args), args.modes, case=args.case, mass_from=args.mass_from)
+    model = earthquakes.vibrating(earthquakes.read_subject(args), args.filling, args.mass_from)
+    result = fem.vibrate(model, args.modes, case=args.case, mass_from=args.mass_from)
     if args.vtk:
         result.write_vtu(args.vtk)
     return Outcome(result.to_dict, lambda: shown(args, modes_summary(result)))

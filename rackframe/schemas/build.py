@@ -131,6 +131,7 @@ _FORMS: dict[str, Callable[[Schema], Schema]] = {
     ),
     "LoadEntry.self_weight": _or({"type": "boolean"}),
     "JointEntry.axial JointSide.axial": _axial_rows,
+    "SeismicEntry.behaviour_factor SeismicEntry.mass_factor": _or(_NUMBER),
     "RackEntry.bays": _or_table("EqualBays", "ClearBays"),
     "RackEntry.levels CrossAisleEntry.levels BackToBackEntry.heights": _or_table("EqualLevels"),
     "RackEntry.pallets OverrideEntry.pallets": _or({"type": "integer", "minimum": 0}),

@@ -73,6 +73,12 @@ class Described(Displayed, ABC):
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""
 
+    def seismic_frame(self, filling: str = "full") -> Model:
+        """`frame`, "full" or loaded "top_only", with the masses of the [seismic] table and the earthquake."""
+        from racks.frames.seismic import seismic_frame
+
+        return seismic_frame(self, filling)
+
     def plot(self, *, case: str | None = None, bays: Sequence[int] | None = None) -> "Figure":
         """Members, supports, joints and one load. `bays` are the first and last to show, from 1."""
         return self._plot(case=case, bays=bays)

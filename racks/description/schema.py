@@ -17,6 +17,7 @@ from fem.files import (
     Name,
     PartsFile,
     Ratio,
+    SpectrumEntry,
     one_of,
 )
 from racks.description.damage_schema import DamageEntry, check_lean
@@ -36,9 +37,11 @@ from racks.description.fields import (
     Whole,
     Widths,
 )
+from racks.description.seismic_schema import SeismicEntry
 
 FACES = 2
 """The front and the rear frame share every pallet."""
+
 CONNECTOR_KEYS = frozenset({"connector", "left_connector", "right_connector"})
 BEAM_KEYS = frozenset({"beam", "beam_load", "pallet_load", "pallets", "height", "remove"})
 LOAD_KEYS = frozenset({"beam_load", "pallet_load"})
@@ -215,9 +218,16 @@ class RackFile(PartsFile):
     sequences: dict[str, list[Name]] = {}
     design: DesignEntry | None = None
     damage: list[DamageEntry] = []
+    seismic: SeismicEntry | None = None
+    spectrum: SpectrumEntry | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.seismic:
+            self.seismic.require_planes(down_aisle=bool(self.rack), cross_aisle=bool(self.cross_aisle))
+        for key in ("behaviour_factor", "direction", "case", "mass_from"):
+            if self.spectrum and getattr(self.spectrum, key) != SpectrumEntry.model_fields[key].default:
+                raise InputError("a rack takes this from its [seismic] table", f"spectrum.{key}")
         if self.design:
             self.design.require_names(self.sections, self.joints, {entry.case for entry in self.loads})
         return self

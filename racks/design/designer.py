@@ -83,6 +83,11 @@ class Designer(ABC):
         """What must be said beside a pass under these loads."""
         return iter(())
 
+    def earthquake_ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
+        """The checks of a rack that has a [seismic] or a [spectrum] table."""
+        reason = "these rules have no resistances to set against one; use limit-state rules, as fem or aisi"
+        yield NotChecked("earthquake", reason, essential=True)
+
     def analysed(self, loads: Floats, each: Hashable) -> dict[str, Model]:
         """By plane, the models behind a combination, with it as their load `ANALYSED`. A formula has none."""
         if each not in (WORKING, FULLY_LOADED):
@@ -113,6 +118,8 @@ class Designer(ABC):
         if only is None or WORKING in only:
             lean = self.derived.get("imperfection", LEAST_LEAN)
             checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
+        if self.rack.contents.seismic or self.rack.contents.spectrum:
+            checks = chain(checks, self.earthquake_ratios(loads, only))
         checks = self.layout.derated(checks)
         return checks if self.pictured else map(damage.off_the_picture, checks)
 

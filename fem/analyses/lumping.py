@@ -1,0 +1,31 @@
+"""Weights and masses gathered at a model's own nodes, by the lever rule."""
+
+import numpy as np
+
+from fem.arrays import Floats, sum_by
+from fem.discrete.mesh import Tables, coarsest_mesh
+from fem.discrete.structure import Structure
+from fem.model.frame import Model
+
+
+def node_weights(model: Model, load: str, *, self_weight: bool = True) -> Floats:
+    """(nodes,): the downward forces of a load."""
+    structure = Structure(coarsest_mesh(Tables.of(model)))
+    loading = structure.loading(model.loads.stages(load)[-1], self_weight=self_weight)
+    elements, count = structure.mesh.elements, len(model.nodes)
+    lines, weights = structure.mesh.lines[elements["line"]], -loading.nodal[1 : 3 * count : 3]
+    for end in "01":
+        down, along = (
+            -loading.elements[f"span{end}_y"] - loading.elements[f"arm{end}_y"],
+            elements[f"station{end}"],
+        )
+        weights += sum_by(lines["first"], down * (1 - along), count) + sum_by(
+            lines["second"], down * along, count
+        )
+    return weights
+
+
+def member_masses(model: Model) -> Floats:
+    """(nodes,): half the mass of each member that meets there."""
+    ends = np.array([model.members["first"], model.members["second"]])
+    return sum_by(ends, np.tile(model.section_values("mass") * model.lengths / 2, (2, 1)), len(model.nodes))
