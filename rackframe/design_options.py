@@ -42,8 +42,8 @@ def add_rules(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
     """Declare the rule set and the occupancy. The registry is slow to import, so it judges the name later."""
     parser.add_argument(
         "--rules",
-        help=f"fem (FEM 10.2.02), sema{', both' * both}, a plug-in's name, or a file of your own factors; "
-        "the built-in rules are historical, and taken from papers (default: the file's design.rules, or fem)",
+        help=f"aisi, fem (FEM 10.2.02), sema{', both' * both}, a plug-in's name, or a file of your own "
+        "factors; fem and sema are historical (default: the file's design.rules, or fem)",
     )
     parser.add_argument(
         "--occupancy",

@@ -9,6 +9,7 @@ import numpy as np
 import racks
 from fem.arrays import Floats
 from racks.design import check
+from racks.design.checking import _designer, under_rules
 from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
 from racks.design.limit_state.designer import LimitStateDesigner
@@ -117,7 +118,9 @@ def random_rack(kind: str, seed: int, places: int) -> racks.Rack:
 
 def brute_force(rack: racks.Rack) -> dict[str, float]:
     """The greatest ratio of each check, over every combination under every filling of both planes."""
-    designer, loads = LimitStateDesigner(rack, "frame", "any"), rack.beams.load
+    designer, loads = _designer(*under_rules(rack, None), "frame", "any"), rack.beams.load
+    assert isinstance(designer, LimitStateDesigner)
+    designer.prepare(loads)
     down, cross = designer.down, designer.cross
     assert isinstance(down, DownAisleFrame) and isinstance(cross, CrossAisleFrame | None)
     across = None

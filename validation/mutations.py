@@ -18,7 +18,7 @@ from types import CodeType, FunctionType
 
 from racks.design import formulae
 
-TESTS = Path(__file__).parents[1] / "tests/racks/design/test_formulae.py"
+TESTS = sorted((Path(__file__).parents[1] / "tests/racks/design").glob("test_*formulae.py"))
 MODULES = [
     *(f"racks.design.{name}" for name in ("formulae", "upright_buckling", "stability", "cross_aisle")),
     *(
@@ -26,6 +26,7 @@ MODULES = [
         for name in ("uprights", "beams", "braces", "joints", "checks", "floor")
     ),
     *(f"racks.design.permissible_stress.{name}" for name in ("designer", "axial", "working_load")),
+    *(f"racks.design.aisi.{name}" for name in ("curves", "strength", "checks", "softening", "designer")),
     "racks.description.rules_schema:load_combinations",
     "racks.design.limit_state.turning_bases:ratios",
     "racks.design.limit_state.cross_aisle_truss:_within_method",
@@ -101,7 +102,9 @@ def outcome(tests: list[Callable[[], None]]) -> str:
 
 def main(part: str = "") -> None:
     """Print each mutant that survives, and the counts."""
-    tests = [test for name, test in runpy.run_path(str(TESTS)).items() if name.startswith("test_")]
+    tests = [
+        test for path in TESTS for name, test in runpy.run_path(str(path)).items() if name.startswith("test_")
+    ]
     warnings.simplefilter("ignore")
     for test in tests:
         test()

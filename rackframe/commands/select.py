@@ -1,6 +1,6 @@
 """List the uprights, beams and connectors of a catalogue that carry a rack's load.
 
-Every passing combination by weight or cost, and then the near misses. The built-in rules are historical, and
+Every passing combination by weight or cost, and then the near misses. FEM and SEMA rules are historical, and
 taken from papers. Exit status 1 if none passes.
 """
 

@@ -1,7 +1,7 @@
 """Make a load table: the capacity over spans, heights, levels and bays.
 
 Each option takes values and ranges, such as 2700,3600 or 2000:4000:200 (from:to:step) or 3:8. What is not
-given stays as in the file. The built-in rules are historical, and taken from papers. Exit status 1 if no cell
+given stays as in the file. FEM and SEMA rules are historical, and taken from papers. Exit status 1 if no cell
 has a capacity, or with --strict if any check is not made.
 """
 

@@ -11,19 +11,20 @@ _PARTS = ("uprights", "beams", "braces", "connectors", "bases", "splices")
 # The keys of [design] that have a unit: {F} is the force, and {L} the length.
 _KEYS_BY_UNIT = {
     "{F}": "torsional_buckling_load shear_resistance crippling_resistance shear lock safe_shear uplift "
+    "bearing tension bolts "
     "placement_load placement_load_high accidental_down_aisle accidental_cross_aisle accidental_upward",
     "{L}": "width web_depth thickness bend_radius bearing_length least_radius eccentricity length weld_leg "
     "weld_length placement_height placement_height_high accidental_height lateral_torsional_length "
-    "span_allowance valid_gate valid_length shear_centre",
+    "span_allowance valid_gate valid_length shear_centre plate_length plate_width monosymmetry",
     "{L}²": "effective_area net_area",
-    "{L}³": "effective_modulus cross_modulus minor_modulus net_modulus",
+    "{L}³": "effective_modulus cross_modulus minor_modulus net_modulus section_modulus cross_section_modulus",
     "{L}⁴": "net_inertia cross_inertia torsion_constant",
     "{L}⁶": "warping_constant",
-    "{F}/{L}²": "yield_stress",
-    "{F}·{L}": "moment safe_moment",
+    "{F}/{L}²": "yield_stress tensile_strength bearing_stress",
+    "{F}·{L}": "moment safe_moment peak_moment",
     "{F}·{L}/rad": "sema_stiffness",
     "rad": "looseness sema_looseness web_angle out_of_plumb least_imperfection imperfection "
-    "cross_imperfection bracing_imperfection base_rotation_limit",
+    "cross_imperfection bracing_imperfection base_rotation_limit notional_load further_notional_load",
     "as (slenderness, {F}/{L}²)": "permissible_stress",
     "as ({F}, {F}·{L})": "axial",
 }

@@ -25,6 +25,8 @@ FILES: dict[str, type[Entry]] = {
     "pallet": PalletFile,
     "study": StudyFile,
 }
+_HEIRS = {"AisiRules": "FemRules"}
+"""The table whose descriptions serve for the keys that another inherits."""
 _NUMBER: Schema = {"type": ["number", "string"]}
 
 
@@ -52,7 +54,8 @@ def json_schema(kind: str) -> Schema:
             table.pop(key, None)
         for key, given in table["properties"].items():
             shape = _SHORT_FORMS.get(f"{name}.{key}", lambda same: same)(_bare(given))
-            text = texts.get(name, {}).get(key) or given.get("description") or texts["any"].get(key)
+            text = texts.get(name, {}).get(key) or texts.get(_HEIRS.get(name, ""), {}).get(key)
+            text = text or given.get("description") or texts["any"].get(key)
             text = text or key.replace("_", " ").capitalize()
             table["properties"][key] = {"description": text} | _optional(shape, given)
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"Rackframe {kind} file"}

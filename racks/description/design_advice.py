@@ -22,8 +22,10 @@ MOST_BEARING, MOST_PLATE = 1e8, 0.6
 
 _FORCES = "shear lock safe_shear uplift shear_resistance crippling_resistance torsional_buckling_load"
 _FORCES += " bearing tension bolts"
-_SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length"
+_SIZES = "web_depth thickness bend_radius bearing_length least_radius weld_leg weld_length monosymmetry"
 _LEAST_OF_RULES = {
+    "dead_load_factor": 0.9,
+    "notional_load": 0.002,
     "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
     "upright_length_factor fixed_length_factor single_bay_length_factor brace_length_factor": 0.5,
     "combination_factor accidental_factor": 0.5,
@@ -102,7 +104,12 @@ def _bounds_of_any_part(units: UnitSystem) -> list[Bound]:
     stress = f"{units.force}/{units.length}^2"
     return [
         (_FORCES, MOST_FORCE / units.newtons, units.force, "38 kN"),
-        ("moment safe_moment axial", MOST_MOMENT / units.newtons / units.metres, units.moment, "1.5 kN*m"),
+        (
+            "moment safe_moment peak_moment axial",
+            MOST_MOMENT / units.newtons / units.metres,
+            units.moment,
+            "1.5 kN*m",
+        ),
         ("bearing_stress", MOST_BEARING * units.metres**2 / units.newtons, stress, "15 MPa"),
         ("plate_length plate_width", MOST_PLATE / units.metres, units.length, "150 mm"),
     ]
@@ -112,11 +119,21 @@ def _bounds_of_section(section: Section, units: UnitSystem) -> list[Bound]:
     length, inertia = units.length, section.I or section.A**2
     own = MOST_OF_OWN if section.I else MOST_OF_GROSS
     return [
-        ("yield_stress permissible_stress", MOST_STRAIN * section.E, f"{units.force}/{length}^2", "350 MPa"),
-        ("effective_area net_area", MOST_OF_OWN * section.A, f"{length}^2", "4.4 cm^2"),
-        ("effective_modulus net_modulus", own * (inertia * section.A) ** 0.5, f"{length}^3", "11 cm^3"),
         (
-            "cross_modulus minor_modulus",
+            "yield_stress tensile_strength permissible_stress",
+            MOST_STRAIN * section.E,
+            f"{units.force}/{length}^2",
+            "350 MPa",
+        ),
+        ("effective_area net_area", MOST_OF_OWN * section.A, f"{length}^2", "4.4 cm^2"),
+        (
+            "effective_modulus net_modulus section_modulus",
+            own * (inertia * section.A) ** 0.5,
+            f"{length}^3",
+            "11 cm^3",
+        ),
+        (
+            "cross_modulus minor_modulus cross_section_modulus",
             MOST_OF_GROSS * (inertia * section.A) ** 0.5,
             f"{length}^3",
             "11 cm^3",

@@ -65,7 +65,7 @@ CHECKS = (
         "spine brace bolts",
         "row spacer bolts",
     ),
-    *("floor bearing", "anchor tension", "anchor shear", "anchor tension and shear"),
+    *("floor bearing", "anchor tension", "anchor shear", "anchor tension and shear", "upright tension"),
 )
 
 
@@ -126,8 +126,17 @@ class BaseCurveEntry(Entry):
         return self
 
 
-class UprightData(Entry):
+class MemberData(Entry):
     yield_stress: Strength | None = None
+    section_modulus: Modulus | None = None
+    distorts: Switch = True
+
+
+class UprightData(MemberData):
+    tensile_strength: Strength | None = None
+    stub_factor: Fraction | None = None
+    cross_section_modulus: Modulus | None = None
+    monosymmetry: Distance | None = None
     effective_area: Surface | None = None
     effective_modulus: Modulus | None = None
     cross_modulus: Modulus | None = None
@@ -158,8 +167,7 @@ class UprightData(Entry):
         return self
 
 
-class BeamData(Entry):
-    yield_stress: Strength | None = None
+class BeamData(MemberData):
     effective_modulus: Modulus | None = None
     minor_modulus: Modulus | None = None
     webs: Annotated[Whole, Field(ge=1, le=8)] = 1
@@ -173,8 +181,8 @@ class BeamData(Entry):
     crippling_resistance: Resistance | None = None
 
 
-class BraceData(Entry):
-    yield_stress: Strength | None = None
+class BraceData(MemberData):
+    tensile_strength: Strength | None = None
     effective_area: Surface | None = None
     effective_modulus: Modulus | None = None
     least_radius: Size | None = None
@@ -204,6 +212,7 @@ class SpliceData(JointData):
 
 
 class ConnectorData(JointData):
+    peak_moment: Bending | None = None
     shear: Resistance | None = None
     lock: Resistance | None = None
     looseness: Angle | None = None

@@ -240,6 +240,64 @@ class FemRules(Rules):
         return values | {f"combinations {row.name}": str(row) for row in self.load_combinations}
 
 
+class AisiRules(FemRules):
+    """The data of direct analysis and the direct strength method, for LRFD. See docs/aisi.md for sources."""
+
+    title = "AISI S100-16"
+    statement = (
+        "These rules follow AISI S100-16, partly at second hand, with the perforation equations of ANSI "
+        "MH16.1-2021 as Moen (2026) reports them and load factors reported for its 2007 edition. "
+        "They are no claim of compliance with either standard."
+    )
+
+    dead_load_factor: Factor = 1.2
+    combination_factor: Fraction = 1.0
+    notional_load: Limit = 1 / 240
+    stiffness_factor: Fraction = 0.9
+    tau_b: Switch = True
+    further_notional_load: Limit = 1 / 1000
+
+    compression_factor: Fraction = 0.85
+    bending_factor: Fraction = 0.9
+    shear_factor: Fraction = 0.95
+    tension_factor: Fraction = 0.9
+    rupture_factor: Fraction = 0.75
+    connector_factor: Fraction = 0.75
+
+    bracing_imperfection: Angle = 1 / 200
+    brace_length_factor: Factor = 1.0
+    sway_limit: Limit = 1 / 50
+    deflection_limit: Limit = 1 / 180
+    placement_load: Load = 0.0
+    placement_load_high: Load = 0.0
+    accidental_down_aisle: Load = 0.0
+    accidental_cross_aisle: Load = 0.0
+    accidental_upward: Load = 0.0
+
+    # These keys of the FEM rules mean nothing here. As constants they are refused in a file, and not listed.
+    upright_material_factor: ClassVar[float] = 1.0  # type: ignore[misc]
+    brace_material_factor: ClassVar[float] = 1.0  # type: ignore[misc]
+    beam_bending_factor: ClassVar[float] = 1.0  # type: ignore[misc]
+    beam_material_factor: ClassVar[float] = 1 / 0.9  # type: ignore[misc]
+    out_of_plumb: ClassVar[float] = 0.0  # type: ignore[misc]
+    least_imperfection: ClassVar[float] = 0.0  # type: ignore[misc]
+    imperfection: ClassVar[None] = None  # type: ignore[misc]
+    cross_imperfection: ClassVar[None] = None  # type: ignore[misc]
+    redistribution: ClassVar[float] = 0.0  # type: ignore[misc]
+    upright_length_factor: ClassVar[float] = 1.0  # type: ignore[misc]
+    lateral_torsional_length: ClassVar[None] = None  # type: ignore[misc,assignment]
+    crippling_allowance: ClassVar[float] = 0.0  # type: ignore[misc]
+
+    def in_units(self, system: str) -> Self:
+        """A placement load is the same at every height, unless `placement_load_high` is given."""
+        high = (
+            {}
+            if "placement_load_high" in self.model_fields_set
+            else {"placement_load_high": self.placement_load}
+        )
+        return super().in_units(system).model_copy(update=high)
+
+
 class SemaRules(Rules):
     """The data of permissible-stress rules. The defaults are SEMA's, as Crosbie reports them."""
 
@@ -276,6 +334,7 @@ class RuleSet(NamedTuple):
 RULE_SETS = {
     "fem": RuleSet(FemRules, "racks.design.limit_state.designer:LimitStateDesigner"),
     "sema": RuleSet(SemaRules, "racks.design.permissible_stress.designer:SemaDesigner"),
+    "aisi": RuleSet(AisiRules, "racks.design.aisi.designer:AisiDesigner"),
 }
 """Every rule set by name. `racks.design.plugin.register` adds to it."""
 

@@ -1,6 +1,7 @@
 """Rack design: checks, capacity, load tables and selection.
 
-Both built-in rule sets, FEM 10.2.02 and SEMA, are historical and taken from papers: see docs/design.md.
+The built-in rule sets claim no compliance. FEM 10.2.02 and SEMA are historical and taken from papers, and
+AISI S100-16 is partly at second hand: see docs/design.md.
 `racks.design.plugin` adds others.
 """
 

@@ -36,8 +36,8 @@ def check(
 ) -> Assessment:
     """Make every check under the rack's own beam loads.
 
-    rules: "fem" or "sema", which are historical; a registered rule set; or a TOML or JSON file of your own
-        factors. By default those that the rack names.
+    rules: "aisi"; "fem" or "sema", which are historical; a registered rule set; or a TOML or JSON file of
+        your own factors. By default those that the rack names.
     method: the full "frame", the single "column", or "auto" for the column where it applies.
     occupancy: "any" filling of the beams, or only the "rules"' own patterns; by default the file's.
     strict: pass only if every check is made, on the full frame.
@@ -100,6 +100,7 @@ def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Mod
     rows = dict.fromkeys(row for block in assessment._blocks for row in block.rows)
     row = next(row for row in rows if " with ".join(map(str, row)) == chosen)
     designer = _designer(rack, basis.rules, "frame", basis.occupancy)
+    designer = next(each for each in (designer, *designer.others) if each.pictured)
     models = {
         plane: model for each in row for plane, model in designer.analysed(rack.beams.load, each).items()
     }

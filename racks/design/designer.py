@@ -1,7 +1,7 @@
 """What all rule sets have in common, and what none of them can leave out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import ClassVar, final
@@ -47,6 +47,8 @@ class Designer(ABC):
     """Whether the braces' resistance comes from tests, which take in twisting."""
     sees_damage: ClassVar[bool] = False
     """Whether its forces come from the frames of its layout, which hold any damage."""
+    clauses: ClassVar[Mapping[str, str]] = {}
+    """What each check cites, by its name. That under "" serves for any other."""
     key: ClassVar[str]
     others: Sequence["Designer"] = ()
     pictured = True
@@ -120,8 +122,14 @@ class Designer(ABC):
             checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
         if self.rack.contents.seismic or self.rack.contents.spectrum:
             checks = chain(checks, self.earthquake_ratios(loads, only))
-        checks = self.layout.derated(checks)
+        checks = self.layout.derated(map(self._cited, checks) if self.clauses else checks)
         return checks if self.pictured else map(damage.off_the_picture, checks)
+
+    def _cited(self, item: Ratios | NotChecked) -> Ratios | NotChecked:
+        if isinstance(item, NotChecked) or item.clause:
+            return item
+        name = item.name.removeprefix("seismic ")
+        return item._replace(clause=self.clauses.get(name) or self.clauses.get("", ""))
 
     @final
     def assessment(self, loads: Floats, found: Evaluation) -> Assessment:

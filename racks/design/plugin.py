@@ -8,6 +8,7 @@ from fem.errors import InputError
 from racks.description.design_schema import DesignEntry
 from racks.description.rules_schema import (
     RULE_SETS,
+    AisiRules,
     CombinationEntry,
     Factor,
     FemRules,
@@ -15,6 +16,7 @@ from racks.description.rules_schema import (
     RuleSet,
     SemaRules,
 )
+from racks.design.aisi.designer import AisiDesigner
 from racks.design.designer import Designer, rules_of
 from racks.design.layout import Layout
 from racks.design.limit_state.beams import BeamChecks
@@ -26,6 +28,8 @@ from racks.design.permissible_stress.designer import SemaDesigner
 from racks.design.ratios import NotChecked, Ratios
 
 __all__ = [
+    "AisiDesigner",
+    "AisiRules",
     "BeamChecks",
     "BraceChecks",
     "Checks",
@@ -55,7 +59,11 @@ def register(name: str, data: type[Rules]) -> Callable[[DesignerT], DesignerT]:
     built_in = name in RULE_SETS and isinstance(RULE_SETS[name].designer, str)
     if built_in or name in ("both", *DesignEntry.model_fields) or hasattr(DesignEntry, name):
         raise InputError(f"the name {name!r} is taken; choose another for the rule set")
-    if data in (FemRules, SemaRules) or "title" not in vars(data) or not hasattr(data, "statement"):
+    if (
+        data in (AisiRules, FemRules, SemaRules)
+        or "title" not in vars(data)
+        or not hasattr(data, "statement")
+    ):
         raise InputError(f"the data of rule set {name!r} must be a class with its own title, and a statement")
 
     def add(designer: DesignerT) -> DesignerT:

@@ -256,9 +256,10 @@ def _foot_load(
     foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination
 ) -> FootLoad:
     vertical, shear, moment = forces
-    sideways = (shear, moment, None, None) if plane == DOWN_AISLE else (None, None, shear, moment)
+    own, other = (shear, moment), (None, None)
+    down, across = (own, other) if plane == DOWN_AISLE else (other, own)
     name = f"upright {foot + 1}" if plane == DOWN_AISLE else f"frame foot {foot + 1}"
-    return FootLoad(name, state, plane, extreme, vertical, *sideways, str(each), each.filling)
+    return FootLoad(name, state, plane, extreme, vertical, *down, *across, str(each), each.filling)
 
 
 def _with_both_planes(
@@ -276,9 +277,11 @@ def _with_both_planes(
         row: Row = tuple(mirror_image(each, bays) if image else each for each in paired[at])
         together = _cleaned(np.array([each[at, solved] for each in reactions]) * [1, sign, sign])
         force, shear, moment = together.tolist()
-        forces = force, shear, moment, float(across[at, 0]), None
+        sideways = float(across[at, 0]), None
         names = f"upright {foot + 1}", FACTORED, BOTH, "greatest vertical"
-        found.append(FootLoad(*names, *forces, " with ".join(map(str, row)), filling_of(row)))
+        found.append(
+            FootLoad(*names, force, shear, moment, *sideways, " with ".join(map(str, row)), filling_of(row))
+        )
     feet = list(dict.fromkeys(row.foot for row in rows))
     order = {foot: at for at, foot in enumerate(feet)}
     return sorted([*rows, *found], key=lambda row: (order[row.foot], row.state))

@@ -40,6 +40,7 @@ class UprightBuckling:
         self.across = formulae.euler_load(E * self.cross_inertia, self.gate)
 
         offset, twisted = data["shear_centre"], np.where(np.isnan(self.gate), self.length, self.gate)
+        self.twisted = twisted
         polar = (inertia + self.cross_inertia) / area + offset**2
         twist = formulae.torsional_load(
             np.where(G > 0, G, E / (2 + 2 * POISSON)) * data["torsion_constant"],

@@ -89,7 +89,9 @@ def _checks_under(rack: racks.Rack, forces: dict[str, float]) -> dict[str, Check
         key: np.full((2, count), float(forces.get(key, 0))) for count, keys in places.items() for key in keys
     }
     kinds = {kind.name: kind for kind in designer.rules.load_combinations}
-    down = DownAisleActions([Combination(kinds["D5"], 1, SPREAD), Combination(kinds["D7"], 1)], [], **arrays)
+    down = DownAisleActions(
+        [Combination(kinds["D5"], 1, SPREAD), Combination(kinds["D7"], 1)], [], reactions=None, **arrays
+    )
     storeys, one = np.ones((1, len(rack.levels) + 1)), np.ones((1, 1))
     cross = CrossAisleActions(
         [Combination(kinds["X1"])],

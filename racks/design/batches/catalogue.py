@@ -34,26 +34,29 @@ STEEL = 7850.0
 """kg/m³, for a section that is given no mass."""
 HEAVIEST_CONNECTOR = 50.0
 
+_MOMENTS = "local_moment distortional_moment cross_local_moment cross_distortional_moment"
+_SECTION = f"E G A I mass local_load distortional_load {_MOMENTS}"
 _WITH_UNITS = {
-    u.STRESS: "E yield_stress",
+    u.STRESS: "E G yield_stress tensile_strength",
     u.AREA: "A effective_area net_area",
-    u.INERTIA: "I cross_inertia net_inertia torsion_constant",
-    u.WARPING: "warping_constant",
-    u.SECTION_MODULUS: "effective_modulus cross_modulus minor_modulus net_modulus",
-    u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length "
+    u.INERTIA: "I I_cross J cross_inertia net_inertia torsion_constant",
+    u.WARPING: "Cw warping_constant",
+    u.SECTION_MODULUS: "effective_modulus cross_modulus minor_modulus net_modulus "
+    "section_modulus cross_section_modulus",
+    u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length monosymmetry "
     f"valid_gate valid_length shear_centre {' '.join(key for key in SHAPE_DIMENSIONS if key != 'points')}",
     u.FORCE: "torsional_buckling_load shear_stiffness shear_resistance crippling_resistance "
-    "shear lock safe_shear",
-    u.MOMENT: "moment safe_moment capacity",
+    "shear lock safe_shear local_load distortional_load",
+    u.MOMENT: f"moment safe_moment peak_moment capacity {_MOMENTS}",
     u.ROTATIONAL_STIFFNESS: "stiffness sema_stiffness",
     u.MASS_PER_LENGTH: "mass",
     u.MASS: "mass_each",
     u.RATIO: "looseness sema_looseness limit web_angle lateral_torsional_factor crippling_coefficient "
-    "twist_length_factor poisson",
+    "twist_length_factor poisson stub_factor",
     u.DENSITY: "density",
 }
 DIMENSIONS = {key: dimension for dimension, keys in _WITH_UNITS.items() for key in keys.split()}
-_TEXT = ("buckling_curve", "curve", "valid", "permissible_stress", "uprights", "beams")
+_TEXT = ("buckling_curve", "curve", "valid", "permissible_stress", "uprights", "beams", "distorts")
 _TEXT_OF_SHAPE = ("shape", "axis", "points", "holes")
 
 
@@ -79,8 +82,8 @@ class _Checked(Entry):
 
 # For each kind: the keys of its section or joint, its design data, and the rest.
 _KEYS: dict[str, tuple[str, type[Entry], str]] = {
-    "upright": ("E A I mass", UprightData, "cost cost_length cross_inertia shear_stiffness"),
-    "beam": ("E A I mass", BeamData, "cost cost_length"),
+    "upright": (_SECTION, UprightData, "cost cost_length cross_inertia shear_stiffness"),
+    "beam": (f"{_SECTION} I_cross J Cw", BeamData, "cost cost_length"),
     "connector": ("stiffness capacity curve limit", ConnectorData, "cost mass_each uprights beams"),
 }
 
@@ -246,6 +249,10 @@ def _parsed(kind: str, values: Document) -> Document:
             values[key] = read(key, reader)
     for key in {"uprights", "beams"} & values.keys():
         values[key] = [name.strip() for name in values[key].split(";") if name.strip()]
+    if "distorts" in values:
+        values["distorts"] = {"true": True, "false": False}.get(
+            folded(values["distorts"]), values["distorts"]
+        )
     if "webs" in values and values["webs"] % 1 == 0:
         values["webs"] = int(values["webs"])
     return values

@@ -32,9 +32,26 @@ class BeamChecks:
 
     def __init__(self, layout: Layout, rules: FemRules) -> None:
         self.layout, self.rules = layout, rules
-        data, connectors, factor = layout.beam_data, layout.connector_data, rules.beam_material_factor
+        connectors = layout.connector_data
         self.connectors = JointChecks(
             "connector", layout.ends, connectors, layout.rack.parts, rules.redistribution
+        )
+        self.connector_shear = connectors["shear"]
+        widths = layout.upright_data["width"][layout.end_pieces].reshape(2, -1).mean(0)
+        self.allowed_sag = rules.deflection_limit * np.maximum(layout.span - widths, 0.0)
+        beams = layout.rack.beams
+        alone = np.array([len(at) == 1 or layout.design.single_pallet for at in beams.pallet_positions])
+        self.placed = rules.vertical_placement * alone[beams.pallets[beams.present]]
+        self.working: dict[str, Floats] = {}
+        self.fixed = [*self._set_resistances(), *self._left_out(), *self._whatever_the_load()]
+
+    def _set_resistances(self) -> list[NotChecked]:
+        """Those in `bending`, `shear`, `crippling` and `axial` force. Returns what they lack."""
+        layout, rules, data, factor = (
+            self.layout,
+            self.rules,
+            self.layout.beam_data,
+            self.rules.beam_material_factor,
         )
         E, stress = layout.section_values("E", data), data["yield_stress"]
         self.bending = data["effective_modulus"] * stress / rules.beam_bending_factor
@@ -44,26 +61,31 @@ class BeamChecks:
         coefficient, thickness, radius, bearing, angle, _ = (data[key] for key in CRIPPLING)
         crushing = formulae.web_crippling(coefficient, thickness, radius, bearing, angle, stress, E) / factor
         self.crippling = np.where(np.isnan(crippling), crushing, crippling)
-        self.connector_shear = connectors["shear"]
-        widths = layout.upright_data["width"][layout.end_pieces].reshape(2, -1).mean(0)
-        self.allowed_sag = rules.deflection_limit * np.maximum(layout.span - widths, 0.0)
-        beams = layout.rack.beams
-        alone = np.array([len(at) == 1 or layout.design.single_pallet for at in beams.pallet_positions])
-        self.placed = rules.vertical_placement * alone[beams.pallets[beams.present]]
         self.axial = self._axial_resistance()
-        self.fixed = [*self._left_out(np.isnan(shear), np.isnan(crippling)), *self._whatever_the_load()]
+        lacking = list(data.lacking("beam shear", *WEB, where=np.isnan(shear)))
+        if not lacking and np.isnan(self.shear).any():
+            reason = f"a web's slenderness is above {formulae.WEB_SLENDERNESS[1]}; give its shear_resistance"
+            lacking.append(NotChecked("beam shear", reason))
+        return [
+            *data.lacking("beam bending", *BENDING, essential=True),
+            *lacking,
+            *data.lacking("beam crippling", *CRIPPLING, where=np.isnan(crippling)),
+        ]
 
-    def _axial_resistance(self) -> Floats:
-        """Of a pinned strut on curve c, about its weaker axis if that is known."""
+    def _strut_load(self) -> Floats:
+        """The Euler load, about the weaker axis if that is known."""
         layout, data = self.layout, self.layout.beam_data
         E, area, inertia, across = (layout.section_values(key, data) for key in ("E", "A", "I", "I_cross"))
         # No edge is nearer than the radius of gyration, so I is at least Z²/A.
         across = np.where(across > 0, across, data["minor_modulus"] ** 2 / area)
-        squash, critical = (
-            area * data["yield_stress"],
-            formulae.euler_load(E * np.fmin(inertia, across), layout.span),
-        )
-        chi: Floats = formulae.standard_reduction(np.sqrt(squash / critical), BUCKLING_CURVES["c"])
+        critical: Floats = formulae.euler_load(E * np.fmin(inertia, across), layout.span)
+        return critical
+
+    def _axial_resistance(self) -> Floats:
+        """Of a pinned strut on curve c."""
+        data = self.layout.beam_data
+        squash = self.layout.section_values("A", data) * data["yield_stress"]
+        chi: Floats = formulae.standard_reduction(np.sqrt(squash / self._strut_load()), BUCKLING_CURVES["c"])
         return chi * squash / self.rules.beam_bending_factor
 
     def _as_struts(self, rows: list[Row], moment: Floats, brace_force: Floats) -> Ratios:
@@ -83,17 +105,7 @@ class BeamChecks:
         name, formula = "beam bending and axial force", "N/N_b,Rd + M/M_Rd"
         return Ratios(name, formula, rows, layout.beams, ratio, inputs, reason)
 
-    def _left_out(
-        self, shear_by_formula: np.ndarray, crippling_by_formula: np.ndarray
-    ) -> Iterator[NotChecked]:
-        data = self.layout.beam_data
-        yield from data.lacking("beam bending", *BENDING, essential=True)
-        lacking = list(data.lacking("beam shear", *WEB, where=shear_by_formula))
-        if not lacking and np.isnan(self.shear).any():
-            reason = f"a web's slenderness is above {formulae.WEB_SLENDERNESS[1]}; give its shear_resistance"
-            lacking.append(NotChecked("beam shear", reason))
-        yield from lacking
-        yield from data.lacking("beam crippling", *CRIPPLING, where=crippling_by_formula)
+    def _left_out(self) -> Iterator[NotChecked]:
         for name, resistance in (("shear", self.shear), ("crippling", self.crippling)):
             if np.isnan(resistance + self.bending).any():
                 yield NotChecked(f"beam bending and {name}", "it needs both of those checks")
@@ -113,8 +125,8 @@ class BeamChecks:
             yield from layout.connector_data.lacking("connector lock", "lock")
             force, lock = rules.accidental_factor * rules.accidental_upward, layout.connector_data["lock"]
             rows = [("accidental upward force",)]
-            ratio, inputs = (force / lock)[None], {"F": force, "F_Rd": lock}
-            yield Ratios("connector lock", "F/F_Rd", rows, layout.ends, ratio, inputs, steady=True)
+            ratio, given = (force / lock)[None], {"F": force, "F_Rd": lock}
+            yield Ratios("connector lock", "F/F_Rd", rows, layout.ends, ratio, given, steady=True)
 
     def ratios(self, down: DownAisleActions) -> Found:
         """Deflection in service, and strength under the other combinations."""
@@ -170,18 +182,29 @@ class BeamChecks:
         return rows, [np.vstack(both) for both in zip(actions, landed, strict=True)]
 
     def _strength(self, rows: list[Row], moment: Floats, shear: Floats, moved: Floats) -> Iterator[Ratios]:
-        places, allowance = self.layout.beams, self.rules.crippling_allowance
+        places = self.layout.beams
         bending, shearing, crippling = moment / self.bending, shear / self.shear, shear / self.crippling
         of_bending = {"M": moment, "M_Rd": self.bending}
         of_shear, of_crippling = {"V": shear, "V_Rd": self.shear}, {"R": shear, "R_Rd": self.crippling}
-        yield Ratios("beam bending", "M/M_Rd", rows, places, bending, of_bending | {"redistributed": moved})
+        inputs = {**of_bending, "redistributed": moved, **self.working}
+        yield Ratios("beam bending", "M/M_Rd", rows, places, bending, inputs)
         yield Ratios("beam shear", "V/V_Rd", rows, places, shearing, of_shear)
         yield Ratios("beam crippling", "R/R_Rd", rows, places, crippling, of_crippling)
         formula, ratio = "(M/M_Rd)^2 + (V/V_Rd)^2", bending**2 + shearing**2
         yield Ratios("beam bending and shear", formula, rows, places, ratio, of_bending | of_shear)
-        formula, ratio = "M/M_Rd + max(R/R_Rd - allowance, 0)", bending + np.maximum(crippling - allowance, 0)
-        inputs = {**of_bending, **of_crippling, "allowance": allowance}
-        yield Ratios("beam bending and crippling", formula, rows, places, ratio, inputs)
+        yield self._with_crippling(rows, moment, shear)
+
+    def _with_crippling(self, rows: list[Row], moment: Floats, reaction: Floats) -> Ratios:
+        allowance, formula = self.rules.crippling_allowance, "M/M_Rd + max(R/R_Rd - allowance, 0)"
+        ratio = moment / self.bending + np.maximum(reaction / self.crippling - allowance, 0)
+        inputs = {
+            "M": moment,
+            "M_Rd": self.bending,
+            "R": reaction,
+            "R_Rd": self.crippling,
+            "allowance": allowance,
+        }
+        return Ratios("beam bending and crippling", formula, rows, self.layout.beams, ratio, inputs)
 
 
 def _greater_end(at_ends: Floats) -> Floats:

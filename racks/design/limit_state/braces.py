@@ -99,12 +99,14 @@ class BraceChecks:
         self.euler = formulae.euler_load(E * gross * data["least_radius"] ** 2, buckles_over)
         self.eccentricity, self.bolts = data["eccentricity"], data["bolts"]
         self.bent = (self.eccentricity > 0) | braces.bends
+        self.bowed = (braces.bow * ~braces.tie) > 0  # a tie pulls itself straight
         self.left_out: list[NotChecked] = []
+        self.working: dict[str, Floats] = {}
         self._set_resistances(layout, column_curve)
 
     def _set_resistances(self, layout: Layout, column_curve: formulae.ColumnCurve) -> None:
         """`squash` is what χ reduces, and `pull` the resistance in tension."""
-        name, data, bowed = self.name, self.data, np.broadcast_to(self.braces.bow, self.length.shape) > 0
+        name, data = self.name, self.data
         stress, area = data["yield_stress"] / self.rules.brace_material_factor, data["effective_area"]
         self.slenderness = np.sqrt(area * data["yield_stress"] / self.critical)
         self.chi = column_curve(self.slenderness, data["buckling_curve"])
@@ -114,14 +116,14 @@ class BraceChecks:
             *data.lacking(name, "yield_stress", "effective_area"),
             *data.lacking(name, "least_radius", "buckling_curve", where=~self.braces.tie),
             *data.lacking(name, "effective_modulus", where=self.bent),
-            *data.lacking(name, "effective_modulus", where=bowed & ~self.braces.tie, essential=True),
+            *data.lacking(name, "effective_modulus", where=self.bowed, essential=True),
         ]
 
     def _lever(self, force: Floats) -> Floats:
-        """The eccentricity of the force. A bow grows under thrust, and a tie pulls it straight."""
-        if not np.any(self.braces.bow):
+        """The eccentricity of the force. A bow adds to it, and grows under thrust."""
+        if not self.bowed.any():
             return self.eccentricity
-        lever: Floats = self.eccentricity + self.braces.bow * ~self.braces.tie * self._growth(force)
+        lever: Floats = self.eccentricity + self.braces.bow * self.bowed * self._growth(force)
         return lever
 
     def _growth(self, force: Floats) -> Floats:
@@ -137,7 +139,7 @@ class BraceChecks:
         chi, resistance = np.where(taut, 1.0, self.chi), np.where(taut, self.pull, self.squash)
         size, lever, places = np.abs(force), self._lever(force), self.braces.places
         inputs = {"N": size, "N_x": extra, "chi": chi, "N_Rd": resistance, "e": lever}
-        inputs |= {"M_Rd": self.bending, "L": self.length, "slenderness": self.slenderness}
+        inputs |= {"M_Rd": self.bending, "L": self.length, "slenderness": self.slenderness, **self.working}
         formula, bent = "(N + N_x)/(chi N_Rd) + N e/M_Rd", size * lever
         if moment is not None:
             formula, bent, inputs["M"] = "(N + N_x)/(chi N_Rd) + (N e + M)/M_Rd", bent + moment, moment

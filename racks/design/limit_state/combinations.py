@@ -127,11 +127,11 @@ def cross_aisle_combinations(rack: Rack, rules: FemRules) -> Iterator[Combinatio
         return
     struck = {1: 0, -1: 3 if rack.cross_aisle.entry.back_to_back else 1}
     placed = {"placement": int(np.flatnonzero(rack.beams.present.any(0))[-1]), "mid_gate": MID_GATE}
+    sizes = dict.fromkeys(placed, rules.placement_load or rules.placement_load_high)
+    sizes["impact"] = rules.accidental_cross_aisle * (not rules.protected)
     for kind in rules.load_combinations:
         impact = kind.side_load == "impact"
-        if kind.plane == CROSS_AISLE and not (
-            impact and (rules.protected or not rules.accidental_cross_aisle)
-        ):
+        if kind.plane == CROSS_AISLE and sizes.get(kind.side_load, True):
             for way in (1, -1) if kind.imperfection else (0,):
                 loads = placed.get(kind.side_load), struck[way] if impact else None
                 yield Combination(kind, way, *loads, level_numbers=tuple(rack.level_numbers.tolist()))

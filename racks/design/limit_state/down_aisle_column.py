@@ -104,7 +104,7 @@ class DownAisleColumn:
         if collapses:
             key = tuple(each for each, stable in zip(key, carried, strict=True) if stable)
             arrays = {name: values[carried] for name, values in arrays.items()}
-        return DownAisleActions(key, collapses, **arrays)
+        return DownAisleActions(key, collapses, reactions=None, **arrays)
 
     def _superposed(
         self, loads: Floats, given: _Loads, foot: Floats, head: Floats, restraint: Floats

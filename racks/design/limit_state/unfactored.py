@@ -20,10 +20,11 @@ class UnfactoredFloor(LimitStateDesigner):
         self.floor, self.left_out = FloorChecks(self.layout, share), []
 
     def _rules(self, rack: Rack) -> FemRules:
+        kinds: list[dict[str, object]] = [{"imperfection": False}, {}, {"state": "service"}]
         rows = [
             CombinationEntry.model_validate({"name": f"{letter}{number}", "plane": plane} | keys)
             for letter, plane in (("W", DOWN_AISLE), ("WX", CROSS_AISLE))
-            for number, keys in enumerate(({"imperfection": False}, {}, {"state": "service"}), 1)
+            for number, keys in enumerate(kinds, 1)
         ]
         leans = {"cross_imperfection": self.out_of_plumb, "looseness_in": "joint"}
         factors = {"load_factor": 1, "dead_load_factor": 1, "combinations": rows}

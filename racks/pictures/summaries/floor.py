@@ -17,21 +17,23 @@ _OF_FRAME = (
 )
 
 
-def floor_summary(found: FloorLoads, *, brief: bool = False) -> Iterator[Block]:
+def floor_summary(found: FloorLoads, *, brief: bool = False, fillings: bool = False) -> Iterator[Block]:
     """The verdict on the rack, a table for each state and plane, and the floor's checks.
 
-    In brief it has only the worst foot for each extreme, and no drawings of the fillings.
+    In brief it has only the worst foot for each extreme, and no drawings unless `fillings`.
     """
     assessment, names = found.assessment, (BEARING, TENSION, SHEAR, TOGETHER)
     yield headline(assessment)
     yield Alarm("The envelope is INCOMPLETE." * (not found.complete))
     yield list(found.notes)
+    shown: list[FootLoad] = []
     for state in ("factored", "service"):
         for across in (False, True):
             rows = [row for row in found.rows if (row.state, row.plane == CROSS_AISLE) == (state, across)]
-            yield _reactions(_worst(rows) if brief else rows, state, across, assessment.rack.units, brief)
-    if not brief:
-        yield _fillings(found.rows)
+            shown += (rows := _worst(rows) if brief else rows)
+            yield _reactions(rows, state, across, assessment.rack.units, brief)
+    if fillings or not brief:
+        yield _fillings(shown)
     checks = [each for each in assessment.listed("check") if each.name in names]
     yield checks_table("The floor and the anchors", checks)
     unmade = [

@@ -53,7 +53,7 @@ def test_a_misspelt_column_is_not_passed_over(tmp_path, heading):
 
 def test_every_design_key_of_a_part_has_a_column_and_so_a_unit():
     keys = {key for schema in (UprightData, BeamData, ConnectorData) for key in schema.model_fields}
-    assert keys - DIMENSIONS.keys() == {"buckling_curve", "curve", "permissible_stress", "webs"}
+    assert keys - DIMENSIONS.keys() == {"buckling_curve", "curve", "distorts", "permissible_stress", "webs"}
 
 
 def test_torsion_data_are_converted_from_the_catalogues_units(tmp_path):

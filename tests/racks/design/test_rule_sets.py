@@ -202,7 +202,7 @@ def test_registering_refuses_what_would_mislead():
     ):
         with pytest.raises(fem.InputError, match=message):
             register(name, data)(designer)
-    assert list(RULE_SETS) == ["fem", "sema"]
+    assert list(RULE_SETS) == ["fem", "sema", "aisi"]
 
 
 def test_an_installed_package_offers_its_rule_set(examples, small, tmp_path, monkeypatch):
