@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fem.analyses.cables import taut_roots
 from fem.analyses.critical import bearing_stiffness, critical_roots
 from fem.analyses.preparation import Problem, buckling_candidates, load_name, one_of_several
 from fem.analyses.static import Load, solve_on_mesh
@@ -39,7 +40,7 @@ def buckle(
     element, divisions: as for `analyse`.
     """
     require_count("modes", modes, MAX_MODES)
-    initial, names = Problem(model, element, divisions).initial, model.loads.names
+    initial, names = Problem(model, element, divisions, cables=not loaded).initial, model.loads.names
     hold = None if hold is None else load_name(model, hold)
     others = [name for name in names if hold is None or _multiplied(model, name, hold).any()]
     tried = [name for name in buckling_candidates(model, case) if name in others] or (
@@ -69,6 +70,8 @@ def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: in
     model = initial.structure.mesh.model
     load, first = Load.named(model, name), Load.named(model, hold) if hold else Load([], [])
     held, scaled = first.stages[-1] if hold else None, _multiplied(model, name, hold)
+    if initial.tension:
+        return taut_roots(initial, scaled, wanted, held)
 
     def second_order(on: InitialStiffness, factors: Factors) -> tuple[State, Floats]:
         staged = (

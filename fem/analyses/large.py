@@ -1,16 +1,20 @@
 """Large-displacement analysis under a given load."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from fem.arrays import Ints, largest
 from fem.discrete.state import State, at_rest
-from fem.errors import InstabilityError, SolutionError
+from fem.discrete.structure import describe
+from fem.errors import InstabilityError, MechanismError, SolutionError
 from fem.kernels.path import inspect
 from fem.model.loads import Factors
 from fem.solvers.continuation import Continuation, Point
 from fem.solvers.diagnosis import Broken, refusal
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium
+from fem.solvers.tension import hang, is_taut, traces
 from fem.solvers.tracing import Tracer
 
 # Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
@@ -93,6 +97,8 @@ def first_point(path: Continuation, held: Equilibrium | None, name: str) -> tupl
     state = held.state if held else at_rest(path.structure, "large")
     origin, factor = path.origin(state), 0.0
     structure = path.structure
+    if path.initial.tension:
+        return origin, _taut_point(path, origin, held, name)
     if structure.nonlinear and (
         held or structure.follows_axial or (structure.has_play | structure.one_sided).any()
     ):
@@ -108,6 +114,21 @@ def first_point(path: Continuation, held: Equilibrium | None, name: str) -> tupl
     if not (start := path.at(factor, state, origin)).converged:
         raise SolutionError(f"the path of {name} could not be started")
     return origin, start
+
+
+def _taut_point(path: Continuation, origin: Point, held: Equilibrium | None, name: str) -> Point:
+    """The first point of a frame that only tension makes stable."""
+    initial, before = path.initial, held.state if held else None
+    taut = before and not (held and held.regularised) and is_taut(before)
+    for factor in (share * path.scale for share in traces(initial, path.loading(path.scale))):
+        with suppress(NoEquilibrium):
+            if guess := before if taut else hang(initial, path.loading(factor), before):
+                guess.trial.history[:] = origin.before
+                state = path.settle(factor, guess).state
+                if is_taut(state, initial.tension) and (start := path.at(factor, state, origin)).converged:
+                    return start
+    cause = f"{describe(initial.moves)}, and no tension holds it"
+    raise MechanismError(f"the frame is a mechanism under {name}: {cause}", initial.moves)
 
 
 def _climb(path: Continuation, held: Equilibrium | None, name: str, notes: list[str]) -> Equilibrium:

@@ -1,6 +1,7 @@
 """The load-displacement path, through limit points and snap-back."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from math import inf
@@ -82,7 +83,7 @@ def trace_path(
     fine: move by at most 5% more in each step, so that the area under the curve is right too.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
-    problem = Problem(model, inelastic=inelastic)
+    problem = Problem(model, inelastic=inelastic, cables=True)
     driven = match_name("control", control, ("arc-length", "displacement")) == "displacement"
     if DIRECTIONS.index(direction) == AXIAL:
         raise InputError("direction must be 'x', 'y' or 'rotation'")
@@ -144,10 +145,12 @@ def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, fl
         raise InputError(
             f"load {request.name!r} moves nothing, so it has no path; add an imperfection, or use buckle"
         )
-    try:
-        critical = critical_roots(initial, total - held, request.name, 1, held if held.any() else None).lowest
-    except SolutionError:
-        critical = inf
+    critical = inf
+    with suppress(SolutionError):
+        if not initial.tension:
+            critical = critical_roots(
+                initial, total - held, request.name, 1, held if held.any() else None
+            ).lowest
     scale = min(0.1 / moved, critical or inf)
     loads = structure.loading(total).elements
     in_span = (loads["uniform_x"] != 0) | (loads["uniform_y"] != 0) | (loads["partial"] >= 0)

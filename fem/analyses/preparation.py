@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from fem.analyses.cables import needs_tension
 from fem.analyses.critical import closed_first_order, critical_roots
 from fem.discrete.mesh import ModeShift, Tables, coarsest_mesh
 from fem.discrete.structure import FORMULATIONS, Structure
 from fem.discrete.yielding import Materials
-from fem.errors import InputError, SolutionError, located
+from fem.errors import InputError, MechanismError, SolutionError, located
 from fem.limits import MAX_DIVISIONS, require_count
 from fem.model.frame import Model
 from fem.model.junctions import warn_of_junctions
@@ -17,6 +18,7 @@ from fem.model.tables import match_name
 from fem.results.modes import Buckling
 from fem.results.response import Response, fields_of
 from fem.solvers.mechanism import InitialStiffness
+from fem.solvers.tension import tensioned
 
 CUBIC_DIVISIONS = 4
 _REVERSED = "The mode-shaped imperfection is reversed, since that is its unfavourable side under this load."
@@ -24,10 +26,19 @@ _REVERSED = "The mode-shaped imperfection is reversed, since that is its unfavou
 
 class Problem:
     """A private copy of a model, so that later changes cannot reach the results, and its `initial`
-    stiffness."""
+    stiffness.
+
+    cables: whether the analysis can take a frame that only tension makes stable.
+    """
 
     def __init__(
-        self, model: Model, element: str = "exact", divisions: int | None = None, *, inelastic: bool = False
+        self,
+        model: Model,
+        element: str = "exact",
+        divisions: int | None = None,
+        *,
+        inelastic: bool = False,
+        cables: bool = False,
     ) -> None:
         if not isinstance(model, Model):
             raise InputError(
@@ -45,6 +56,8 @@ class Problem:
         self._divisions = int(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))
         self._mode = None if model.imperfection.mode is None else self._perfect_mode(model.imperfection.mode)
         self.initial = self._built(1.0)
+        if self.initial.tension and not cables:
+            raise needs_tension(self.initial)
 
     def _built(self, sign: float) -> InitialStiffness:
         shift = None
@@ -52,7 +65,11 @@ class Problem:
             amplitude, along = sign * self.model.imperfection.amplitude, fields_of(mode).displacement_along
             shift = ModeShift(np.ascontiguousarray(amplitude * mode.displacements[:, :2]), along, amplitude)
         mesh = coarsest_mesh(self.tables, shift).divided(self._divisions)
-        return InitialStiffness(Structure(mesh, self._element))
+        structure = Structure(mesh, self._element)
+        try:
+            return InitialStiffness(structure)
+        except MechanismError as mechanism:
+            return tensioned(structure, mechanism)
 
     def _perfect_mode(self, number: int) -> Response:
         tables = self.tables._replace(frame=self.tables.frame._replace(lean=0.0))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
+from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
 from fem.analyses.preparation import Problem, load_name, one_of_several
@@ -20,6 +21,7 @@ from fem.solvers.newton import ORDERS, Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.stability import at_edge_of_play
 from fem.solvers.step_checks import SMALL_ROTATION
 from fem.solvers.stepping import RESOLUTION, apply_stages
+from fem.solvers.tension import held_by_cables
 
 _NOT_FIRST_ORDER = "Members that yield are solved with large displacements, so this is not to first order."
 
@@ -42,12 +44,15 @@ def analyse(
     keep_going: return the loads that the frame carries, with the errors of the others in `failures`.
     inelastic: let the members yield. That always takes large displacements.
 
+    Cables, which only tension makes stable, take large displacements in second order too.
     Raises MechanismError, or InstabilityError if the load is more than the frame can carry.
     """
     order = match_name("order", order, ORDERS)
-    problem = Problem(model, element, divisions, inelastic=inelastic)
+    problem = Problem(model, element, divisions, inelastic=inelastic, cables=inelastic or order != "first")
     remarks: tuple[str, ...] = (_NOT_FIRST_ORDER,) if inelastic and order == "first" else ()
     order = "large" if inelastic else order
+    if problem.initial.tension and order == "second" and held_by_cables(problem.initial):
+        order, remarks = "large", (AS_LARGE,)
     names = model.loads.names if cases is None else [cases] if isinstance(cases, str) else list(cases)
     if not names:
         raise InputError("cases names no load")
@@ -56,9 +61,13 @@ def analyse(
         try:
             load = Load.named(model, name)
             initial, notes = problem.unfavourable(load.stages[-1], name)
-            if order == "large":
-                found, snaps = solve_large(initial, load.stages, load.names)
-                notes += snaps
+            if order == "large" or initial.tension:
+                found, more = solve_large(initial, load.stages, load.names)
+                if order == "second":
+                    found, more = checked_second_order(initial, load.stages[-1], found.state)
+                elif initial.tension:
+                    more += cable_notes(found.state)
+                notes += more
             else:
                 found = solve_load(initial, load, order)
         except SolutionError as error:

@@ -74,7 +74,9 @@ class _TieSearch:
             springs, ties = self._loaded[mesh].springs.copy(), structure.ties[0]
             springs[ties] = structure.frame.stiffness[ties] * np.where(counted, 1.0, trace)
             same = np.array_equal(springs, on.springs)
-            return self._loaded[mesh].pencil(on if same else InitialStiffness(structure, springs))
+            return self._loaded[mesh].pencil(
+                on if same else InitialStiffness(structure, springs, tension=on.tension)
+            )
 
         # The next set starts from the mesh that this one needed.
         found, self._initial = lowest_modes(self._initial, pencil_on, wanted)

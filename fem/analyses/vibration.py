@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from fem.analyses.cables import as_displaced, cable_notes, needs_tension
 from fem.analyses.critical import bearing_stiffness
+from fem.analyses.large import load_in_stages, solve_large
 from fem.analyses.preparation import Problem, load_name
 from fem.analyses.static import Load, solve_on_mesh
 from fem.analyses.ties import Loaded, roots_with_ties
@@ -18,7 +20,8 @@ from fem.model.unit_systems import SYSTEMS
 from fem.results.modes import Participation, Vibration
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.pencil import MassPencil
-from fem.solvers.roots import Spectrum
+from fem.solvers.roots import Spectrum, lowest_modes
+from fem.solvers.tension import is_taut
 
 
 def vibrate(
@@ -27,11 +30,12 @@ def vibrate(
     """Find the lowest natural frequencies, with every joint at its stiffness once looseness has closed.
 
     The mass is that of the sections and nodes.
-    case: a load whose second-order axial forces soften or stiffen the frame; none by default.
+    case: a load whose second-order axial forces soften or stiffen the frame; none by default. Cables need
+    one, and vibrate about the shape that it gives them.
     mass_from: a load whose downward forces, apart from self-weight, are added as mass.
     """
     require_count("modes", modes, MAX_MODES)
-    frame = VibratingFrame(model, case, mass_from)
+    frame = VibratingFrame(model, case, mass_from, cables=case is not None)
     roots = frame.roots(modes)
     found = len(roots.roots)
     return frame.modes(roots, (f"The model has only {found} modes.",) if found < modes else ())
@@ -40,8 +44,10 @@ def vibrate(
 class VibratingFrame:
     """A model with its mass, at rest under the load `case`, on whichever mesh its modes need."""
 
-    def __init__(self, model: Model, case: str | None, mass_from: str | None) -> None:
-        self.initial = Problem(model).initial
+    def __init__(
+        self, model: Model, case: str | None, mass_from: str | None, *, cables: bool = False
+    ) -> None:
+        self.initial = Problem(model, cables=cables).initial
         self.model = self.initial.structure.mesh.model
         self.case, self._mass_from = (None if n is None else load_name(model, n) for n in (case, mass_from))
         self._states: dict[Mesh, State] = {}
@@ -66,22 +72,45 @@ class VibratingFrame:
             return None
         return structure.loading(self.model.loads.stages(self._mass_from)[-1], self_weight=False)
 
-    def _loaded(self, on: InitialStiffness) -> Loaded:
-        structure, state, unloaded = on.structure, self.state(on), self.case is None
+    def _springs(self, state: State) -> Floats:
+        structure, unloaded = state.structure, self.case is None
         closed = state.closed_stiffness()
         # With no load nothing presses a contact shut, so one that touches counts.
         bearing = (state.stiffness.springs if unloaded else bearing_stiffness(state))[structure.joint_springs]
         springs = state.stiffness.with_joints(closed * (~structure.one_sided | (bearing > 0))).springs
         if unloaded:
             springs[structure.ties[0]] = 0.0
-        carried = self.carried(structure)
-        return Loaded(
-            springs, lambda stiffness: MassPencil(stiffness, state.axial_forces(rounded=False), carried)
-        )
+        return springs
+
+    def _loaded(self, on: InitialStiffness) -> Loaded:
+        state, carried = self.state(on), self.carried(on.structure)
+        axial = state.axial_forces(rounded=False)
+        return Loaded(self._springs(state), lambda stiffness: MassPencil(stiffness, axial, carried))
+
+    def _taut_roots(self, case: str, count: int) -> Spectrum:
+        """Of a frame that only tension makes stable, about its large displacements."""
+        stages, names, _ = Load.named(self.model, case)
+        settled, tension = solve_large(self.initial, stages, names)[0].state, self.initial.tension
+        if not is_taut(settled):
+            raise needs_tension(self.initial, f"{names[-1]} leaves a cable slack, with no frequency")
+
+        def pencil_on(on: InitialStiffness) -> MassPencil:
+            state = (
+                settled if on.structure is settled.structure else load_in_stages(on, stages, names)[0].state
+            )
+            displaced, axial = as_displaced(on, state)
+            stiffness = InitialStiffness(displaced, self._springs(state), tension=tension)
+            return MassPencil(stiffness, axial, self.carried(on.structure))
+
+        found = lowest_modes(InitialStiffness(settled.structure, tension=tension), pencil_on, count)[0]
+        return found._replace(notes=cable_notes(settled, vibrating=True))
 
     def roots(self, count: int, ties: Flags | None = None) -> Spectrum:
         """The lowest, with the `ties` that count if they are chosen."""
-        found = roots_with_ties(self.initial, self._loaded, count, ties)
+        if self.initial.tension and self.case:
+            found = self._taut_roots(self.case, count)
+        else:
+            found = roots_with_ties(self.initial, self._loaded, count, ties)
         if not found.roots:
             raise InputError(
                 "nothing that can move has mass; give sections or nodes a mass, or take it from a load"
@@ -100,7 +129,7 @@ class VibratingFrame:
         for way, key in enumerate("xy"):
             on_nodes = sum_by(masses["node"], masses[key], structure.nodes)
             on_nodes += weights / SYSTEMS[self.model.units].gravity
-            held = structure.held[(structure.held % 3 == way) & (structure.held < 3 * structure.nodes)]
+            held = np.setdiff1d(np.arange(way, 3 * structure.nodes, 3), structure.movable)
             forces[way, held] -= on_nodes[held // 3]
         return forces
 

@@ -21,6 +21,8 @@ from fem.model.laws import JointLaw, pack_laws
 # Each element of a crooked member is a parabola; eight follow a sine wave within 1e-4.
 _CURVED_PIECES = 8
 _MOST_PIECES = 64
+# So many straight bars give a cable's sag, and its first three frequencies, within 1e-4.
+_CABLE_PIECES = 200
 _NOTHING = np.empty((0, 0))
 _TIE_AND_STRUT = Joint(stiffness=1.0, only="positive"), Joint(stiffness=1.0, only="negative")
 
@@ -165,11 +167,27 @@ def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
     mesh = Mesh(tables, mode)
     if len(edges := _load_edges(mesh) if tables.materials else mesh.axial_load_edges()):
         mesh = Mesh(tables, mode, _cut_at(mesh, edges[:, 0].astype(int), edges[:, 1]))
+    if np.count_nonzero(sags := tables.frame.members["sags"]):
+        mesh = _as_chains(mesh, np.flatnonzero(sags))
     if mesh.curved:
         elements = mesh.elements
         pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)
         mesh = mesh.divided(np.where(mesh.lines["curved"][elements["line"]], np.maximum(pieces, 1), 1))
     return mesh
+
+
+def _as_chains(mesh: Mesh, cables: Ints) -> Mesh:
+    """With these members cut into short bars, and at their point loads."""
+    point, lengths, elements = mesh.tables.loads.point, mesh.lines["length"], mesh.elements
+    lines, starts = [elements["line"]], [elements["station0"]]
+    for cable in cables:
+        loaded = np.append(point["at"][point["member"] == cable] / lengths[cable], [0.0, 1.0])
+        even = np.arange(_CABLE_PIECES) / _CABLE_PIECES
+        clear = np.abs(even[:, None] - loaded).min(1) > CLOSEST_STATIONS
+        starts.append(np.append(even[clear], loaded[loaded < 1 - CLOSEST_STATIONS]))
+        lines.append(np.full(len(starts[-1]), cable))
+    whole, member = Mesh(mesh.tables), np.concatenate(lines)
+    return Mesh(mesh.tables, mesh._mode, _cut_at(whole, member, np.concatenate(starts) * lengths[member]))
 
 
 def _load_edges(mesh: Mesh) -> Floats:

@@ -1,6 +1,6 @@
 """A mesh with its springs, supports and equations: all that does not change with the load."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -314,7 +314,7 @@ def _askew(tables: records.FrameTables) -> bool:
     return any(map(np.count_nonzero, columns))
 
 
-def describe(moves: list[tuple[str, str]]) -> str:
+def describe(moves: Sequence[tuple[str, str]]) -> str:
     """Such as "B, C move in x; D moves in y"."""
     parts = []
     for direction in dict.fromkeys(direction for _, direction in moves):

@@ -59,6 +59,7 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
                 start=start, end=end, kind=member.kind,
                 start_offset=member.start_offset, end_offset=member.end_offset, bow=member.bow,
                 start_offset_across=member.start_offset_across, end_offset_across=member.end_offset_across,
+                sags=member.sags,
             )  # fmt: skip
     for number, link in enumerate(frame.links, 1):
         with located(f"links[{number}]"):

@@ -68,6 +68,7 @@ class MemberProperties(Entry):
     start_offset_across: Length = 0.0
     end_offset_across: Length = 0.0
     bow: Ratio = 0.0
+    sags: StrictBool = False
 
 
 class MemberEntry(MemberProperties):

@@ -98,6 +98,7 @@ class Model(Displayed):
         start_offset_across: ArrayLike = 0.0,
         end_offset_across: ArrayLike = 0.0,
         bow: ArrayLike = 0.0,
+        sags: ArrayLike = False,
     ) -> Ints:
         """Join two nodes.
 
@@ -106,6 +107,7 @@ class Model(Displayed):
         start_offset, end_offset: rigid lengths between each node and its joint.
         start_offset_across, end_offset_across: how far each joint lies to the left of the line of the nodes.
         bow: a half-sine initial crookedness, to the left of the member, as a share of its length.
+        sags: a tension member hangs as a cable between its nodes, where it would otherwise stay straight.
         """
         return _add_named(
             self.member_names, self.members, name,
@@ -113,7 +115,7 @@ class Model(Displayed):
             self.joint_names.find(start), self.joint_names.find(end), KINDS.find(kind),
             not_negative("start_offset", start_offset), not_negative("end_offset", end_offset),
             finite("bow", bow), finite("start_offset_across", start_offset_across),
-            finite("end_offset_across", end_offset_across),
+            finite("end_offset_across", end_offset_across), sags is not False and np.asarray(sags, bool),
         )  # fmt: skip
 
     def add_support(

@@ -1,5 +1,6 @@
 """The lines of a frame, at rest and displaced. Curves are (points, 2), with a row of NaN between them."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,16 +31,21 @@ class Shape(NamedTuple):
 
 
 def shape_of(response: Response) -> Shape:
-    """Sample a response along its members and links."""
+    """Sample a response along its members, links, rigid bodies and offsets across members."""
     model = response.model
     require_members(model)
     grid = static_grid({"": response})
-    ends = np.column_stack([model.links["first"], model.links["second"]]).ravel()
-    return Shape(
-        np.vstack([grid.points[:, :2], model.coordinates[ends]]),
-        np.vstack([grid.point_data["displacement"][:, :2], response.displacements[ends, :2]]),
-        np.vstack([grid.lines, len(grid.points) + np.arange(len(ends)).reshape(-1, 2)]),
-    )
+    count, members = len(grid.points), model.members
+    points = np.vstack([grid.points[:, :2], model.coordinates])
+    moves = np.vstack([grid.point_data["displacement"][:, :2], response.displacements[:, :2]])
+    pairs = [count + np.column_stack([model.links["first"], model.links["second"]]), count + body_ends(model)]
+    for node, key, column in (("first", "start_offset_across", 0), ("second", "end_offset_across", 1)):
+        tips = np.setdiff1d(grid.lines[:, column], grid.lines[:, 1 - column])
+        pairs.append(np.column_stack([count + members[node], tips])[members[key] != 0])
+    ends = np.vstack(pairs).ravel()
+    shown = np.append(np.arange(count), ends)
+    lines = np.vstack([grid.lines, count + np.arange(len(ends)).reshape(-1, 2)])
+    return Shape(points[shown], moves[shown], lines)
 
 
 def require_members(model: Model) -> None:
@@ -49,8 +55,22 @@ def require_members(model: Model) -> None:
 
 
 def member_ends(model: Model) -> Floats:
-    """(members, 2, 2): the first and the second node of each."""
-    return model.coordinates[np.column_stack([model.members["first"], model.members["second"]])]
+    """(members, 2, 2): the ends of each one's axis, which are its nodes unless it is offset across."""
+    members = model.members
+    ends = model.coordinates[np.column_stack([members["first"], members["second"]])]
+    across = np.column_stack([members["start_offset_across"], members["end_offset_across"]])
+    if across.any():
+        lengths = model.lengths
+        along = np.column_stack([-members["start_offset"], members["end_offset"]])
+        across += along * np.diff(across) / (lengths + along[:, 0] - along[:, 1])[:, None]
+        ends += across[..., None] * left((ends[:, 1] - ends[:, 0]) / lengths[:, None])[:, None]
+    return ends
+
+
+def body_ends(model: Model) -> Ints:
+    """(n, 2): lines that join the nodes of each rigid body, in the order that they were listed."""
+    pairs = [pair for nodes, equal in model.constraints if not equal for pair in pairwise(nodes)]
+    return np.array(pairs, int).reshape(-1, 2)
 
 
 def directions(model: Model) -> Floats:

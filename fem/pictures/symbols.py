@@ -6,14 +6,15 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.kernels.records import BEAM, PINNED, RIGID
-from fem.model.frame import KINDS, Model
+from fem.model.frame import DIRECTIONS, KINDS, Model
 from fem.pictures.figures import BLUE, GREEN, GREY, INK, ORANGE
-from fem.pictures.geometry import directions, joined, left, member_ends
+from fem.pictures.geometry import body_ends, directions, joined, left, member_ends
 from fem.pictures.sheet import Sheet
 from fem.pictures.wording import short
 
 _SECTION_COLOURS = (INK, BLUE, "#8c6239", GREEN, "#8a4fa8", "#3aa6c9", ORANGE, "#8a9a1b")
 _JOINT_COLOURS = ("#e0a100", "#12805c", "#b5479b", "#3aa6c9", "#7a4b22")
+_TIED_COLOURS = ("#8a4fa8", "#12805c", "#7a4b22")
 _DASHES = {"beam": "-", "truss": "-", "tension": (0, (4, 2)), "compression": (0, (1, 2))}
 _GAP = (np.nan, np.nan)
 
@@ -47,13 +48,14 @@ def support_curves(model: Model, point: float) -> Floats:
     np.add.at(inward, model.members["second"], -along)
     middle = ends[..., 0].mean()
     curves = [np.empty((0, 2))]
-    for node, x, y, rotation, _ in model.supports.rows():
-        (dx, dy), place = inward[node], model.coordinates[node]
+    for node, x, y, rotation, angle in model.supports.rows():
+        axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        (dx, dy), place = axes @ inward[node], model.coordinates[node]
         beside = (np.sign(dx) if abs(dx) > 0.1 else 1.0 if place[0] <= middle else -1.0, 0.0)
         beneath = (0.0, -1.0 if dy < -0.5 else 1.0)
         wall = abs(dx) > 0.9 and abs(dy) < 0.1 and rotation == x == RIGID and y <= PINNED
         for name, sideways in _parts(x, y, rotation):
-            up = np.array(beside if sideways or wall else beneath)
+            up = np.array(beside if sideways or wall else beneath) @ axes
             symbol = np.array([*_SYMBOLS[name], _GAP])
             curves.append(place + point * (symbol[:, 1:] * up - symbol[:, :1] * left(up)))
     return np.vstack(curves)
@@ -78,21 +80,45 @@ def draw_supports(sheet: Sheet, colour: str = GREY) -> None:
 
 def draw_outline(sheet: Sheet, colour: str, width: float) -> None:
     """The members as plain lines, with the supports."""
-    sheet.lines(joined(member_ends(sheet.model)), colour, width)
+    model = sheet.model
+    nodes, ends = _end_nodes(model), member_ends(model)
+    arms = np.stack([nodes, ends], axis=2)[(nodes != ends).any(2)]
+    sheet.lines(joined(np.vstack([ends, arms, model.coordinates[body_ends(model)]])), colour, width)
     draw_supports(sheet)
 
 
 def draw_members(sheet: Sheet) -> None:
     """Coloured by section, with bars thinner than beams."""
-    model, ends = sheet.model, member_ends(sheet.model)
+    model, ends = sheet.model, joint_places(sheet.model, 0.0)
     section, kind = model.members["section"], model.members["kind"]
     for index, colour in zip(np.unique(section), cycle(_SECTION_COLOURS)):
         for way in np.unique(kind[section == index]):
             key = short(model.section_names[index]) + ("" if way == BEAM else f" ({KINDS[way]})")
             lines, width = joined(ends[(section == index) & (kind == way)]), 1.7 if way == BEAM else 0.9
             sheet.lines(lines, colour, width, key, linestyle=_DASHES[KINDS[way]])
-    arms = np.stack([ends, joint_places(model, 0.0)], axis=2).reshape(-1, 2, 2)
+    arms = np.stack([_end_nodes(model), ends], axis=2).reshape(-1, 2, 2)
     sheet.lines(joined(arms[(arms[:, 0] != arms[:, 1]).any(1)]), INK, 3.2, "rigid offset")
+    _draw_constraints(sheet)
+
+
+def _end_nodes(model: Model) -> Floats:
+    return model.coordinates[np.column_stack([model.members["first"], model.members["second"]])]
+
+
+def _draw_constraints(sheet: Sheet) -> None:
+    """A broad band for a rigid body, and a dotted line with a mark at each node for an equal movement."""
+    model = sheet.model
+    bodies = joined(model.coordinates[body_ends(model)])
+    sheet.lines(bodies, GREY, 5.0, "rigid body", alpha=0.6, solid_capstyle="round", zorder=1.7)
+    for equal, colour in zip(sorted({each.equal for each in model.constraints} - {()}), cycle(_TIED_COLOURS)):
+        chains = [
+            (*model.coordinates[list(nodes)], _GAP) for nodes, ways in model.constraints if ways == equal
+        ]
+        marks = {"marker": "D", "markersize": sheet.weight(5.5), "markerfacecolor": "none", "zorder": 3}
+        key = f"equal {', '.join(DIRECTIONS[way] for way in equal)}"
+        sheet.lines(
+            np.vstack([np.array(chain) for chain in chains]), colour, 0.9, key, linestyle=":", **marks
+        )
 
 
 def joint_places(model: Model, inset: float) -> Floats:

@@ -1,5 +1,6 @@
 """The unloaded frame's stiffness, and the refusal of frames that have none in some direction."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,20 @@ class InitialStiffness:
     """The first-order stiffness, factorised with every joint closed or with the given `springs`.
 
     noise: an estimate of the relative error of one solution.
+    tension: zero, unless only tension makes the frame stable, against these `moves`. The factors then have
+    this much in every chord, and serve only to judge sizes.
     scratch: arrays that solvers keep from one solution to the next.
     """
 
-    def __init__(self, structure: Structure, springs: Floats | None = None) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        springs: Floats | None = None,
+        *,
+        tension: float = 0.0,
+        moves: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        self.tension, self.moves = tension, moves
         self.structure, self.springs = structure, structure.frame.stiffness if springs is None else springs
         arrays = room_for_factors(
             structure, Stiffness(empty_records(structure.mesh.count, TANGENT), self.springs)
@@ -39,9 +50,9 @@ class InitialStiffness:
     def factorise(self) -> None:
         """Done again, in the same arrays, once the structure has been renewed."""
         structure = self.structure
-        self.noise = factorise_initial(structure.frame, self.factors.arrays, 0.0, self._vectors)
+        self.noise = factorise_initial(structure.frame, self.factors.arrays, self.tension, self._vectors)
         self._finer: dict[bytes | int, InitialStiffness] = {}
-        if self.noise > _SUSPECT:
+        if self.noise > _SUSPECT and not self.tension:
             _refuse_mechanism(self.factors.stiffness)
         if not self.noise <= _HOPELESS:
             stiffest = structure.of_nodes(_diagonal(self.factors.stiffness))[:, :2].max(1).argmax()
@@ -64,7 +75,9 @@ class InitialStiffness:
                 return self
             if len(self._finer) >= _REMEMBERED_MESHES:
                 self._finer.clear()
-            self._finer[key] = InitialStiffness(Structure(mesh, self.structure.element))
+            self._finer[key] = InitialStiffness(
+                Structure(mesh, self.structure.element), tension=self.tension, moves=self.moves
+            )
         return self._finer[key]
 
 

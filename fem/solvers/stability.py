@@ -32,6 +32,8 @@ def _negative_direction(
         return None
     structure, regularised = true.structure, factors.stiffness
     added = true.springs_alone(regularised.springs - true.springs)
+    if not added.springs.any():
+        return None
     x = factors.solve(structure.random_forces())
     for _ in range(6):
         x = factors.solve(added.times(x / structure.size(x)))

@@ -27,14 +27,10 @@ def alike(values, expected, share):
 def test_moments_and_displacements_along_members_match_a_fine_mesh(seed, order):
     document = near_critical(seed, 0.4)
     model, reference = model_from(document), FineMesh(document)
-    response, u = solve(model, order), reference.solve(20 * (order == "second"))
-    stations = np.arange(PIECES) / PIECES
-    found = [
-        response.along(name, stations * length)
-        for name, length in zip(model.member_names, model.lengths, strict=True)
-    ]
-    assert alike(np.array([each.moment for each in found]), reference.moments(u, order == "second"), 1e-4)
-    assert alike(np.array([each.displacement for each in found]), reference.displacements(u), 1e-4)
+    response, u = solve(model, order), reference.solve(order)
+    found = [response.along(name, reference.stations(name)) for name in model.member_names]
+    assert alike(np.concatenate([each.moment for each in found]), reference.moments(u, order), 1e-4)
+    assert alike(np.vstack([each.displacement for each in found]), reference.displacements(u), 1e-4)
     assert response.residual < 1e-7
 
 

@@ -1,0 +1,152 @@
+"""The first equilibrium of a frame that only tension makes stable, such as a cable or a hanger.
+
+Unloaded, it is a mechanism, so it has no tangent to start from. It is led downhill by a stiffness that has
+some tension in every chord, until a trace of the load holds it taut. From there it is a frame like any other.
+"""
+
+import numpy as np
+
+from fem.arrays import Floats, largest
+from fem.discrete.state import State, at_rest, on_supports
+from fem.discrete.stiffness import TangentStiffness
+from fem.discrete.structure import Structure
+from fem.errors import MechanismError, SolutionError
+from fem.kernels.records import CLOSED, TENSION, Loading
+from fem.model.loads import Factors
+from fem.solvers.mechanism import InitialStiffness
+
+# Shares of a load to start from, and the strain that one must cause if it is to stand clear of rounding.
+_TRACES, _LEAST_STRAIN = (1e-4, 1e-2, 0.3), 1e-9
+_MOST_ITERATIONS, _LONGEST_STEP = 300, 0.3
+# A member that swings by nearly a right angle was not held by tension as drawn: it has fallen.
+_FALLEN = 1.4
+# Tension below this share of the forces at work is none.
+_NO_TENSION = 1e-6
+_STRAIN = 1e-4
+_MOST_LOADS = 20
+
+
+def tensioned(structure: Structure, mechanism: MechanismError) -> InitialStiffness:
+    """The stiffness of a mechanism with a usual tension in it. Raises that error unless one of its loads
+    holds it taut."""
+    elements, loads = structure.mesh.elements, structure.mesh.model.loads
+    rigidity = elements["axial_stiffness"] * elements["length"]
+    tension = _STRAIN * (rigidity[rigidity > 0].min() if rigidity.any() else 1.0)
+    try:
+        initial = InitialStiffness(structure, tension=tension, moves=mechanism.moves)
+    except SolutionError:
+        raise mechanism from None
+    if not any(_holds(initial, loads.stages(name)[-1]) for name in loads.names[:_MOST_LOADS]):
+        if held_by_cables(initial):
+            mechanism.args = (f"{mechanism}; a cable is stable only under a load that pulls all of it taut",)
+        raise mechanism from None
+    return initial
+
+
+def _holds(initial: InitialStiffness, load: Factors) -> bool:
+    loading = initial.structure.loading
+    state = hang(initial, loading(traces(initial, loading(load))[0] * load))
+    return bool(state and is_taut(state))
+
+
+def traces(initial: InitialStiffness, loading: Loading) -> list[float]:
+    """Shares of a load at which to look for the first equilibrium, in turn."""
+    size, least = _heaviest(loading), initial.tension * _LEAST_STRAIN / _STRAIN
+    return [share for share in _TRACES if not 0 < share * size < least] or [_TRACES[-1]]
+
+
+def _heaviest(loading: Loading) -> float:
+    return max(largest(loading.nodal), *(largest(loading.elements[f"span0_{way}"]) for way in "xy"))
+
+
+def held_by_cables(initial: InitialStiffness) -> bool:
+    """Whether tension in its tension-only members would be enough to make it stable."""
+    return is_taut(at_rest(_closed(initial.structure), "large"), initial.tension)
+
+
+def _closed(structure: Structure) -> Structure:
+    """The same frame, elastic, with every joint and tie at its stiffest both ways."""
+    return structure.with_frame(joints=structure.frame.joints[:0], response=CLOSED)
+
+
+def _stiffened(stiffness: TangentStiffness, tension: Floats | float) -> TangentStiffness:
+    """With this much more tension in each chord."""
+    elements = stiffness.elements.copy()
+    elements["kcc"] += tension * elements["length"]
+    return TangentStiffness(stiffness.structure, elements, stiffness.springs)
+
+
+def _chord_movements(state: State, step: Floats) -> Floats:
+    """How far one end of each element moves from the other, as a share of its length."""
+    elements, moved = state.structure.mesh.elements, state.structure.of_nodes(step)
+    dx, dy, _ = (moved[elements["second"]] - moved[elements["first"]]).T
+    shares: Floats = np.hypot(dx, dy) / elements["length"]
+    return shares
+
+
+def hang(initial: InitialStiffness, loading: Loading, start: State | None = None) -> State | None:
+    """The shape that the closed frame takes under this load; None if it falls, or finds none.
+
+    Its ties may push until it first comes to rest, which spares it most of their slackening and tightening.
+    """
+    closed, elements = _closed(initial.structure), initial.structure.mesh.elements
+    x = on_supports(closed, start.x if start else np.zeros(closed.unknowns), loading)
+    ties, rigidity = elements["kind"] == TENSION, closed.frame.stiffness[closed.axial]
+    axial, slack, one_sided = np.zeros(len(ties)), np.zeros(len(ties), bool), False
+    load = _heaviest(loading)
+    for _ in range(_MOST_ITERATIONS):
+        springs = closed.frame.stiffness.copy()
+        springs[closed.axial] *= ~slack
+        state = State(closed.with_frame(stiffness=springs), loading, "large", x, axial)
+        state = state.evaluated(np.zeros(closed.history_size))
+        state.structure, pull = closed, max(largest(axial), load) or initial.tension
+        if (
+            largest(state.trial.elements["chord"][~ties]) > _FALLEN
+            or (step := _downhill(state, pull)) is None
+        ):
+            return None
+        predicted = rigidity * (state.trial.stretch + state.stiffness.stretch(step))[closed.axial]
+        rounding = 1e-14 * rigidity * elements["length"] * state.size
+        pushing = ties & (predicted < -_NO_TENSION * pull - rounding)
+        settled = (np.abs(predicted - axial) * ~slack <= 1e-3 * pull + rounding).all()
+        if settled and closed.size(step) <= 1e-6 * state.size + 1e-14:
+            if np.array_equal(pushing, slack):
+                return state
+            one_sided = True
+        slack = pushing & one_sided
+        x, axial = x + step, predicted * ~slack
+    return None
+
+
+def _downhill(state: State, pull: float) -> Floats | None:
+    """Newton's step, or failing that a short one with more tension in each chord, in multiples of `pull`.
+
+    Compression is then taken as tension, which turns a hill into a valley.
+    """
+    true, axial = state.stiffness, state.structure.axial
+    for share in (0.0, *np.logspace(-3, 6, 10)):
+        springs = true.springs.copy()
+        springs[axial] += (springs[axial] == 0) * max(share, 1e-9) * pull / true.elements["length"]
+        tension = share and 2 * (-state.trial.assumed).clip(0) + share * pull
+        if factors := _stiffened(true.with_springs(springs), tension).factorise():
+            step = -factors.solve(state.trial.residual)
+            if largest(_chord_movements(state, step)) <= _LONGEST_STEP:
+                return step
+    return None
+
+
+def is_taut(state: State, in_cables: float = 0.0) -> bool:
+    """Whether every movement is resisted, with this much more tension `in_cables`, and the joints closed."""
+    structure = state.structure
+    elements, closed = structure.mesh.elements, state.stiffness.with_springs(structure.frame.stiffness)
+    true = _stiffened(closed, in_cables * (elements["kind"] == TENSION))
+    if (factors := true.factorise()) is None:
+        return False
+    # Inverse iteration finds the softest movement, and its stiffness as that of a string.
+    string = _stiffened(true.springs_alone(np.zeros(structure.springs)), 1.0)
+    x = factors.solve(structure.random_forces())
+    for _ in range(4):
+        x = factors.solve(string.times(x / (structure.size(x) or 1.0)))
+    rounding = 1e-11 * (elements["kind"] == TENSION) * elements["axial_stiffness"] * elements["length"]
+    least = _NO_TENSION * max(state.force_scale, in_cables)
+    return _stiffened(true, -least - rounding).work(x) > 0
