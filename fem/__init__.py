@@ -20,6 +20,7 @@ from fem.model.sections import Section
 from fem.model.spectra import DesignSpectrum
 from fem.results.analysis import Analysis
 from fem.results.envelope import Envelope
+from fem.results.foundations import FoundationResult
 from fem.results.influence import InfluenceLine
 from fem.results.modes import Buckling, Vibration
 from fem.results.path import LoadPath
@@ -32,6 +33,7 @@ __all__ = [
     "Buckling",
     "DesignSpectrum",
     "Envelope",
+    "FoundationResult",
     "Imperfection",
     "InfluenceLine",
     "InputError",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fem.analyses.contact import fitted
 from fem.analyses.ties import Loaded, roots_with_ties
 from fem.arrays import Floats
 from fem.discrete.state import State
@@ -48,9 +49,10 @@ def critical_roots(
 
     def spectrum_about(factor: float) -> Spectrum:
         """With the ties and contacts as they are under the held load and that much of the other."""
+        total = scaled if hold is None else hold + factor * scaled
 
         def loaded(on: InitialStiffness) -> Loaded:
-            state, springs = solve(on, scaled if hold is None else hold + factor * scaled)
+            state, springs = solve(on, total)
             axial = state.axial_forces()
             if hold is None:
                 return Loaded(springs, lambda stiffness: BucklingPencil(stiffness, axial))
@@ -69,7 +71,7 @@ def critical_roots(
                 springs, lambda stiffness: BucklingPencil(stiffness, added, combined(axial, -factor, added))
             )
 
-        return roots_with_ties(initial, loaded, wanted)
+        return roots_with_ties(fitted(initial, lambda on: solve(on, total)[0]), loaded, wanted)
 
     spectrum = spectrum_about(1.0)
     return _consistent(spectrum, spectrum_about) if switches else spectrum

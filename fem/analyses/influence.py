@@ -1,7 +1,8 @@
 """Influence lines of linear frames.
 
 In first order, any result is a cubic in the position of a load, between the nodes, the faces of rigid offsets
-and the section itself. Four unit loads in each such stretch therefore give the line exactly.
+and the section itself. Four unit loads in each such stretch therefore give the line exactly. On a taper or a
+foundation the stretches are as short as the elements need to be.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ import numpy as np
 from fem.analyses.preparation import Problem
 from fem.analyses.static import analyse
 from fem.arrays import Floats, largest
+from fem.discrete.foundations import waves_along
+from fem.discrete.mesh import Tables, coarsest_mesh
 from fem.errors import InputError, located
 from fem.kernels.records import PINNED
 from fem.model.frame import Model
@@ -25,6 +28,8 @@ from fem.results.response import Response
 _NEAR = 1e-6
 # In lengths of its path. Beside a longer group, the path's short stretches would be lost in rounding.
 _LONGEST_GROUP = 500
+# In radians of a foundation's wave.
+_CUBIC_WAVE = 0.25
 
 
 def influence_line(model: Model, name: str) -> InfluenceLine:
@@ -93,6 +98,21 @@ def _section(model: Model, member: int, at: float) -> float:
     return start if at < start + _NEAR * length else end if at > end - _NEAR * length else at
 
 
+def _smooth_cuts(model: Model) -> dict[int, list[float]]:
+    """Distances along tapers and foundations, between which a cubic follows the line within 1e-4."""
+    cuts: dict[int, list[float]] = {}
+    if len(model.tapers) or len(model.foundations):
+        mesh = coarsest_mesh(Tables.of(model))
+        elements, waves = mesh.elements, waves_along(mesh)
+        passed = np.diff(np.floor((np.cumsum(waves) - waves) / _CUBIC_WAVE), prepend=0) > 0
+        chosen = (passed | np.isin(elements["line"], model.tapers["member"])) & (
+            elements["first"] >= len(model.nodes)
+        )
+        for member, station in elements[["line", "station0"]][chosen].tolist():
+            cuts.setdefault(member, []).append(station * mesh.lines["length"][member])
+    return cuts
+
+
 class _Route:
     """Members end to end, in an unloaded model. `starts` are the distances of its `nodes` along it."""
 
@@ -115,7 +135,8 @@ class _Route:
         model = self.model.copy()
         inner = [] if influence.at is None else self.positions(influence.target, [influence.at])
         faces = [at for member in self.members for at in self.positions(member, _faces(model, member))]
-        breaks = distinct(np.array([*self.starts, *inner, *faces]))
+        curved = [at for member, cuts in _smooth_cuts(model).items() for at in self.positions(member, cuts)]
+        breaks = distinct(np.array([*self.starts, *inner, *faces, *curved]))
         places = sample_points(breaks, 3).ravel()
         legs = np.searchsorted(self.starts, places) - 1
         distances = np.where(self._forwards[legs], places - self.starts[legs], self.starts[legs + 1] - places)
@@ -154,6 +175,8 @@ def _sagging_section(route: _Route, influence: Influence) -> float:
     member, loads = influence.target, np.array(influence.loads or (1.0,))
     if member not in influence.path:
         raise InputError(f'at = "{SAGGING}" needs a member that is on the path')
+    if member in route.model.foundations["member"]:
+        raise InputError(f'at = "{SAGGING}" needs a member with no foundation; give at a distance')
     start, end = _faces(route.model, member)
     half, span = (start + end) / 2, end - start
     breaks, responses = route.solve(influence._replace(at=half))

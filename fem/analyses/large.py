@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from fem.analyses.contact import fitted_to
 from fem.arrays import Ints, largest
 from fem.discrete.state import State, at_rest
 from fem.discrete.structure import describe
@@ -62,7 +63,7 @@ def solve_large(
                 # A slight snap may show on only one of two meshes that agree.
                 return found, notes or coarser_notes
             coarser_notes = notes
-            coarser, initial = found, initial.refined(needed.clip(2))
+            coarser, initial = found, fitted_to(initial, found.state).refined(needed.clip(2))
     raise SolutionError(f"the answer to {names[-1]} did not settle as the members were divided")
 
 

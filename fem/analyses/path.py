@@ -12,6 +12,7 @@ import numpy as np
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import TooCoarse, first_point, load_in_stages
 from fem.analyses.preparation import Problem, sole_load_name
+from fem.analyses.span_notes import fixed_direction
 from fem.analyses.static import Load
 from fem.arrays import Ints, largest
 from fem.discrete.state import at_rest
@@ -170,6 +171,7 @@ def _trace(
     structure, (stages, names, *_) = initial.structure, request.load
     path = Continuation(initial, *_held_and_total(request.load), scale)
     held, notes = load_in_stages(initial, stages[:-1], names) if len(stages) > 1 else (None, ())
+    notes += fixed_direction(structure.mesh.model, stages[-1])
     origin, start = first_point(path, held, names[-1])
     gauges = _gauges(request, structure, origin, start)
     tracer, snapshots, ending = Tracer(path, start, gauges), [Snapshot.of(origin)], ""

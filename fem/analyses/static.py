@@ -5,9 +5,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order
+from fem.analyses.contact import fitted
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
 from fem.analyses.preparation import Problem, load_name, one_of_several
+from fem.analyses.span_notes import fixed_direction, turned_on_foundation
 from fem.discrete.state import pieces_for_load
 from fem.errors import InputError, InstabilityError, SolutionError
 from fem.model.frame import Model
@@ -67,7 +69,7 @@ def analyse(
                     found, more = checked_second_order(initial, load.stages[-1], found.state)
                 elif initial.tension:
                     more += cable_notes(found.state)
-                notes += more
+                notes += more + fixed_direction(model, load.stages[-1]) + turned_on_foundation(found.state)
             else:
                 found = solve_load(initial, load, order)
         except SolutionError as error:
@@ -102,6 +104,8 @@ def solve_load(initial: InitialStiffness, load: Load, order: str) -> Equilibrium
     if order == "second" and (initial.was_refined or initial.structure.mesh.model.loads.self_weight):
         # Where the axial force varies is known from the load alone, which spares a solution.
         initial = initial.refined(pieces_for_load(initial.structure, load.stages[-1]))
+    if initial.structure.bed:
+        initial = fitted(initial, lambda on: solve_on_mesh(on, load, order).state)
     while True:
         found = solve_on_mesh(initial, load, order)
         if order == "first":

@@ -3,9 +3,11 @@
 import numpy as np
 
 from fem.analyses.cables import as_displaced, cable_notes, needs_tension
+from fem.analyses.contact import fitted
 from fem.analyses.critical import bearing_stiffness
 from fem.analyses.large import load_in_stages, solve_large
 from fem.analyses.preparation import Problem, load_name
+from fem.analyses.span_notes import frozen_contact
 from fem.analyses.static import Load, solve_on_mesh
 from fem.analyses.ties import Loaded, roots_with_ties
 from fem.arrays import Flags, Floats, sum_by
@@ -110,7 +112,8 @@ class VibratingFrame:
         if self.initial.tension and self.case:
             found = self._taut_roots(self.case, count)
         else:
-            found = roots_with_ties(self.initial, self._loaded, count, ties)
+            found = roots_with_ties(fitted(self.initial, self.state), self._loaded, count, ties)
+            found = found._replace(notes=found.notes + frozen_contact(self.model, loaded=bool(self.case)))
         if not found.roots:
             raise InputError(
                 "nothing that can move has mass; give sections or nodes a mass, or take it from a load"

@@ -12,6 +12,7 @@ from fem.kernels.assembly import end_movements
 from fem.kernels.records import BLOCK, Blocks, Factors, Loading
 from fem.model.unit_systems import SYSTEMS
 
+_GAUSS, _WEIGHTS = np.array(np.polynomial.legendre.leggauss(4)) * [[1.0], [0.5]]
 _ALONG, _ACROSS, _BENDING = [0, 3], [1, 4], [1, 2, 4, 5]
 # Halfway between the lumped and the consistent matrix, whose leading errors cancel.
 _ROD = np.array([[5, 1], [1, 5]]) / 12
@@ -39,22 +40,29 @@ def element_masses(
     mesh, elements, m = structure.mesh, structure.mesh.elements, structure.mesh.count
     length, masses = elements["length"], mesh.model.masses
     spread, at_nodes = elements["mass"] * length, np.zeros(structure.nodes)
-    at_tips = np.array(
-        [0.5 * elements["mass"] * np.hypot(elements[f"arm{e}_x"], elements[f"arm{e}_y"]) for e in "01"]
-    )
+    at_tips = np.array([0.5 * np.hypot(elements[f"arm{e}_x"], elements[f"arm{e}_y"]) for e in "01"])
+    at_tips *= mesh.tapers.arm_mass if mesh.tapers else elements["mass"]
     at_nodes += sum_by(np.array([elements["first"], elements["second"]]), at_tips, structure.nodes)
     local, whole = np.zeros((6, 6, m)), spread
     if carried:
         gravity, loads, partial = SYSTEMS[mesh.model.units].gravity, carried.elements, carried.partial
         uniform, parts, on = -loads["uniform_y"] / gravity, -partial["fy"] / gravity, partial["element"]
-        far = (partial["start"] + partial["end"]) / 2
-        for end, share in enumerate((1 - far, far)):
+        start, stop, tilts = partial["start"], partial["end"], -partial["tilt_y"] / gravity
+        far = (start + stop) / 2 * parts + (stop - start) / 6 * tilts
+        for end, share in enumerate((parts - far, far)):
             at_end = -(loads[f"span{end}_y"] + loads[f"arm{end}_y"]) / gravity
-            at_tips[end] += (at_end - uniform / 2 - sum_by(on, share * parts, m)).clip(0)
+            at_tips[end] += (at_end - uniform / 2 - sum_by(on, share, m)).clip(0)
         at_nodes += (-carried.nodal[1::3] / gravity).clip(0)
         spread = spread + uniform.clip(0)
-        np.add.at(local.T, on, _carried_mass(parts.clip(0), partial["start"], partial["end"], length[on]).T)
-        whole = spread + sum_by(on, parts.clip(0), m)
+        # The mean of a load that varies along a whole element is among the uniform ones.
+        under = uniform[on] * (stop - start == 1)
+        added = (under + parts + tilts * _GAUSS[:, None]).clip(0) - under.clip(0)
+        np.add.at(local.T, on, _carried_mass(added, start, stop, length[on]).T)
+        whole = spread + sum_by(on, _WEIGHTS @ added, m)
+    if mesh.tapers:
+        local += _carried_mass(
+            mesh.tapers.mass_tilt * length * _GAUSS[:, None], np.zeros(m), np.ones(m), length
+        )
 
     local += _element_mass(spread, length, elements["bends"] == 1)
     for slot in (0, 1, 3, 4):
@@ -85,12 +93,12 @@ def _element_mass(mass: Floats, length: Floats, bends: np.ndarray) -> Floats:
 
 
 def _carried_mass(mass: Floats, start: Floats, end: Floats, length: Floats) -> Floats:
-    """(6, 6, n), for masses spread between two shares of an element, or at a point."""
-    places, weights = np.polynomial.legendre.leggauss(4)
-    x = start + (end - start) * (1 + places[:, None]) / 2
+    """(6, 6, n), for masses spread between two shares of an element, or at a point. `mass` (4, n) is what
+    each would be at its intensity at each of Gauss's points."""
+    x = start + (end - start) * (1 + _GAUSS[:, None]) / 2
     shapes = np.zeros((2, 6, *x.shape))
     shapes[0, _ALONG] = 1 - x, x
     rising = x * x * (3 - 2 * x)
     shapes[1, _BENDING] = 1 - rising, length * x * (1 - x) ** 2, rising, length * x * x * (x - 1)
-    matrices: Floats = np.einsum("digm,djgm,g,m->ijm", shapes, shapes, weights / 2, mass)
+    matrices: Floats = np.einsum("digm,djgm,g,gm->ijm", shapes, shapes, _WEIGHTS, mass)
     return matrices

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Index, Ints, empty_records, expand
+from fem.discrete.foundations import foundation_pieces
+from fem.discrete.tapers import Tapers
 from fem.discrete.yielding import Materials
 from fem.errors import InputError
-from fem.kernels.meshing import CLOSEST_STATIONS, axial_load_edges, lay_out
+from fem.kernels.meshing import CLOSEST_STATIONS, VARYING_PIECES, axial_load_edges, lay_out
 from fem.kernels.records import AXIAL, ELEMENT, LINE, LINK, NODE, PINNED, FrameTables, Laws, LoadTables
 from fem.limits import MAX_ELEMENTS
 from fem.model.checks import check_model
@@ -72,7 +74,10 @@ class Mesh:
 
     points: the model's nodes as built, and then those inside members.
     pieces: each element's line, and its ends as shares of it; by default one element to a line.
+    contact_edges: the member and the station of each place where one is known to lift off its foundation.
     """
+
+    contact_edges: tuple[Ints, Floats] = np.empty(0, np.int64), np.empty(0)
 
     def __init__(
         self, tables: Tables, mode: ModeShift | None = None, pieces: tuple[Ints, Floats, Floats] | None = None
@@ -98,12 +103,13 @@ class Mesh:
         self.member_length, self.extent, self.curved = lay_out(tables.frame, shift, _NOTHING, *outputs)
         if mode:
             self.extent = lay_out(tables.frame, shift, self._crooks(mode), *outputs)[1]
+        self.tapers = Tapers(tables, self.lines, self.elements) if len(self.model.tapers) else None
 
     def axial_load_edges(self) -> Floats:
         """(edges, 2): the member and the distance of each place inside one where its axial force jumps or
         kinks."""
         spread, point = self.tables.loads.line, self.tables.loads.point
-        edges = np.empty((2 * len(spread) + len(point), 2))
+        edges = np.empty(((VARYING_PIECES + 1) * len(spread) + len(point), 2))
         return edges[: axial_load_edges(self.lines, self.elements, spread, point, edges)]
 
     def _crooks(self, mode: ModeShift) -> Floats:
@@ -150,7 +156,9 @@ class Mesh:
         parent, place = expand(counts)
         shares = np.array([place, place + 1]) / counts[parent]
         start, end = elements["station0"][parent] * (1 - shares) + elements["station1"][parent] * shares
-        return Mesh(self.tables, self._mode, (elements["line"][parent], start, end))
+        finer = Mesh(self.tables, self._mode, (elements["line"][parent], start, end))
+        finer.contact_edges = self.contact_edges
+        return finer
 
     def within_reason(self, pieces: Floats | Ints) -> Ints:
         """Many short elements cost digits. A member of few may still cut a short stretch finely."""
@@ -162,10 +170,13 @@ class Mesh:
 
 
 def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
-    """One element a member, except along crooked members and at the edges of axial loads, or of all
-    loads if members may yield."""
-    mesh = Mesh(tables, mode)
-    if len(edges := _load_edges(mesh) if tables.materials else mesh.axial_load_edges()):
+    """One element a member, except along crooked or tapered members and foundations, and at the edges of
+    axial loads, or of all loads if members may yield."""
+    mesh, model = Mesh(tables, mode), tables.model
+    edges = mesh.axial_load_edges()
+    if tables.materials or mesh.tapers or len(model.foundations):
+        edges = np.vstack([edges, _load_edges(mesh)])
+    if len(edges):
         mesh = Mesh(tables, mode, _cut_at(mesh, edges[:, 0].astype(int), edges[:, 1]))
     if np.count_nonzero(sags := tables.frame.members["sags"]):
         mesh = _as_chains(mesh, np.flatnonzero(sags))
@@ -173,6 +184,10 @@ def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
         elements = mesh.elements
         pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)
         mesh = mesh.divided(np.where(mesh.lines["curved"][elements["line"]], np.maximum(pieces, 1), 1))
+    while mesh.tapers and (finer := mesh.divided(mesh.tapers.pieces())) is not mesh:
+        mesh = finer
+    if len(model.foundations):
+        mesh = mesh.divided(foundation_pieces(mesh))
     return mesh
 
 
@@ -191,8 +206,12 @@ def _as_chains(mesh: Mesh, cables: Ints) -> Mesh:
 
 
 def _load_edges(mesh: Mesh) -> Floats:
-    """As `Mesh.axial_load_edges`, for loads in any direction."""
-    spread, point = mesh.tables.loads.line, mesh.tables.loads.point
+    """As `Mesh.axial_load_edges`, for all loads if members may yield; otherwise for the moments on tapers and
+    foundations, whose elements follow a smooth curve."""
+    spread, point, model = mesh.tables.loads.line, mesh.tables.loads.point, mesh.model
+    if not mesh.tables.materials:
+        smooth = np.isin(point["member"], np.append(model.tapers["member"], model.foundations["member"]))
+        spread, point = spread[:0], point[smooth & (point["moment"] != 0)]
     member = np.concatenate([point["member"], spread["member"], spread["member"]])
     distance = np.concatenate([point["at"], spread["start"], spread["end"]])
     elements, station = mesh.elements[member], distance / mesh.lines["length"][member]

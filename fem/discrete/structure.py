@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
 from fem.discrete.constraints import UNCONSTRAINED, Elimination
+from fem.discrete.foundations import Bed
 from fem.discrete.mesh import Mesh, Tables, laws_of
 from fem.discrete.pattern import pattern_of
 from fem.discrete.python_laws import PythonLaws
@@ -41,6 +42,7 @@ from fem.model.unit_systems import SYSTEMS
 ResultT = TypeVar("ResultT")
 
 FORMULATIONS = {"exact": records.EXACT, "cubic": records.CUBIC}
+_NO_TAPERS = np.empty(0, records.PARTIAL_LOAD)
 
 
 class Structure:
@@ -79,6 +81,11 @@ class Structure:
         self.follows_axial = False
         if nonlinear:
             self._place_joints()
+        self.bed = Bed(mesh) if len(mesh.model.foundations) else None
+        if self.bed:
+            self.frame = self.bed.under(self.frame)
+            self.springs, self.nonlinear = len(self.frame.stiffness), len(self.frame.joints) > 0
+        if nonlinear:
             self._take_laws()
 
     def _place_joints(self) -> None:
@@ -91,7 +98,7 @@ class Structure:
         """
         mesh, old = self.mesh, self.frame
         elements, nodal, joints, stiffness, laws, pattern = old[:6]
-        if mesh.count > len(mesh.lines) or old.constraints.slots:
+        if mesh.count > len(mesh.lines) or old.constraints.slots or mesh.tapers or self.bed:
             return False
         mesh.lay_out(tables)
         if mesh.curved or len(mesh.axial_load_edges()):
@@ -155,11 +162,21 @@ class Structure:
         by_case, gravity = np.zeros(len(loads.cases)) if factors is None else factors, 0.0
         if self_weight and len(weights := loads.self_weight):
             gravity = SYSTEMS[mesh.model.units].gravity * float(weights["factor"] @ by_case[weights["case"]])
-        nodal, ground = np.zeros(3 * self.nodes + 1), np.zeros(3 * self.nodes + 1)
-        elements = np.zeros(mesh.count, records.ELEMENT_LOAD)
-        partial = np.empty(2 * len(tables.line) + len(tables.point), records.PARTIAL_LOAD)
-        loading = Loading(nodal, ground, elements, partial)
-        count, moments = share_loads(tables, by_case, gravity, mesh.lines, mesh.elements, loading)
+        tapers, count = (
+            mesh.tapers.weights if mesh.tapers else _NO_TAPERS,
+            2 * len(tables.line) + len(tables.point),
+        )
+        while True:
+            nodal, ground = np.zeros(3 * self.nodes + 1), np.zeros(3 * self.nodes + 1)
+            elements, partial = (
+                np.zeros(mesh.count, records.ELEMENT_LOAD),
+                np.empty(count, records.PARTIAL_LOAD),
+            )
+            loading = Loading(nodal, ground, elements, partial)
+            count, moments = share_loads(tables, by_case, gravity, tapers, mesh.lines, mesh.elements, loading)
+            # A load that varies needs room on every element that it covers.
+            if count <= len(partial):
+                break
         if moments and len(slots := np.flatnonzero((self.frame.pattern.status == IDLE) & (nodal != 0))):
             moves = [(mesh.node_name(slot // 3), "rotation") for slot in slots]
             raise MechanismError(f"a moment acts where only pins meet: {describe(moves)}", moves)
@@ -217,7 +234,7 @@ class Structure:
         axial = self.mesh.model.links["direction"] == AXIAL
         springs = np.empty(len(axial), np.intp)
         springs[axial] = self.axial.stop - self.mesh.tables.axial_links + np.arange(np.count_nonzero(axial))
-        springs[~axial] = np.arange(self.axial.stop + self._supports, self.springs)
+        springs[~axial] = np.arange(self.axial.stop + self._supports, self.springs - len(self.frame.bed))
         return springs
 
     def spring_name(self, spring: Index) -> str:
@@ -225,6 +242,10 @@ class Structure:
         if spring < self.axial.stop:
             part, element = divmod(spring, mesh.count)
             return ("the start of ", "the end of ", "")[part] + mesh.line_name(mesh.elements["line"][element])
+        if (index := int(spring) - self.springs + len(self.frame.bed)) >= 0:
+            return "the foundation of " + mesh.line_name(
+                mesh.elements["line"][self.frame.bed["element"][index]]
+            )
         if (index := int(spring) - self.axial.stop) >= self._supports:
             return f"link {model.link_names[(self.link_springs == spring).argmax()]!r}"
         node, direction = divmod(self.frame.nodal["second"][index], 3)

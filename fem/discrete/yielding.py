@@ -46,6 +46,8 @@ class Materials:
     """
 
     def __init__(self, model: Model) -> None:
+        if len(model.tapers):
+            raise InputError("a tapered member cannot yield; divide it into members of different sections")
         sections = list(model.sections.values())
         self.laws, self._fibres = np.zeros(len(sections), INELASTIC), [ALL_ELASTIC.fibres]
         self.bar_strain = np.full(len(sections), _NEVER)

@@ -60,6 +60,9 @@ def _add_structure(model: Model, frame: FrameFile) -> None:
                 start_offset=member.start_offset, end_offset=member.end_offset, bow=member.bow,
                 start_offset_across=member.start_offset_across, end_offset_across=member.end_offset_across,
                 sags=member.sags,
+                section_end=member.section_end, taper_exponent=member.taper_exponent,
+                foundation=member.foundation, lift_off=member.lift_off,
+                foundation_side=member.foundation_side,
             )  # fmt: skip
     for number, link in enumerate(frame.links, 1):
         with located(f"links[{number}]"):

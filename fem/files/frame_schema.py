@@ -1,7 +1,7 @@
 """The keys of a frame file."""
 
 from numbers import Real
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -31,10 +31,12 @@ from fem.files.schema import (
     Point,
     Ratio,
     RotaryInertia,
+    Stress,
     one_of,
     read_number,
 )
 from fem.files.spectrum_schema import SpectrumEntry
+from fem.model.foundations import SIDES
 from fem.model.frame import DIRECTIONS, KINDS, SUPPORT_FORMS
 from fem.model.influence import AT_NODES, AT_SECTIONS, SAGGING
 from fem.model.load_axes import AXES
@@ -55,11 +57,6 @@ End = Annotated[Spring, AfterValidator(lambda name: "rigid" if folded(name) == "
 
 
 class MemberProperties(Entry):
-    unsupported: ClassVar = {
-        "section_end": "a member cannot taper; divide it into members of different sections",
-        "foundation": "a member cannot lie on a foundation; divide it, and put springs under its nodes",
-    }
-
     start: End = "rigid"
     end: End = "rigid"
     kind: Annotated[Literal["beam", "truss", "tension", "compression"], one_of("kind", *KINDS)] = "beam"
@@ -69,6 +66,11 @@ class MemberProperties(Entry):
     end_offset_across: Length = 0.0
     bow: Ratio = 0.0
     sags: StrictBool = False
+    section_end: Name | None = None
+    taper_exponent: Ratio | None = None
+    foundation: Stress | None = None
+    lift_off: StrictBool = False
+    foundation_side: Annotated[Literal["below", "above", "left", "right"], one_of("side", *SIDES)] = "below"
 
 
 class MemberEntry(MemberProperties):
@@ -123,19 +125,15 @@ def _by_direction(mass: Any, info: ValidationInfo) -> Any:
 LOAD_KINDS = {
     "node_load": ("node", {"fx", "fy", "moment"}),
     "settlement": ("node", {"ux", "uy", "rotation"}),
-    "line_load": ("member", {"wx", "wy", "start", "end"}),
-    "point_load": ("member", {"fx", "fy", "at"}),
-    "strain": ("member", {"temperature", "gradient", "lack_of_fit"}),
+    "line_load": ("member", {"wx", "wy", "wx_end", "wy_end", "start", "end"}),
+    "point_load": ("member", {"fx", "fy", "moment", "at"}),
+    "strain": ("member", {"temperature", "gradient", "gradient_end", "lack_of_fit"}),
     "self_weight": (None, {"self_weight"}),
 }
 
 
 class LoadEntry(Entry):
     """One of [[loads]]."""
-
-    unsupported: ClassVar = dict.fromkeys(
-        ("wx_end", "wy_end"), "a line load cannot vary; give it in uniform steps, each with start and end"
-    )
 
     case: Name = DEFAULT_CASE
     node: Name | None = None
@@ -148,12 +146,15 @@ class LoadEntry(Entry):
     rotation: Ratio | None = None
     wx: ForcePerLength | None = None
     wy: ForcePerLength | None = None
+    wx_end: ForcePerLength | None = None
+    wy_end: ForcePerLength | None = None
     start: Length | None = None
     end: Length | None = None
     at: Length | None = None
     axes: Annotated[Literal["global", "local", "projected"], one_of("axes", *AXES)] = "global"
     temperature: Annotated[Ratio, THERMAL] | None = None
     gradient: Annotated[PerLength, THERMAL] | None = None
+    gradient_end: Annotated[PerLength, THERMAL] | None = None
     lack_of_fit: Length | None = None
     self_weight: Annotated[Ratio, BeforeValidator(lambda v: float(v) if type(v) is bool else v)] | None = None
 
@@ -184,7 +185,7 @@ class LoadEntry(Entry):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.kind == "point_load" and self.at is None:
-            raise InputError("a point load on a member needs at, its distance from the first node")
+            raise InputError("a point load or moment on a member needs at, its distance from the first node")
         if self.axes != "global" and self.kind not in ("line_load", "point_load"):
             raise InputError("axes belongs only to a line load or a point load on a member")
         return self

@@ -1,16 +1,17 @@
 """From a model back to a frame file."""
 
-import math
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 from fem.errors import InputError
 from fem.files.document import Document, write_document
 from fem.files.text import FilePath
+from fem.model.foundations import SIDES
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, Model
 from fem.model.influence import AT_NODES, SAGGING, Influence
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
+from fem.model.load_axes import typed_loads
 
 
 def save_model(model: Model, path: FilePath) -> None:
@@ -26,7 +27,7 @@ def document_from(model: Model) -> Document:
         "joints": {name: _joint(name, law) for name, law in model.joints.items()},
         "imperfection": _changed(model.imperfection),
         "nodes": dict(zip(nodes, model.coordinates.tolist(), strict=True)),
-        "members": [_member(model, index, row) for index, row in enumerate(model.members.rows())],
+        "members": _members(model),
         "links": [
             {"name": name, "nodes": [nodes[i], nodes[j]], "joint": joints[law], "direction": DIRECTIONS[way]}
             for name, (i, j, law, way) in zip(model.link_names, model.links.rows(), strict=True)
@@ -81,6 +82,17 @@ def _joint(name: str, law: JointLaw) -> Document:
     return _changed(law)
 
 
+def _members(model: Model) -> list[Document]:
+    members = [_member(model, index, row) for index, row in enumerate(model.members.rows())]
+    for member, section, exponent in model.tapers.rows():
+        members[member] |= {"section_end": model.section_names[section]}
+        members[member] |= {"taper_exponent": exponent} if exponent else {}
+    for member, lift_off, side, stiffness in model.foundations.rows():
+        given = {"foundation": stiffness, "lift_off": bool(lift_off), "foundation_side": side and SIDES[side]}
+        members[member] |= {key: value for key, value in given.items() if value}
+    return members
+
+
 def _member(model: Model, index: int, row: tuple[Any, ...]) -> Document:
     (
         first,
@@ -131,18 +143,16 @@ def _influence(model: Model, line: Influence) -> Document:
 def _loads(model: Model) -> list[Document]:
     loads, nodes, members = model.loads, model.node_names, model.member_names
     entries = [(case, {"self_weight": factor}) for case, factor in loads.self_weight.rows()]
-    for table, names, keys in (
-        (loads.nodal, nodes, ("fx", "fy", "moment")),
-        (loads.settlements, nodes, ("ux", "uy", "rotation")),
-        (loads.line, members, ("wx", "wy", "start", "end")),
-        (loads.point, members, ("fx", "fy", "at")),
-        (loads.strains, members, ("temperature", "gradient", "lack_of_fit")),
+    for table, names in (
+        (loads.nodal, nodes),
+        (loads.settlements, nodes),
+        (loads.line, members),
+        (loads.point, members),
+        (loads.strains, members),
     ):
-        for case, target, *values in table.rows():
-            pairs = zip(keys, values, strict=True)
-            sizes = {key: value for key, value in pairs if key == "at" or 0 < abs(value) < math.inf}
-            if not sizes.keys() & keys[:2]:
-                sizes[keys[0]] = 0.0
+        for case, target, sizes in typed_loads(model, table):
+            if not sizes.keys() - {"start", "end", "at", "axes"}:
+                sizes[table.keys[2]] = 0.0
             entries.append((case, {names.what: names[target], **sizes}))
     entries.sort(key=lambda entry: entry[0])
     return [entry | {"case": loads.cases[case]} for case, entry in entries]

@@ -6,6 +6,7 @@ The rotations of joints are removed by static condensation, element by element, 
 from fem.kernels.compiling import inline, kernel, subroutine
 from fem.kernels.constraints import gather, reduce_matrix, spread
 from fem.kernels.elements import axial_stretch, tangent_forces
+from fem.kernels.foundation import add_bed_blocks, add_bed_product, stretch_bed
 from fem.kernels.ldl import SINGULAR, add_to_row, constrain, decompose, substitute
 from fem.kernels.records import RIGID, Block, Factors, Flexibility, Floats, Frame, Matrix, Stiffness, Tangent
 from fem.kernels.transformation import (
@@ -45,6 +46,8 @@ def multiply(frame: Frame, stiffness: Stiffness, x: Floats, forces: Floats) -> N
     for k in range(len(frame.nodal)):
         spring = frame.nodal[k]
         add_spring_force(spring, springs[3 * m + k] * (along_spring(spring, x) - x[spring.first]), forces)
+    if len(frame.bed):
+        add_bed_product(frame, springs, x, forces)
 
 
 @kernel
@@ -63,6 +66,8 @@ def deform(frame: Frame, stiffness: Stiffness, x: Floats, stretch: Floats) -> fl
         work += t.k_arm0 * movement[2] ** 2 + t.k_arm1 * movement[3] ** 2
     for k in range(len(frame.nodal)):
         stretch[3 * m + k] = along_spring(frame.nodal[k], x) - x[frame.nodal[k].first]
+    if len(frame.bed):
+        stretch_bed(frame, x, stretch)
     for i in range(len(stretch)):
         work += stiffness.springs[i] * stretch[i] ** 2
     return work
@@ -148,6 +153,8 @@ def assemble(frame: Frame, factors: Factors) -> int:
         if spring.pair >= 0:
             _add_to_diagonal(blocks[pattern.columns[spring.first // 3].start], direction, stiffness)
             _add_to_diagonal(blocks[pattern.pairs[spring.pair].block], direction, -stiffness)
+    if len(frame.bed):
+        add_bed_blocks(frame, springs, blocks)
     return own_roots
 
 

@@ -5,7 +5,7 @@ Its axial force comes from a spring in line with it, so that a tie or a gap is o
 
 from fem.kernels.compiling import inline, subroutine
 from fem.kernels.records import EXACT, Element, ElementLoad, ElementState, PartialLoads, Tangent
-from fem.kernels.span import fixed_end_moments
+from fem.kernels.span import COUPLE, EVEN, TILTED, Pair, fixed_end_moments, parabolic_weights
 from fem.kernels.stability import Bending, cubic_bending, exact_bending
 from fem.kernels.transformation import Four
 
@@ -25,8 +25,9 @@ def set_stiffness(element: Element, t: Tangent, bending: Bending, axial: Four) -
     mean, rise, in_arm0, in_arm1 = axial
     flexural, couple = element.EI / element.length, rise * element.length * bending.uniform
     varying = couple * bending.uniform * (1 / 30)
-    t.k00, t.k11 = flexural * bending.near - varying, flexural * bending.near + varying
-    t.k01, t.k0c, t.k1c = flexural * bending.far, couple * (-1 / 12), couple * (1 / 12)
+    t.k00 = flexural * bending.near - varying + element.taper00
+    t.k11 = flexural * bending.near + varying + element.taper11
+    t.k01, t.k0c, t.k1c = flexural * bending.far + element.taper01, couple * (-1 / 12), couple * (1 / 12)
     t.kcc, t.kec = mean * element.length, 0.0
     t.k_arm0 = in_arm0 * (element.arm0_x * element.cos + element.arm0_y * element.sin)
     t.k_arm1 = -in_arm1 * (element.arm1_x * element.cos + element.arm1_y * element.sin)
@@ -56,11 +57,51 @@ def _partial_moments(element: Element, first: int, partial: PartialLoads, bendin
     at, x0, x1, y0, y1 = first, 0.0, 0.0, 0.0, 0.0
     while at >= 0:
         load = partial[at]
-        moment0, moment1 = fixed_end_moments(bending, element.shear, load.start, load.end)
-        x0, x1 = x0 + moment0 * load.fx, x1 + moment1 * load.fx
-        y0, y1 = y0 + moment0 * load.fy, y1 + moment1 * load.fy
+        for shape in range(EVEN, TILTED + 1):
+            fx, fy = (load.tilt_x, load.tilt_y) if shape == TILTED else (load.fx, load.fy)
+            if fx or fy:
+                moment0, moment1 = fixed_end_moments(bending, element.shear, shape, load.start, load.end)
+                fixing = element.fixing * parabolic_weights(load.start, load.end)[shape]
+                x0, x1 = x0 + (moment0 + fixing) * fx, x1 + (moment1 + fixing) * fx
+                y0, y1 = y0 + (moment0 + fixing) * fy, y1 + (moment1 + fixing) * fy
         at = load.following
     return x0, x1, y0, y1
+
+
+@subroutine
+def _couple_moments(element: Element, first: int, partial: PartialLoads, bending: Bending) -> Pair:
+    """Those of the moments on a span, beyond the shares that `_apply_couples` puts on its ends."""
+    at, total0, total1 = first, 0.0, 0.0
+    while at >= 0:
+        load = partial[at]
+        if load.moment:
+            moment0, moment1 = fixed_end_moments(bending, element.shear, COUPLE, load.start, load.end)
+            total0 += load.moment * (moment0 + 1 - load.start)
+            total1 += load.moment * (moment1 + load.start)
+        at = load.following
+    return total0, total1
+
+
+@inline
+def _apply_couples(load: ElementLoad, state: ElementState) -> None:
+    state.moment0, state.moment1 = state.moment0 - load.couple0, state.moment1 - load.couple1
+    state.chord_moment -= load.couple0 + load.couple1
+
+
+@inline
+def _undirected_moments(element: Element, load: ElementLoad, partial: PartialLoads, bending: Bending) -> Pair:
+    """The fixed-end moments that stay the same as the element turns: of its free curvature and couples."""
+    moment0, moment1 = 0.0, 0.0
+    if load.partial >= 0:
+        moment0, moment1 = _couple_moments(element, load.partial, partial, bending)
+    if load.curvature or load.curvature_change:
+        curling = element.EI * load.curvature
+        skew = element.EI * load.curvature_change * (0.5 - element.shear * (bending.near + bending.far))
+        free0 = element.length * (load.curvature_change / 12 - load.curvature / 2)
+        free1 = element.length * (load.curvature_change / 12 + load.curvature / 2)
+        moment0 += curling - skew - element.taper00 * free0 - element.taper01 * free1
+        moment1 -= curling + skew + element.taper01 * free0 + element.taper11 * free1
+    return moment0, moment1
 
 
 @inline
@@ -69,9 +110,14 @@ def _span_moments(element: Element, load: ElementLoad, partial: PartialLoads, be
     x0, x1, y0, y1 = 0.0, 0.0, 0.0, 0.0
     if load.partial >= 0:
         x0, x1, y0, y1 = _partial_moments(element, load.partial, partial, bending)
-    length, share = element.length, bending.uniform * (1 / 12)
-    x, y = share * load.uniform_x, share * load.uniform_y
-    return length * (x0 - x), length * (x1 + x), length * (y0 - y), length * (y1 + y)
+    length, share, x, y = element.length, bending.uniform * (1 / 12), load.uniform_x, load.uniform_y
+    start, end = element.fixing - share, element.fixing + share
+    return (
+        length * (x0 + start * x),
+        length * (x1 + end * x),
+        length * (y0 + start * y),
+        length * (y1 + end * y),
+    )
 
 
 @inline
@@ -88,10 +134,11 @@ def small_rotation_forces(
     v = state.elongation, state.rotation0, state.rotation1, state.chord
     _, moment0, moment1, state.chord_moment = tangent_forces(t, 0.0, v)
     x0, x1, y0, y1 = _span_moments(element, load, partial, bending)
-    curling = element.EI * load.curvature
-    curling -= arching * element.camber * element.length**2 * bending.uniform * (1 / 12)
-    state.moment0 = moment0 + t.cos * y0 - t.sin * x0 + curling
-    state.moment1 = moment1 + t.cos * y1 - t.sin * x1 - curling
+    held0, held1 = _undirected_moments(element, load, partial, bending)
+    arched = arching * element.camber * element.length**2 * bending.uniform * (1 / 12)
+    state.moment0 = moment0 + t.cos * y0 - t.sin * x0 + held0 - arched
+    state.moment1 = moment1 + t.cos * y1 - t.sin * x1 + held1 + arched
+    _apply_couples(load, state)
     state.rho, state.eta = bending.rho, bending.eta
 
 
@@ -125,15 +172,17 @@ def arch_forces(
     """Large displacements, in axes that turn with the chord. Loads keep their direction."""
     bending, rotation0, rotation1 = cubic_bending(0.0, element.shear), state.rotation0, state.rotation1
     flexural = element.EI / element.length
-    near, far, curling = flexural * bending.near, flexural * bending.far, element.EI * load.curvature
+    near0, near1 = flexural * bending.near + element.taper00, flexural * bending.near + element.taper11
+    far = flexural * bending.far + element.taper01
+    held0, held1 = _undirected_moments(element, load, partial, bending)
     x0, x1, y0, y1 = _span_moments(element, load, partial, bending)
     fixed0, fixed1 = t.cos * y0 - t.sin * x0, t.cos * y1 - t.sin * x1
     t.k0c, t.k1c = -t.cos * x0 - t.sin * y0, -t.cos * x1 - t.sin * y1
-    state.moment0 = near * rotation0 + far * rotation1 + fixed0 + curling
-    state.moment1 = far * rotation0 + near * rotation1 + fixed1 - curling
+    state.moment0 = near0 * rotation0 + far * rotation1 + fixed0 + held0
+    state.moment1 = far * rotation0 + near1 * rotation1 + fixed1 + held1
     state.chord_moment = t.k0c * rotation0 + t.k1c * rotation1
     geometric_near, geometric_far = _geometric(element)
-    t.k00 = t.k11 = near + assumed * geometric_near
+    t.k00, t.k11 = near0 + assumed * geometric_near, near1 + assumed * geometric_near
     t.k01, t.kcc = far + assumed * geometric_far, -fixed0 * rotation0 - fixed1 * rotation1
 
 
@@ -141,11 +190,12 @@ def arch_forces(
 def turning_stiffness(
     load: ElementLoad, assumed: float, settled: bool, t: Tangent, state: ElementState
 ) -> None:
-    """Add the geometric stiffness of the turning chord and arms, whatever the element between them.
+    """Add the couples, and the geometric stiffness of the turning chord and arms, whatever the element.
 
     A trial step stretches a turning chord, so the stiffness takes the `assumed` axial force and not the
     strained one. Until the iteration has `settled`, the same goes for the shear, which is left out.
     """
+    _apply_couples(load, state)
     moments = state.moment0 + state.moment1 + assumed * (t.bowing0 + t.bowing1)
     shear = (state.chord_moment - moments) / t.length if settled else 0.0
     t.kcc, t.kec, state.rho, state.eta = t.kcc + assumed * t.length, -shear, 0.0, 1.0

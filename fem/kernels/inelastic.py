@@ -294,12 +294,12 @@ def _beam_column(
     law, t, state = yielding.laws[e], trial.stiffness.elements[e], trial.elements[e]
     length, r, per_length = element.length, law.gyration, 1 / element.length
     per_EA, heated, slender = r * r / element.EI, on.curvature * r, length / r
-    EA, flexural = 1 / per_EA, element.EI * per_length
+    EA, flexural, skew = 1 / per_EA, element.EI * per_length, on.curvature_change * r * (1 / 12)
     along, across = on.uniform_x * t.cos + on.uniform_y * t.sin, on.uniform_y * t.cos - on.uniform_x * t.sin
     span = Span(
         (state.elongation - on.elongation) * per_length,
-        -state.rotation0 * r * per_length - 0.5 * heated,
-        state.rotation1 * r * per_length - 0.5 * heated,
+        -state.rotation0 * r * per_length - 0.5 * heated + skew,
+        state.rotation1 * r * per_length - 0.5 * heated - skew,
         0.5 * along * per_EA,
         -across * slender * per_EA / 8,
         heated,

@@ -9,6 +9,9 @@ from fem.kernels.records import (
     LARGE_DISPLACEMENT,
     MODE,
     RIGID,
+    SECOND_ORDER,
+    Element,
+    ElementLoad,
     Floats,
     Frame,
     Ints,
@@ -21,12 +24,18 @@ from fem.kernels.records import (
     Segments,
     Trial,
 )
-from fem.kernels.span import POINT_WIDTH, curve_at, fit_curve, load_response
+from fem.kernels.span import (
+    POINT_WIDTH,
+    Pair,
+    curve_at,
+    fit_curve,
+    load_response,
+    moment_response,
+    tilt_response,
+)
 
 AXIAL_FORCE, SHEAR, MOMENT, DEFLECTION, SAG = range(5)
 _SAME_PLACE = 1e-9
-
-Pair = tuple[float, float]
 
 
 @kernel
@@ -104,46 +113,86 @@ def member_ends(
 
 
 @subroutine
-def _partial_response(partial: PartialLoads, first: int, axis: Pair, rho: float, x: float) -> Pair:
-    """ω'' and ω at x under an element's partial loads, per unit of eta times its length."""
+def _partial_response(
+    partial: PartialLoads, first: int, axis: Pair, rho: float, shear: float, x: float, seen_from: float
+) -> Pair:
+    """ω'' and ω at x under an element's partial loads; at a moment, on the side that it is `seen_from`.
+
+    axis: the element's, times eta and its length.
+    """
     at, moment, omega = first, 0.0, 0.0
     while at >= 0:
         load = partial[at]
-        size = load.fy * axis[0] - load.fx * axis[1]
-        moment += size * load_response(2, x, load.start, load.end, rho)
-        omega += size * load_response(0, x, load.start, load.end, rho)
+        size, tilt = load.fy * axis[0] - load.fx * axis[1], load.tilt_y * axis[0] - load.tilt_x * axis[1]
+        if size:
+            moment += size * load_response(2, x, load.start, load.end, rho)
+            omega += size * load_response(0, x, load.start, load.end, rho)
+        if tilt:
+            moment += tilt * tilt_response(2, x, load.start, load.end, rho)
+            omega += tilt * tilt_response(0, x, load.start, load.end, rho)
+        if load.moment:
+            side = 1.0 if seen_from > load.start else -1.0
+            moment += load.moment * moment_response(2, x - load.start, side, rho, shear)
+            omega += load.moment * moment_response(0, x - load.start, side, rho, shear)
         at = load.following
     return moment, omega
 
 
 @subroutine
 def _next_stretch(
-    partial: PartialLoads, first: int, axis: Pair, start: float
+    partial: PartialLoads, first: int, axis: Pair, start: float, segment: Segment
 ) -> tuple[float, float, float, float]:
-    """From `start` to the next edge of a partial load: where that is, the load's intensity on the way, and
-    the departure from the element's mean axial force at both ends."""
+    """From `start` to the next edge of a partial load: where that is, the load's mean intensity and its tilt
+    on the way, and the sum of the moments that lie behind.
+
+    Gives the segment the departure from the element's mean axial force.
+    """
     at, end = first, 1.0
     while at >= 0:
         for edge in (partial[at].start, partial[at].end):
             if start + _SAME_PLACE < edge < min(end, 1 - _SAME_PLACE):
                 end = edge
         at = partial[at].following
-    at, middle, intensity, axial0, axial1 = first, 0.5 * (start + end), 0.0, 0.0, 0.0
+    at, middle, intensity, tilt, couples = first, 0.5 * (start + end), 0.0, 0.0, 0.0
+    segment.axial0 = segment.axial1 = segment.axial_bow = 0.0
     while at >= 0:
         load = partial[at]
-        width, centre, along = (
-            load.end - load.start,
-            0.5 * (load.start + load.end),
+        width, centre = load.end - load.start, 0.5 * (load.start + load.end)
+        along, tilt_along = (
             load.fx * axis[0] + load.fy * axis[1],
+            load.tilt_x * axis[0] + load.tilt_y * axis[1],
         )
         passed0 = passed1 = 1.0 * (middle > centre)
+        couples += passed0 * load.moment
         if width >= POINT_WIDTH:
-            intensity += (load.start < middle < load.end) * (load.fy * axis[0] - load.fx * axis[1]) / width
             passed0 = min(max((start - load.start) / width, 0.0), 1.0)
             passed1 = min(max((end - load.start) / width, 0.0), 1.0)
-        axial0, axial1 = axial0 + along * (1 - centre - passed0), axial1 + along * (1 - centre - passed1)
+            if load.start < middle < load.end:
+                across = load.tilt_y * axis[0] - load.tilt_x * axis[1]
+                intensity += (
+                    load.fy * axis[0] - load.fx * axis[1] + across * (passed0 + passed1 - 1)
+                ) / width
+                tilt += across * (passed1 - passed0) / width
+                segment.axial_bow += tilt_along * (passed1 - passed0) ** 2
+        segment.axial0 += along * (1 - centre - passed0) + tilt_along * (passed0 * (1 - passed0) - width / 6)
+        segment.axial1 += along * (1 - centre - passed1) + tilt_along * (passed1 * (1 - passed1) - width / 6)
         at = load.following
-    return end, intensity, axial0, axial1
+    return end, intensity, tilt, couples
+
+
+@inline
+def _free_moments(element: Element, on: ElementLoad, moments: Pair) -> Pair:
+    """EI times the curvature that a prismatic element's moment does not give: its mean and its change. That
+    is the thermal one, and what a taper adds as its flexibilities rise along it."""
+    mean, change = element.EI * on.curvature, element.EI * on.curvature_change
+    if element.stretching or element.taper00:
+        bending = (
+            (element.taper00 - element.taper11) * element.length / element.EI * (0.25 + 3 * element.shear)
+        )
+        shear = 6 * element.stretching * element.axial_stiffness * element.shear
+        start, end = -moments[0] - on.couple0, moments[1] + on.couple1
+        mean, change = mean + (end - start) * (bending / 6 - 2 * shear), change + (start + end) * bending
+    return mean, change
 
 
 @inline
@@ -158,6 +207,7 @@ def cut_into_segments(
     """Cut the members wherever their load changes. `segments` needs room for each element, for two more at
     each partial load, and for one as scratch. Returns their number."""
     m, x, count, rest = len(frame.elements), trial.x, 0, segments[len(segments) - 1].curve
+    partial = loading.partial
     for e in range(m):
         element, state, t, on = (
             frame.elements[e],
@@ -186,44 +236,47 @@ def cut_into_segments(
             ux1, uy1 = x[second] + t.arm1_x - element.arm1_x, x[second + 1] + t.arm1_y - element.arm1_y
         elif theory != FIRST_ORDER:
             uniform += on.rise * state.chord
-        free_moment, moments = element.EI * on.curvature, _end_moments(frame, trial, e)
-        moments = free_moment - moments[0], free_moment + moments[1]
+        moments = _end_moments(frame, trial, e)
+        free_moment, free_change = _free_moments(element, on, moments)
+        moments = free_moment - 0.5 * free_change - moments[0], free_moment + 0.5 * free_change + moments[1]
+        scaled = scale * t.cos, scale * t.sin
         if on.partial >= 0:
             # What the partial loads leave of the values at the ends is a curve under the uniform load alone.
-            moment0, omega0 = _partial_response(loading.partial, on.partial, axis, rho, 0.0)
-            moment1, omega1 = _partial_response(loading.partial, on.partial, axis, rho, 1.0)
-            omegas = element.shear * moments[0] - scale * omega0, element.shear * moments[1] - scale * omega1
-            fit_curve(
-                rest,
-                rho,
-                scale * uniform,
-                (moments[0] - scale * moment0, moments[1] - scale * moment1),
-                omegas,
-            )
+            moment0, omega0 = _partial_response(partial, on.partial, scaled, rho, element.shear, 0.0, -1.0)
+            moment1, omega1 = _partial_response(partial, on.partial, scaled, rho, element.shear, 1.0, 2.0)
+            omegas = element.shear * moments[0] - omega0, element.shear * moments[1] - omega1
+            fit_curve(rest, rho, scale * uniform, 0.0, (moments[0] - moment0, moments[1] - moment1), omegas)
 
-        start, start_moment, ux, uy, gained = 0.0, moments[0], ux0, uy0, 0.0
+        start, start_moment, ux, uy, gained, passed = 0.0, moments[0], ux0, uy0, 0.0, 0.0
+        start_bulge = 0.0
         while start < 1:
-            end, intensity, axial0, axial1 = _next_stretch(loading.partial, on.partial, axis, start)
-            segment, width, end_moment, bulge, count = (
-                segments[count],
-                end - start,
-                moments[1],
-                0.0,
-                count + 1,
-            )
+            segment, count, bulge = segments[count], count + 1, 0.0
+            end, intensity, tilt, couples = _next_stretch(partial, on.partial, axis, start, segment)
+            width, start_moment, passed = end - start, start_moment + passed - couples, couples
+            end_moment = moments[1] + (on.couple0 + on.couple1 - couples)
             if end < 1:
-                moment, omega = _partial_response(loading.partial, on.partial, axis, rho, end)
-                end_moment = curve_at(rest, 2, end) + scale * moment
-                bulge = element.slenderness * (
-                    curve_at(rest, 0, end) + scale * omega - element.shear * end_moment
+                moment, omega = _partial_response(
+                    partial, on.partial, scaled, rho, element.shear, end, start + 0.5 * width
                 )
+                end_moment = curve_at(rest, 2, end) + moment
+                bulge = element.slenderness * (curve_at(rest, 0, end) + omega - element.shear * end_moment)
             along = on.uniform_x * t.cos + on.uniform_y * t.sin
-            segment.axial0, segment.axial1 = (
-                axial + axial0 + along * (0.5 - start),
-                axial + axial1 + along * (0.5 - end),
-            )
+            segment.axial0 += axial + along * (0.5 - start)
+            segment.axial1 += axial + along * (0.5 - end)
+            if on.partial >= 0 and theory == SECOND_ORDER:
+                # The axial force times the slope is a shear, whose rate is a load.
+                rate = (segment.axial1 - segment.axial0) / width
+                bent = 0.5 * (start_moment + end_moment) * element.slenderness / element.length
+                slope = state.chord + (bulge - start_bulge) / (width * element.length)
+                intensity += rate * slope - on.rise * state.chord
+                intensity += (0.5 * (segment.axial0 + segment.axial1) - axial) * bent
+                tilt += rate * bent * width - segment.axial_bow / width * slope
             segment.stretchiness = width / element.axial_stiffness
-            gained += segment.stretchiness * (0.5 * (segment.axial0 + segment.axial1) - axial)
+            # A taper stretches more towards its thin end.
+            uneven = -6 * axial * element.stretching
+            segment.lag = 0.5 * segment.stretchiness * (segment.axial0 - segment.axial1) + uneven * width**2
+            mean = 0.5 * (segment.axial0 + segment.axial1) + segment.axial_bow / 6
+            gained += segment.stretchiness * (mean - axial) + uneven * width * (1 - start - end)
             segment.ux0, segment.uy0 = ux, uy
             ux = segment.ux1 = _between(ux0, ux1, end) + gained * t.cos - bulge * t.sin
             uy = segment.uy1 = _between(uy0, uy1, end) + gained * t.sin + bulge * t.cos
@@ -243,11 +296,13 @@ def cut_into_segments(
                 t.sin,
                 width * element.length,
             )
-            segment.free_moment, segment.compliance = free_moment, element.slenderness * width**2
+            segment.free_moment = free_moment + free_change * (start + 0.5 * width - 0.5)
+            segment.free_change, segment.compliance = free_change * width, element.slenderness * width**2
             shear = segment.shear = element.shear / width**2
             load, ends = scale * (uniform + intensity) * width**2, (start_moment, end_moment)
-            fit_curve(segment.curve, rho * width**2, load, ends, (shear * start_moment, shear * end_moment))
-            start, start_moment = end, end_moment
+            omegas = shear * start_moment, shear * end_moment
+            fit_curve(segment.curve, rho * width**2, load, scale * tilt * width**2, ends, omegas)
+            start, start_moment, start_bulge = end, end_moment, bulge
     return count
 
 
@@ -289,12 +344,17 @@ def _value(
     """A quantity, or its first or second derivative, at a share of a segment."""
     value: float
     if quantity == MOMENT:
-        value = curve_at(segment.curve, 2 + derivative, share) - (0.0 if derivative else segment.free_moment)
+        free = segment.free_moment + segment.free_change * (share - 0.5)
+        value = curve_at(segment.curve, 2 + derivative, share)
+        value -= segment.free_change * (derivative == 1) if derivative else free
     elif quantity == SHEAR:
-        value = curve_at(segment.curve, 3 + derivative, share) / segment.length
+        value = curve_at(segment.curve, 3 + derivative, share) - segment.free_change * (derivative == 0)
+        value /= segment.length
     else:
         start, end, bulging = straight
         value = (end - start) * (derivative == 1) if derivative else _between(start, end, share)
+        if quantity == AXIAL_FORCE:
+            value += segment.axial_bow * (share * (1 - share), 1 - 2 * share, -2.0)[derivative]
         value += bulging * _bulge(segment, derivative, share) if bulging else 0.0
     return value
 
@@ -323,7 +383,11 @@ def sample(
             _between(segment.y0, segment.y1, share),
         )
         bulge = _bulge(segment, 0, share)
-        lag = 0.5 * segment.stretchiness * (segment.axial0 - segment.axial1) * share * (1 - share)
+        lag = (
+            (segment.lag + segment.stretchiness * segment.axial_bow * (2 * share - 1) / 6)
+            * share
+            * (1 - share)
+        )
         values[8, i] = _between(segment.ux0, segment.ux1, share) + lag * segment.cos - bulge * segment.sin
         values[9, i] = _between(segment.uy0, segment.uy1, share) + lag * segment.sin + bulge * segment.cos
 
@@ -362,8 +426,10 @@ def find_extremes(
         extremes[0, member], extremes[1, member] = inf, -inf
     for segment in segments:
         member, straight = segment.member, _straight_part(segment, quantity, lines, points, x, large)
-        # A moment or a shear turns at most once on a stretch that is short of its Euler load.
+        # A moment or a shear turns at most once under an even load, on a stretch short of its Euler load.
         gaps = 8 if quantity >= DEFLECTION else 2 if quantity != AXIAL_FORCE and segment.curve.rho < -4 else 1
+        if segment.curve.tilt or segment.free_change:
+            gaps = 16
         slope = _value(segment, quantity, straight, 1, 0.0)
         for step in range(gaps + 2):
             share = 1.0 * (step > gaps)

@@ -37,6 +37,8 @@ from fem.kernels.vectors import overall_size
 
 # No node is put closer than this share of a member to the next, since a stub costs digits.
 CLOSEST_STATIONS = 1e-3
+# An element takes its axial force as linear, so a member with a varying axial load is cut into this many.
+VARYING_PIECES = 8
 
 
 @subroutine
@@ -122,6 +124,7 @@ def lay_out(
                 link += 1
             line.first, line.second = tables.links[link].first, tables.links[link].second
             element.axial_joint = tables.links[link].joint
+        element.taper00 = element.taper01 = element.taper11 = element.fixing = element.stretching = 0.0
         element.bends = I > 0 and element.kind != TENSION
         if starts:
             first, second = nodes[line.first], nodes[line.second]
@@ -178,15 +181,20 @@ def _cuts(lines: Lines, elements: Elements, member: int, distance: float, fx: fl
 def axial_load_edges(
     lines: Lines, elements: Elements, spread: LineLoads, point: PointLoads, edges: Matrix
 ) -> int:
-    """List the member and distance of each place where the axial force jumps or kinks; return their
-    number."""
+    """List the member and distance of each place where the axial force jumps or kinks, and of some where
+    it curves; return their number."""
     count = 0
     for load in point:
         if _cuts(lines, elements, load.member, load.at, load.fx, load.fy):
             edges[count, 0], edges[count, 1], count = load.member, load.at, count + 1
     for part in spread:
-        for distance in (part.start, part.end):
-            if _cuts(lines, elements, part.member, distance, part.wx, part.wy):
+        for place in range(VARYING_PIECES + 1 if part.wx_change or part.wy_change else 2):
+            distance = part.end if place else part.start
+            if place > 1:
+                distance = (place - 1) / VARYING_PIECES * lines[part.member].length
+            cuts = _cuts(lines, elements, part.member, distance, part.wx_change, part.wy_change)
+            cuts = cuts or (place < 2 and _cuts(lines, elements, part.member, distance, part.wx, part.wy))
+            if cuts and part.start <= distance <= part.end:
                 edges[count, 0], edges[count, 1], count = part.member, distance, count + 1
     return count
 

@@ -5,7 +5,8 @@ dimensions, with none for one record. Suffixes 0 and 1 mean an element's start a
 
 The unknowns x are ux, uy and rotation of every node, one slot for the ground, and then the rotation of every
 element's start, and of every end, relative to its node. Springs come in the same order: the joints at all
-starts, those at all ends, each element's axial spring, and then the nodal springs of supports and links.
+starts, those at all ends, each element's axial spring, the nodal springs of supports and links, and then
+those of foundations.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -60,9 +61,11 @@ LINK = record("first second joint direction")
 MASS = record("node", "mass")
 NODE_LOAD = record("case node", "fx fy moment")
 SETTLEMENT = record("case node", "ux uy rotation")
-LINE_LOAD = record("case member", "wx wy start end")
-POINT_LOAD = record("case member", "fx fy at")
-STRAIN = record("case member", "temperature gradient lack_of_fit")
+# A `change` is what a value gains from the load's start to its end. Forces are global, whatever the `axes`
+# that they were given in.
+LINE_LOAD = record("case member", "wx wy start end wx_change wy_change", axes=np.int64)
+POINT_LOAD = record("case member", "fx fy at moment", axes=np.int64)
+STRAIN = record("case member", "temperature gradient lack_of_fit gradient_change")
 Nodes = Annotated[Array, NODE, 1]
 Members = Annotated[Array, MEMBER, 1]
 Links = Annotated[Array, LINK, 1]
@@ -95,10 +98,12 @@ Lines = Annotated[Array, LINE, 1]
 
 # station: a share of the line. x, y: where the element starts and ends, which rigid arms join to its nodes.
 # camber: its initial curvature. slenderness: L²/EI, or zero for a bar. shear: EI/(GA L²).
+# A tapered one has its mean flexibilities. `taper00` to `taper11` are added to its bending stiffness,
+# `fixing` to both its fixed-end moments per qL², and `stretching` to its elongation per rise of axial force.
 ELEMENT = record(
     "line first second joint0 joint1 axial_joint kind bends",
     "station0 station1 x0 y0 x1 y1 arm0_x arm0_y arm1_x arm1_y cos sin length camber "
-    "axial_stiffness EI slenderness shear mass expansion",
+    "axial_stiffness EI slenderness shear mass expansion taper00 taper01 taper11 fixing stretching",
 )
 Element = Annotated[Any, ELEMENT, 0]
 Elements = Annotated[Array, ELEMENT, 1]
@@ -108,6 +113,9 @@ Elements = Annotated[Array, ELEMENT, 1]
 NODAL_SPRING = record("first second joint pair other", "cos sin")
 NodalSpring = Annotated[Any, NODAL_SPRING, 0]
 NodalSprings = Annotated[Array, NODAL_SPRING, 1]
+# A spring of a foundation, with its stretch per movement of each of its element's nodes.
+BED_SPRING = record("element", "x0 y0 r0 x1 y1 r1")
+BedSprings = Annotated[Array, BED_SPRING, 1]
 
 # One direction of a built-in law. Its rows of the law's points are a curve, or else a table by axial force.
 # The last four are those of fem.Pinching.
@@ -229,21 +237,25 @@ class Frame(NamedTuple):
     response: int
     yielding: Yielding
     constraints: Constraints
+    bed: BedSprings = np.empty(0, BED_SPRING)
 
 
 # span, arm: loads on the span and on the rigid arms, carried to the element's ends by the lever rule.
 # uniform: the total of those that cover the whole element. `partial` starts a list of the others, or is -1.
-# elongation, curvature: what the element would do if it were free.
+# couple: moments on the span, shared in the same way.
+# elongation, curvature: what the element would do if it were free; `curvature_change` is from start to end.
 # The axial force departs from its mean by a straight-line `rise`, and by an `excess` at each end and arm.
 ELEMENT_LOAD = record(
     "partial",
     "span0_x span0_y span1_x span1_y arm0_x arm0_y arm1_x arm1_y uniform_x uniform_y elongation curvature "
-    "rise excess0 excess1 arm_excess0 arm_excess1",
+    "rise excess0 excess1 arm_excess0 arm_excess1 curvature_change couple0 couple1",
 )
 ElementLoad = Annotated[Any, ELEMENT_LOAD, 0]
 ElementLoads = Annotated[Array, ELEMENT_LOAD, 1]
-# A force spread evenly between two shares of an element, and the next such load on it.
-PARTIAL_LOAD = record("element following", "start end fx fy")
+# A force spread between two shares of an element, or a moment at one, and the next such load on it. Its
+# intensity goes from f - tilt to f + tilt, over its width.
+PARTIAL_LOAD = record("element following", "start end fx fy tilt_x tilt_y moment")
+PartialLoad = Annotated[Any, PARTIAL_LOAD, 0]
 PartialLoads = Annotated[Array, PARTIAL_LOAD, 1]
 
 
@@ -317,15 +329,17 @@ class Factors(NamedTuple):
 AXIAL_FORCE = record("", "average rise arm0 arm1 turning0 turning1")
 AxialForces = Annotated[Array, AXIAL_FORCE, 1]
 
-# A stretch of a member within which the load is uniform, with its exact curve.
-CURVE = record("", "rho load left right offset slope")
+# A stretch of a member within which the load goes from load - tilt to load + tilt, with its exact curve.
+CURVE = record("", "rho load tilt left right offset slope")
 Curve = Annotated[Any, CURVE, 0]
 # x, y, ux, uy, axial: at its ends. cos, sin: of its axis. free_moment: EI times the thermal curvature.
 # compliance, shear: turn the curve into a deflection. stretchiness: length over EA.
+# free_change: of the free moment along it. axial_bow, lag: the terms in s(1 - s) of its axial force and of
+# its axial movement, at the share s.
 SEGMENT = record(
     "member",
     "station0 station1 x0 y0 x1 y1 ux0 uy0 ux1 uy1 axial0 axial1 cos sin length "
-    "free_moment compliance shear stretchiness",
+    "free_moment free_change compliance shear stretchiness axial_bow lag",
     curve=CURVE,
 )
 Segment = Annotated[Any, SEGMENT, 0]

@@ -9,7 +9,7 @@ from math import exp, factorial, sqrt
 
 import numpy as np
 
-from fem.kernels.compiling import subroutine
+from fem.kernels.compiling import inline, subroutine
 from fem.kernels.records import Curve
 from fem.kernels.stability import Bending
 
@@ -17,14 +17,20 @@ from fem.kernels.stability import Bending
 _TAUT = 9.0
 # A load narrower than this share of the element is a point load.
 POINT_WIDTH = 1e-6
+# Across less than this, how a load varies matters less than the rounding in its response.
+_TILTED_WIDTH = 1e-5
+# The shapes of a load.
+EVEN, TILTED, COUPLE = range(3)
 _INVERSE_FACTORIALS = np.array([1 / factorial(n) for n in range(54)])
+
+Pair = tuple[float, float]
 
 
 @subroutine
 def fundamental(order: int, distance: float, rho: float) -> float:
     """K_order at a distance >= 0 to the right of a unit point load.
 
-    K_3 is the deflection, each lower order is the slope of the one above, and K_4 is the integral.
+    K_3 is the deflection, each lower order is the slope of the one above, and K_4 and K_5 are integrals.
     To the left of the load, odd orders are mirrored and even orders change sign.
     """
     scale = 1.0
@@ -66,21 +72,65 @@ def load_response(derivative: int, x: float, start: float, end: float, rho: floa
 
 
 @subroutine
-def fixed_end_moments(bending: Bending, shear: float, start: float, end: float) -> tuple[float, float]:
-    """Anticlockwise moments on the element, per unit of load to its left times its length.
+def tilt_response(derivative: int, x: float, start: float, end: float, rho: float) -> float:
+    """The same for a load that goes from minus that intensity at its start to plus it at its end."""
+    if end - start < _TILTED_WIDTH:
+        return 0.0
+    edges = _signed(4 - derivative, x - start, rho) + _signed(4 - derivative, x - end, rho)
+    return (2 * load_response(derivative - 1, x, start, end, rho) - edges) / (end - start)
+
+
+@subroutine
+def moment_response(derivative: int, distance: float, side: float, rho: float, shear: float) -> float:
+    """The same at a distance from a unit anticlockwise moment, on its left (-1) or right (1) `side`.
+
+    ω jumps with the moment, so that the deflection, ω - shear ω'', does not.
+    """
+    value = fundamental(2 - derivative, abs(distance), rho)
+    return -value if derivative == 1 else -side * (value + 0.5 * shear * (derivative == 0))
+
+
+@subroutine
+def _response(
+    shape: int, derivative: int, x: float, start: float, end: float, rho: float, shear: float
+) -> float:
+    """At an end of the element, under a load of that shape."""
+    if shape == COUPLE:
+        return moment_response(derivative, x - start, 2 * x - 1, rho, shear)
+    if shape == TILTED:
+        return tilt_response(derivative, x, start, end, rho)
+    return load_response(derivative, x, start, end, rho)
+
+
+@subroutine
+def fixed_end_moments(
+    bending: Bending, shear: float, shape: int, start: float, end: float
+) -> tuple[float, float]:
+    """Anticlockwise moments on the element, per unit of load to its left times its length, or of a COUPLE.
 
     Take any solution that carries the load, and turn its ends back to the chord.
     """
-    rho = bending.rho
-    moment0, moment1 = load_response(2, 0.0, start, end, rho), load_response(2, 1.0, start, end, rho)
-    chord = load_response(0, 1.0, start, end, rho) - load_response(0, 0.0, start, end, rho)
-    chord -= shear * (moment1 - moment0)
-    rotation0 = load_response(1, 0.0, start, end, rho) - chord
-    rotation1 = load_response(1, 1.0, start, end, rho) - chord
-    return (
-        bending.eta * (-moment0 - bending.near * rotation0 - bending.far * rotation1),
-        bending.eta * (moment1 - bending.far * rotation0 - bending.near * rotation1),
+    rho, eta = bending.rho, 1.0 if shape == COUPLE else bending.eta
+    moment0 = _response(shape, 2, 0.0, start, end, rho, shear)
+    moment1 = _response(shape, 2, 1.0, start, end, rho, shear)
+    chord = _response(shape, 0, 1.0, start, end, rho, shear) - _response(
+        shape, 0, 0.0, start, end, rho, shear
     )
+    chord -= shear * (moment1 - moment0)
+    rotation0 = _response(shape, 1, 0.0, start, end, rho, shear) - chord
+    rotation1 = _response(shape, 1, 1.0, start, end, rho, shear) - chord
+    return (
+        eta * (-moment0 - bending.near * rotation0 - bending.far * rotation1),
+        eta * (moment1 - bending.far * rotation0 - bending.near * rotation1),
+    )
+
+
+@subroutine
+def _tilted(derivative: int, x: float, rho: float) -> float:
+    """`tilt_response` for a load from 0 to 1, which holds for any derivative and at both ends."""
+    sign = -1.0 if derivative % 2 else 1.0
+    edges = fundamental(4 - derivative, x, rho) - sign * fundamental(4 - derivative, 1 - x, rho)
+    return 2 * (fundamental(5 - derivative, x, rho) - sign * fundamental(5 - derivative, 1 - x, rho)) - edges
 
 
 @subroutine
@@ -92,21 +142,33 @@ def curve_at(curve: Curve, derivative: int, x: float) -> float:
     if curve.load:
         spread = fundamental(4 - derivative, x, rho) + sign * fundamental(4 - derivative, 1 - x, rho)
         value += curve.load * spread
+    if curve.tilt:
+        value += curve.tilt * _tilted(derivative, x, rho)
     if derivative < 2:
         value += curve.slope if derivative else curve.offset + curve.slope * x
     return value
 
 
 @subroutine
-def fit_curve(
-    curve: Curve, rho: float, load: float, moments: tuple[float, float], deflections: tuple[float, float]
-) -> None:
-    """The curve under a uniform load with these values of ω'' and ω at its ends; valid for rho > -π²."""
+def fit_curve(curve: Curve, rho: float, load: float, tilt: float, moments: Pair, deflections: Pair) -> None:
+    """The curve under a linear load with these values of ω'' and ω at its ends; valid for rho > -π²."""
+    if tilt:
+        moment, deflection = tilt * _tilted(2, 0.0, rho), tilt * _tilted(0, 0.0, rho)
+        moments = moments[0] - moment, moments[1] + moment
+        deflections = deflections[0] - deflection, deflections[1] + deflection
     near, far = fundamental(1, 0.0, rho), fundamental(1, 1.0, rho)
     both = (moments[0] + moments[1] - 2 * load * fundamental(2, 1.0, rho)) / (near + far)
     opposed = (moments[0] - moments[1]) / (near - far)
     left, right = 0.5 * (both + opposed), 0.5 * (both - opposed)
     near, far, spread = fundamental(3, 0.0, rho), fundamental(3, 1.0, rho), load * fundamental(4, 1.0, rho)
-    curve.rho, curve.load, curve.left, curve.right = rho, load, left, right
+    curve.rho, curve.load, curve.tilt, curve.left, curve.right = rho, load, tilt, left, right
     curve.offset = deflections[0] - left * near - right * far - spread
     curve.slope = deflections[1] - left * far - right * near - spread - curve.offset
+
+
+@inline
+def parabolic_weights(start: float, end: float) -> Pair:
+    """The mean of 6x(1 - x) under an even load between two shares, and under a tilted one."""
+    return 3 * (start + end) - 2 * (start * start + start * end + end * end), (1 - start - end) * (
+        end - start
+    )

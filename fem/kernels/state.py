@@ -10,6 +10,7 @@ from fem.kernels.elements import (
     small_rotation_forces,
     turning_stiffness,
 )
+from fem.kernels.foundation import add_bed_forces, stretch_bed
 from fem.kernels.inelastic import inelastic_forces
 from fem.kernels.laws import respond
 from fem.kernels.records import (
@@ -84,6 +85,8 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
         spring = frame.nodal[k]
         held = loading.ground[spring.second] if spring.pair < 0 else x[spring.first]
         stretch[3 * m + k] = along_spring(spring, x) - held
+    if len(frame.bed):
+        stretch_bed(frame, x, stretch)
 
     assign(trial.stiffness.springs, 1.0, frame.stiffness)
     for i in range(len(force)):
@@ -152,6 +155,8 @@ def evaluate(frame: Frame, loading: Loading, theory: int, before: Floats, trial:
         residual[3 * element.second + 1] -= y0 + y1
     for k in range(len(frame.nodal)):
         add_spring_force(frame.nodal[k], force[3 * m + k], residual)
+    if len(frame.bed):
+        add_bed_forces(frame, force, residual)
     if frame.constraints.slots:
         add_turning(frame.constraints, elements, loads, theory, trial)
 
@@ -162,6 +167,8 @@ def force_scale(frame: Frame, loading: Loading, trial: Trial) -> float:
     m, moment = len(frame.elements), 0.0
     for state in trial.elements:
         moment = max(moment, max(abs(state.moment0), abs(state.moment1)))
+    for on in loading.elements if len(loading.partial) else loading.elements[:0]:
+        moment = max(moment, max(abs(on.couple0), abs(on.couple1)))
     for node in range(len(frame.pattern.order)):
         moment = max(moment, abs(loading.nodal[3 * node + 2]))
     return max(max(largest(trial.force[2 * m : 3 * m]), moment / frame.length), _heaviest(loading))
@@ -184,7 +191,8 @@ def imbalance(frame: Frame, loading: Loading, trial: Trial, scale: float) -> flo
         element, on = frame.elements[e], loading.elements[e]
         worst = max(worst, (element.joint0 != RIGID) * abs(residual[len(status) + e]) / length)
         worst = max(worst, (element.joint1 != RIGID) * abs(residual[len(status) + m + e]) / length)
-        elongation, curvature = max(elongation, abs(on.elongation)), max(curvature, abs(on.curvature))
+        elongation = max(elongation, abs(on.elongation))
+        curvature = max(curvature, abs(on.curvature) + abs(on.curvature_change))
     # Heat and settlement may leave no force, so a small share of what would hold them back counts too.
     moved = (
         length * size_of(loading.ground, len(frame.pattern.order), length)

@@ -5,9 +5,11 @@
 
 from fem.kernels.records import BEAM, PINNED, RIGID, TENSION, TRUSS
 from fem.model.checks import check_model
+from fem.model.foundations import SIDES
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, SUPPORT_FORMS
 from fem.model.imperfection import PERFECT
 from fem.model.junctions import accept_junctions
+from fem.model.load_axes import typed_loads
 from fem.model.loads import DEFAULT_CASE
 from fem.model.sections import AXES
 from fem.model.tables import folded, match_name
@@ -29,6 +31,7 @@ __all__ = [
     "RIGID",
     "SHAPES",
     "SHAPE_DIMENSIONS",
+    "SIDES",
     "STANDARD_GRAVITY",
     "SUPPORT_FORMS",
     "SYSTEMS",
@@ -44,4 +47,5 @@ __all__ = [
     "match_name",
     "not_negative",
     "positive",
+    "typed_loads",
 ]

@@ -5,13 +5,26 @@ from collections.abc import Callable
 import numpy as np
 
 from fem.arrays import Flags, Ints
-from fem.errors import InputError
+from fem.errors import InputError, located
 from fem.kernels import faults
-from fem.kernels.records import AXIAL, MASS, PINNED, RIGID, ROTATION, SECTION, FrameTables, LoadTables
+from fem.kernels.records import (
+    AXIAL,
+    BEAM,
+    MASS,
+    PINNED,
+    RIGID,
+    ROTATION,
+    SECTION,
+    TENSION,
+    FrameTables,
+    LoadTables,
+)
 from fem.limits import MAX_MEMBERS
 from fem.model.constraints import dependent_slots
+from fem.model.foundations import SIDES, ground_sides
 from fem.model.frame import Model
 from fem.model.tables import Names
+from fem.model.tapers import check_taper
 from fem.model.values import SMALLEST
 
 _CAUSES = {
@@ -60,6 +73,10 @@ def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
         _check_links(model, tiny)
     if model.constraints:
         dependent_slots(model)
+    if len(model.tapers):
+        _check_tapers(model)
+    if len(model.foundations):
+        _check_foundations(model)
     _check_loads(model)
     if abs(model.imperfection.amplitude) > 1e9 * tiny:
         raise InputError("it is larger than the frame; check its unit", "imperfection.amplitude")
@@ -94,10 +111,36 @@ def _check_links(model: Model, tiny: float) -> None:
     )
 
 
+def _check_tapers(model: Model) -> None:
+    member, sections = model.tapers["member"], list(model.sections.values())
+    refuse = _refuser(model.member_names, member)
+    refuse(model.members["kind"][member] != BEAM, "only a beam can taper; use a beam with pinned ends")
+    pairs = np.column_stack([model.members["section"][member], model.tapers["section"]])
+    for (start, end), row in zip(*np.unique(pairs, axis=0, return_index=True), strict=True):
+        with located(f"member {model.member_names[member[row]]!r}"):
+            check_taper(sections[start], sections[end])
+
+
+def _check_foundations(model: Model) -> None:
+    member = model.foundations["member"]
+    refuse = _refuser(model.member_names, member)
+    refuse(model.members["kind"][member] != BEAM, "only a beam can lie on a foundation; give it pinned ends")
+    unsided = ground_sides(model.coordinates, model.members, model.foundations) == 0
+    side = model.foundations["side"][unsided.argmax()]
+    others = '"left" or "right"' if side < 2 else '"below" or "above"'
+    refuse(unsided, f'it has no side that is "{SIDES[side]}"; set foundation_side to {others}')
+
+
 def _check_loads(model: Model) -> None:
     loads, names = model.loads, model.member_names
+    if len(points := loads.point) and np.count_nonzero(points["moment"]):
+        bar = (model.section_values("I") == 0) | (model.members["kind"] == TENSION)
+        cause = "it does not bend, so it cannot carry a moment in its span; make it a beam, with an I"
+        _refuser(names, points["member"])((points["moment"] != 0) & bar[points["member"]], cause)
     if len(strains := loads.strains):
-        heated = (strains["temperature"] != 0) | (strains["gradient"] != 0)
+        heated = (
+            (strains["temperature"] != 0) | (strains["gradient"] != 0) | (strains["gradient_change"] != 0)
+        )
         inert = model.section_values("expansion")[strains["member"]] == 0
         _refuser(names, strains["member"])(heated & inert, "a temperature needs expansion in its section")
     if len(loads.self_weight) and not (model.section_values("mass").any() or model.masses["y"].any()):

@@ -12,15 +12,17 @@ from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.kernels.records import LINK, MEMBER, NODE, PINNED, RIGID, SUPPORT, record
 from fem.model.constraints import Constraint
+from fem.model.foundations import BELOW, FOUNDATION, foundation_values
 from fem.model.imperfection import PERFECT
 from fem.model.influence import Influence, checked_group, checked_place, path_nodes
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
-from fem.model.load_axes import in_global_axes
+from fem.model.load_axes import axes_code, in_global_axes
 from fem.model.loads import DEFAULT_CASE, Loads
 from fem.model.sections import Section
 from fem.model.spectra import DesignSpectrum
 from fem.model.tables import Key, Names, Table, broadcast_shape, folded, match_name
+from fem.model.tapers import TAPER, taper_values
 from fem.model.unit_systems import SYSTEMS
 from fem.model.values import finite, not_negative, positive, single
 
@@ -57,6 +59,7 @@ class Model(Displayed):
         self.nodes, self.members, self.supports = Table(NODE), Table(MEMBER), Table(SUPPORT)
         self.links, self.masses = Table(LINK), Table(NODE_MASS)
         self.constraints: list[Constraint] = []
+        self.tapers, self.foundations = Table(TAPER), Table(FOUNDATION)
         self.loads = Loads()
         self.influences: dict[str, Influence] = {}
 
@@ -99,6 +102,11 @@ class Model(Displayed):
         end_offset_across: ArrayLike = 0.0,
         bow: ArrayLike = 0.0,
         sags: ArrayLike = False,
+        section_end: Key | None = None,
+        taper_exponent: ArrayLike | None = None,
+        foundation: ArrayLike | None = None,
+        lift_off: ArrayLike = False,
+        foundation_side: Key = BELOW,
     ) -> Ints:
         """Join two nodes.
 
@@ -108,8 +116,19 @@ class Model(Displayed):
         start_offset_across, end_offset_across: how far each joint lies to the left of the line of the nodes.
         bow: a half-sine initial crookedness, to the left of the member, as a share of its length.
         sags: a tension member hangs as a cable between its nodes, where it would otherwise stay straight.
+        section_end: the section at the second node of a tapered member.
+        taper_exponent: n, if I^(1/n) is linear along it; by default the two sections decide.
+        foundation: the stiffness of the ground, as a force per length per deflection.
+        lift_off: the ground only pushes, from its `foundation_side`: "below", "above", "left" or "right".
         """
-        return _add_named(
+        along: list[tuple[Table, tuple[Any, ...]]] = []
+        if section_end is not None or taper_exponent is not None:
+            along.append((self.tapers, taper_values(self.section_names, section_end, taper_exponent)))
+        if foundation is not None or lift_off is not False or not _is_below(foundation_side):
+            along.append((self.foundations, foundation_values(foundation, lift_off, foundation_side)))
+        for _, values in along:
+            _shape_of_names(self.member_names, name, *values)
+        added = _add_named(
             self.member_names, self.members, name,
             self.node_names.find(first), self.node_names.find(second), self.section_names.find(section),
             self.joint_names.find(start), self.joint_names.find(end), KINDS.find(kind),
@@ -117,6 +136,11 @@ class Model(Displayed):
             finite("bow", bow), finite("start_offset_across", start_offset_across),
             finite("end_offset_across", end_offset_across), sags is not False and np.asarray(sags, bool),
         )  # fmt: skip
+        for table, values in along:
+            member, *columns = np.broadcast_arrays(added, *values)
+            given = columns[-1] > 0 if table is self.foundations else ...
+            table.append(member[given], *(column[given] for column in columns))
+        return added
 
     def add_support(
         self,
@@ -219,20 +243,25 @@ class Model(Displayed):
         wy: ArrayLike = 0.0,
         start: ArrayLike = 0.0,
         end: ArrayLike | None = None,
+        wx_end: ArrayLike | None = None,
+        wy_end: ArrayLike | None = None,
         axes: str = "global",
         case: str = DEFAULT_CASE,
     ) -> None:
         """Load a member per unit of its length, between two distances from its first node.
 
+        wx_end, wy_end: the load at its end, if it varies linearly from wx and wy at its start.
         axes: "local" has x along the member and y to its left. "projected" has wy per unit of its length
         in plan, and wx per unit of its height.
         """
         wx, wy, start = finite("wx", wx), finite("wy", wy), not_negative("start", start)
         stop = np.inf if end is None else finite("end", end)
-        index = self.member_names.find(member)
-        if axes != "global":
-            wx, wy = in_global_axes(self.nodes, self.members, index, wx, wy, axes, spread=True)
-        self._append_load(self.loads.line, case, index, wx, wy, start, stop)
+        index, code = self.member_names.find(member), axes_code(axes, spread=True)
+        change = _change("wx_end", wx, wx_end), _change("wy_end", wy, wy_end)
+        if code:
+            wx, wy = in_global_axes(self.nodes, self.members, index, wx, wy, code)
+            change = in_global_axes(self.nodes, self.members, index, *change, code)
+        self._append_load(self.loads.line, case, index, wx, wy, start, stop, *change, code)
 
     def add_point_load(
         self,
@@ -241,16 +270,16 @@ class Model(Displayed):
         at: ArrayLike,
         fx: ArrayLike = 0.0,
         fy: ArrayLike = 0.0,
+        moment: ArrayLike = 0.0,
         axes: str = "global",
         case: str = DEFAULT_CASE,
     ) -> None:
-        """Load a member at a distance from its first node. With "local" `axes`, fx is along the member and
-        fy to its left."""
-        index = self.member_names.find(member)
-        if axes != "global":
-            sizes = finite("fx", fx), finite("fy", fy)
-            fx, fy = in_global_axes(self.nodes, self.members, index, *sizes, axes, spread=False)
-        self._add_load(self.loads.point, case, index, fx=fx, fy=fy, at=not_negative("at", at))
+        """Put a force or an anticlockwise moment on a member, at a distance from its first node. With "local"
+        `axes`, fx is along the member and fy to its left."""
+        index, code = self.member_names.find(member), axes_code(axes, spread=False)
+        force = in_global_axes(self.nodes, self.members, index, finite("fx", fx), finite("fy", fy), code)
+        values = not_negative("at", at), finite("moment", moment)
+        self._append_load(self.loads.point, case, index, *force, *values, code)
 
     def add_settlement(
         self,
@@ -271,16 +300,19 @@ class Model(Displayed):
         *,
         temperature: ArrayLike = 0.0,
         gradient: ArrayLike = 0.0,
+        gradient_end: ArrayLike | None = None,
         lack_of_fit: ArrayLike = 0.0,
         case: str = DEFAULT_CASE,
     ) -> None:
         """Warm a member, or make it too long by `lack_of_fit`.
 
         gradient: the rise in temperature per unit of depth, towards the member's left.
+        gradient_end: that at the second node, if it varies linearly from `gradient` at the first.
         """
         index = self.member_names.find(member)
         values = {"temperature": temperature, "gradient": gradient, "lack_of_fit": lack_of_fit}
-        self._add_load(self.loads.strains, case, index, **values)
+        change = _change("gradient_end", finite("gradient", gradient), gradient_end)
+        self._add_load(self.loads.strains, case, index, **values, gradient_end=change)
 
     def add_self_weight(self, factor: float = 1.0, *, case: str = DEFAULT_CASE) -> None:
         """Let gravity act in -y on the mass of every section and node."""
@@ -383,10 +415,27 @@ class Model(Displayed):
         table.append(self.loads.case(case), *values)
 
 
-def _add_named(names: Names, table: Table, name: Key, *values: Any) -> Ints:
+def _is_below(side: Key) -> bool:
+    return isinstance(side, str) and side == BELOW
+
+
+def _change(key: str, start: Any, end: ArrayLike | None) -> Any:
+    """What a load gains from its start to its end, which may not be given."""
+    if end is None:
+        return 0.0
+    broadcast_shape(start, end := finite(key, end))
+    return end - start
+
+
+def _shape_of_names(names: Names, name: Key, *values: Any) -> tuple[int, ...]:
     shape = () if isinstance(name, str) else np.shape(name)
     if broadcast_shape(np.empty(shape), *values) != shape:
         raise InputError(f"each {names.what} needs a name of its own")
+    return shape
+
+
+def _add_named(names: Names, table: Table, name: Key, *values: Any) -> Ints:
+    shape = _shape_of_names(names, name, *values)
     indices = names.add(name)
     table.append(*values, shape=shape)
     return indices

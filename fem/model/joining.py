@@ -8,10 +8,12 @@ import numpy as np
 from fem.errors import InputError, located
 from fem.kernels.records import LINE_LOAD, MEMBER, POINT_LOAD, RIGID, STRAIN, TENSION
 from fem.model.checks import check_model
+from fem.model.foundations import FOUNDATION
 from fem.model.frame import Model
 from fem.model.influence import AT_SECTIONS, SAGGING, Influence, path_nodes
 from fem.model.junctions import touching_nodes
 from fem.model.tables import Names, Table
+from fem.model.tapers import TAPER, check_taper, section_at
 
 # Two nodes nearer than this share of a member's length are at one point of it.
 _APART = 1e-6
@@ -34,8 +36,9 @@ class Piece(NamedTuple):
 def join_nodes(model: Model) -> Model:
     """A copy of the model in which each member is split at the nodes that lie on it.
 
-    The pieces of "b" are "b.1", "b.2", ... from its first node. They share its loads and strains, and its
-    joints and offsets stay at its two ends. Tension-only members pass nodes, and are left whole.
+    The pieces of "b" are "b.1", "b.2", ... from its first node. They share its loads, strains, taper and
+    foundation, and its joints and offsets stay at its two ends. Tension-only members pass nodes, and are
+    left whole.
     """
     if not isinstance(model, Model):
         raise InputError(f"expected a fem.Model, not {type(model).__name__}")
@@ -45,6 +48,7 @@ def join_nodes(model: Model) -> Model:
     if inner := _inner_nodes(model):
         pieces = _split_members(model, joined, inner)
         _share_loads(model, joined, pieces)
+        _share_tapers_and_foundations(model, joined, pieces)
         for name, influence in model.influences.items():
             with located(f"influence.{name}"):
                 joined.influences[name] = _on_pieces(model, influence, pieces)
@@ -109,7 +113,7 @@ def _share_loads(model: Model, joined: Model, pieces: list[list[Piece]]) -> None
     """What lies beyond a member stays beyond its last piece, for the model's check to refuse."""
     loads = joined.loads
     loads.line, loads.point, loads.strains = Table(LINE_LOAD), Table(POINT_LOAD), Table(STRAIN)
-    for case, member, wx, wy, start, end in model.loads.line.rows():
+    for case, member, wx, wy, start, end, wx_change, wy_change, axes in model.loads.line.rows():
         if start >= end:
             raise InputError(
                 "a line load must start before it ends", f"member {model.member_names[member]!r}"
@@ -120,14 +124,46 @@ def _share_loads(model: Model, joined: Model, pieces: list[list[Piece]]) -> None
             # A load that ends at a node must leave no sliver of rounding on the next piece.
             if high - low > 1e-9 * min(end - start, piece.end):
                 stop = np.inf if high == piece.end else (high - piece.start) * piece.stretch
-                sizes = wx / piece.stretch, wy / piece.stretch
-                loads.line.append(case, piece.member, *sizes, (low - piece.start) * piece.stretch, stop)
-    for case, member, fx, fy, at in model.loads.point.rows():
+                covered = min(end, pieces[member][-1].end) - start or 1.0
+                before, share = (low - start) / covered, (min(high, piece.end) - low) / covered
+                change = np.array([wx_change, wy_change]) / piece.stretch
+                sizes = np.array([wx, wy]) / piece.stretch + before * change
+                places = (low - piece.start) * piece.stretch, stop
+                loads.line.append(case, piece.member, *sizes, *places, *(share * change), axes)
+    for case, member, fx, fy, at, moment, axes in model.loads.point.rows():
         piece, distance = _place(pieces[member], at)
-        loads.point.append(case, piece.member, fx, fy, distance)
-    for case, member, temperature, gradient, lack_of_fit in model.loads.strains.rows():
+        loads.point.append(case, piece.member, fx, fy, distance, moment, axes)
+    for case, member, temperature, gradient, lack_of_fit, change in model.loads.strains.rows():
         for piece in pieces[member]:
-            loads.strains.append(case, piece.member, temperature, gradient, lack_of_fit * piece.flexible)
+            rate = change / pieces[member][-1].end
+            strains = (
+                gradient + rate * piece.start,
+                lack_of_fit * piece.flexible,
+                rate * (piece.end - piece.start),
+            )
+            loads.strains.append(case, piece.member, temperature, *strains)
+
+
+def _share_tapers_and_foundations(model: Model, joined: Model, pieces: list[list[Piece]]) -> None:
+    """Where a taper is split it gets a section, named after the piece that starts there."""
+    joined.tapers, joined.foundations = Table(TAPER), Table(FOUNDATION)
+    for member, *values in model.foundations.rows():
+        joined.foundations.append(np.array([piece.member for piece in pieces[member]]), *values)
+    sections, members = list(model.sections.values()), joined.members.records.copy()
+    for member, last, exponent in model.tapers.rows():
+        ends, inner = (sections[model.members["section"][member]], sections[last]), []
+        with located(f"member {model.member_names[member]!r}"):
+            check_taper(*ends)
+            for piece in pieces[member][1:]:
+                name = f"start of {joined.member_names[piece.member]}"
+                joined.add_section(name, section_at(*ends, exponent, piece.start / pieces[member][-1].end))
+                inner.append(joined.section_names.index(name))
+                members["section"][piece.member] = inner[-1]
+        joined.tapers.append(
+            np.array([piece.member for piece in pieces[member]]), np.array([*inner, last]), exponent
+        )
+    joined.members = Table(MEMBER)
+    joined.members.append(*(members[key] for key in joined.members.keys))
 
 
 def _on_pieces(model: Model, influence: Influence, pieces: list[list[Piece]]) -> Influence:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from fem.arrays import Floats, Ints, largest
 from fem.errors import InputError, listed
+from fem.model.foundations import ground_sides
 from fem.model.frame import Model
 from fem.model.tables import folded
 from fem.pictures.captions import under
@@ -16,29 +17,34 @@ from fem.pictures.sheet import Sheet, View
 from fem.pictures.symbols import draw_outline
 from fem.pictures.wording import ORDERS, force_unit, moment_unit, number, quoted, short, unit_names
 from fem.results.envelope import Envelope
-from fem.results.response import Response
+from fem.results.response import Response, values_on
 
 # The title, the side that a positive value is drawn on, and the keys of positive and negative values.
 _DIAGRAMS = {
     "axial": ("Axial force N", 1, "tension (+)", "compression (−)"),
     "shear": ("Shear force V", 1, "positive", "negative"),
     "moment": ("Bending moment M", -1, "positive", "negative"),
+    "pressure": ("Ground pressure", -1, "pushes (+)", "pulls (−)"),
 }
+# The power of a length that each has beside a force.
+_LENGTHS = {"moment": 1, "pressure": -1}
 
 
 @styled
 def force_figure(response: Response, quantity: str, case: str = "", *, view: View | None = None) -> Figure:
-    """`quantity` is "axial", "shear" or "moment", which is drawn on the side that it stretches."""
-    model, (title, side, *keys) = response.model, _DIAGRAMS[quantity]
+    """`quantity` is "axial", "shear", "pressure" or "moment". A moment is drawn on its tension side."""
+    model, (title, _, *keys) = response.model, _DIAGRAMS[quantity]
     require_members(model)
     extremes, clear = response.extremes(quantity), room(model)
     peak = largest(extremes.size)
-    if peak <= _rounding(response) * (clear if quantity == "moment" else 1.0):
+    if peak <= _rounding(response) * clear ** _LENGTHS.get(quantity, 0):
         peak = 0.0
     # Each member's diagram is drawn along this vector for every unit of its value.
-    ordinate = left(directions(model)) * (side * 0.3 * clear / peak if peak else 0.0)
+    ordinate = _towards(model, quantity) * (0.3 * clear / peak if peak else 0.0)
     diagram = response.diagram(25 if len(model.members) < 300 else 9)
-    member, distance, values = _with_zeros(diagram.member, diagram.distance, getattr(diagram, quantity))
+    member, distance, values = _with_zeros(
+        diagram.member, diagram.distance, values_on(response, diagram, quantity)
+    )
     base = on_members(model, member, distance)
     sheet = Sheet(model, view, beyond=base + ordinate[member] * values[:, None], pad=18.0)
     for sign, colour, key in zip((1, -1), (BLUE, RED), keys, strict=True):
@@ -62,16 +68,14 @@ def force_figure(response: Response, quantity: str, case: str = "", *, view: Vie
 def envelope_figure(envelope: Envelope, quantity: str, *, view: View | None = None) -> Figure:
     """The greatest and least "axial", "shear" or "moment" at each point, with the loads that govern."""
     if (quantity := folded(str(quantity))) not in _DIAGRAMS:
-        raise InputError(f"an envelope's pictures are axial, shear and moment, not {quantity}")
-    model, (title, side, *_) = envelope.model, _DIAGRAMS[quantity]
+        raise InputError(f"an envelope's pictures are axial, shear, moment and pressure, not {quantity}")
+    model, (title, *_) = envelope.model, _DIAGRAMS[quantity]
     require_members(model)
     clear = room(model)
-    sizes = {
-        key: largest(envelope.extremes(key).size) / (clear if key == "moment" else 1) for key in _DIAGRAMS
-    }
+    sizes = {key: largest(envelope.extremes(key).size) / clear ** _LENGTHS.get(key, 0) for key in _DIAGRAMS}
     bounds = envelope.members(quantity)
     peak = largest(np.array(bounds[:2])) * (sizes[quantity] > 1e-9 * max(sizes.values()))
-    ordinate = left(directions(model)) * (side * 0.3 * clear / peak if peak else 0.0)
+    ordinate = _towards(model, quantity) * (0.3 * clear / peak if peak else 0.0)
     member, distance, along = envelope.diagram(quantity, 49 if len(model.members) < 300 else 9)
     base = on_members(model, member, distance)
     highs, lows = (base + ordinate[member] * values[:, None] for values in (along.high, along.low))
@@ -112,11 +116,23 @@ def peaks_figure(model: Model, quantity: str, peaks: Floats, of: str, note: str,
     return sheet.finish(f"{title} ({unit}) {of}", note)
 
 
+def _towards(model: Model, quantity: str) -> Floats:
+    """(members, 2): the way that a positive value is drawn, which for a pressure is into the ground."""
+    sides = np.full(len(model.members), float(_DIAGRAMS[quantity][1]))
+    if quantity == "pressure":
+        if not len(model.foundations):
+            raise InputError("no member has a foundation, so there is no pressure to show")
+        sides[model.foundations["member"]] = ground_sides(model.coordinates, model.members, model.foundations)
+    return left(directions(model)) * sides[:, None]
+
+
 def _writer(units: str, quantity: str, peak: float) -> tuple[str, Callable[[float], str]]:
     """A unit that keeps the labels short, and how to write a value in it to the peak's fourth digit."""
     unit, size = moment_unit(units) if quantity == "moment" else force_unit(units)
     if quantity != "moment" and peak < 10 * size:
         unit, size = unit_names(units).force, 1.0
+    if quantity == "pressure":
+        unit, size = "/".join(unit_names(units)[:2]), 1.0
     decimals = 3 - int(np.floor(np.log10(peak / size or 1.0)))
     return unit, lambda value: number(round(value / size, max(decimals, 0)))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem.arrays import Floats, Ints, expand, largest
 from fem.model.frame import Model
+from fem.model.load_axes import PROJECTED
 from fem.model.tables import Table
 from fem.pictures.geometry import arrows, directions, joined, left, on_members
 from fem.pictures.wording import number, unit_names
@@ -27,20 +28,20 @@ def load_marks(model: Model, name: str, point: float) -> list[Marks]:
     """The total of a load. `point` is the model length of one point."""
     loads, units = model.loads, unit_names(model.units)
     nodes, nodal = _summed(model, name, loads.nodal, ("node",), ("fx", "fy", "moment"))
-    spots, forces = _summed(model, name, loads.point, ("member", "at"), ("fx", "fy"))
+    spots, forces = _summed(model, name, loads.point, ("member", "at"), ("fx", "fy", "moment"))
     at_nodes = model.coordinates[nodes[:, 0].astype(int)]
     places = np.vstack([at_nodes, on_members(model, spots[:, 0].astype(int), spots[:, 1])])
     return [
         _line_loads(model, name, point, f"{units.force}/{units.length}"),
-        _forces(places, np.vstack([nodal[:, :2], forces]), point, units.force),
-        _moments(at_nodes, nodal[:, 2], point, units.moment),
+        _forces(places, np.vstack([nodal, forces])[:, :2], point, units.force),
+        _moments(places, np.append(nodal[:, 2], forces[:, 2]), point, units.moment),
         *_imposed(model, name, point),
     ]
 
 
 def stacked_tiers(model: Model, name: str) -> int:
     """How high this load's overlapping line loads are stacked on a member."""
-    spans, _ = _summed(model, name, model.loads.line, ("member", "start", "end"), ("wx", "wy"))
+    spans, _ = _spread(model, name)
     return int(_tiers(spans[:, 0].astype(int), spans[:, 1], spans[:, 2]).max(initial=0))
 
 
@@ -90,22 +91,46 @@ def _moments(places: Floats, moments: Floats, point: float, unit: str) -> Marks:
     return _marks(curves, arcs[:, -1], (arcs[:, -1] - places) / (11 * point), np.abs(moments), unit)
 
 
+def _spread(model: Model, name: str) -> tuple[Floats, Floats]:
+    """The member, start, end and axes of each line load; and (loads, 2, 2), its force at both ends."""
+    keys = "wx", "wy", "wx_change", "wy_change"
+    spans, loads = _summed(model, name, model.loads.line, ("member", "start", "end", "axes"), keys)
+    return spans, loads.reshape(-1, 2, 2).cumsum(1)
+
+
 def _line_loads(model: Model, name: str, point: float, unit: str) -> Marks:
-    spans, loads = _summed(model, name, model.loads.line, ("member", "start", "end"), ("wx", "wy"))
+    spans, loads = _spread(model, name)
     member: Ints = spans[:, 0].astype(int)
-    start, end, sizes = spans[:, 1], np.minimum(spans[:, 2], model.lengths[member]), np.hypot(*loads.T)
-    way, normal = loads / sizes[:, None], left(directions(model)[member])
-    vectors = way * point * (7 + 6 * sizes / (largest(sizes) or 1.0))[:, None]
+    start, end, both = spans[:, 1], np.minimum(spans[:, 2], model.lengths[member]), np.hypot(*loads.T).T
+    sizes, varies = both.max(1), (loads[:, 0] != loads[:, 1]).any(1)
+    way, normal = (
+        loads[np.arange(len(loads)), both.argmax(1)] / sizes[:, None],
+        left(directions(model)[member]),
+    )
+    scales = point * (7 + 6 * sizes / (largest(sizes) or 1.0) + 4 * varies) / sizes
+    vectors = loads * scales[:, None, None]
     # A load along its member is drawn beside it.
     along = np.abs((way * normal).sum(1, keepdims=True)) < 0.2
     shift, away = point * np.where(along, 4 * normal, -1.5 * way), np.where(along, normal, -way)
     shift = shift + away * TIER * point * _tiers(member, start, end)[:, None]
-    counts = np.clip((end - start) / (15 * point), 2, 40).astype(int) + 1
+    counts = np.clip((end - start) / (15 * point), 2 + 2 * varies, 40).astype(int) + 1
     load, place = expand(counts)
-    tips = on_members(model, member[load], start[load] + (end - start)[load] * place / (counts[load] - 1))
-    tails = np.stack([on_members(model, member, at) + shift - vectors for at in (start, end)], axis=1)
-    curves = np.vstack([arrows(tips + shift[load], vectors[load], 3 * point), joined(tails[~along[:, 0]])])
-    return _marks(curves, tails.mean(1), away, sizes, unit)
+    share = place / (counts[load] - 1)
+    tips = on_members(model, member[load], start[load] + (end - start)[load] * share) + shift[load]
+    shafts = vectors[load, 0] + np.diff(vectors, axis=1)[load, 0] * share[:, None]
+    tails = np.stack([on_members(model, member, at) + shift for at in (start, end)], axis=1) - vectors
+    seen = np.hypot(*shafts.T) > 2.5 * point
+    curves = np.vstack([arrows(tips[seen], shafts[seen], 3 * point), joined(tails[~along[:, 0]])])
+
+    # A projected load is written as it was given, and one that reverses with its sign.
+    projected, order = spans[:, 3] == PROJECTED, np.argsort(-sizes, kind="stable")
+    given = loads / np.where(projected[:, None], np.abs(normal).clip(1e-12), 1.0)[:, None]
+    values = np.hypot(*given.T).T * np.where((loads * way[:, None]).sum(2) < 0, -1, 1)
+    texts = [
+        f"{' to '.join(map(number, values[at, : 1 + varies[at]]))} {unit}{' projected' * int(projected[at])}"
+        for at in order
+    ]
+    return Marks(curves, tails.mean(1)[order], away[order], texts)
 
 
 def _tiers(member: Ints, start: Floats, end: Floats) -> Ints:
@@ -122,6 +147,7 @@ def _imposed(model: Model, name: str, point: float) -> list[Marks]:
     length = unit_names(model.units).length
     moves = {"ux": length, "uy": length, "rotation": "rad"}
     strains = {"temperature": "deg", "gradient": f"deg/{length}", "lack_of_fit": length}
+    strains["gradient_change"] = f"deg/{length} from start to end"
     nodes, moved = _summed(model, name, model.loads.settlements, ("node",), tuple(moves))
     loaded, strained = _summed(model, name, model.loads.strains, ("member",), tuple(strains))
     members = loaded[:, 0].astype(int)

@@ -47,7 +47,7 @@ Subject = (
     | Pushover
 )
 
-RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "joints", "yield")
+RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "pressure", "joints", "yield")
 MOST_ROWS = 16
 _MOST_PICTURES = 3
 _STYLE = (

@@ -54,6 +54,8 @@ def response_summary(
     tables = (
         [_extremes(response), _reactions(response, _BRIEF_ROWS)] if brief else response_tables(response, most)
     )
+    if brief and response.foundations:
+        tables.append(_foundations(response, _BRIEF_ROWS))
     if response.yielded:
         tables.append(_yielded(response, _BRIEF_ROWS if brief else most))
     yield from (replace(table, labels={"Load": case} if case else {}) for table in tables)
@@ -75,12 +77,31 @@ def _yielded(response: Response, most: int | None) -> Table:
     return Table("Yielded members", headings, sorted(rows, key=lambda row: -row[2])[: len(shown)], note)
 
 
+def _foundations(response: Response, most: int | None) -> Table:
+    force, length, moment, _ = unit_names(response.model.units)
+    headings = ["Member", *(f"{word} pressure ({force}/{length})" for word in ("Least", "Greatest"))]
+    headings += [
+        f"At ({length})",
+        f"In contact ({length})",
+        f"Fx ({force})",
+        f"Fy ({force})",
+        f"M about start ({moment})",
+    ]
+    values, arm = np.array(list(response.foundations.values())), _arm(response)
+    values[:, [0, 1, 4, 5, 6]] = _tidy(values[:, [0, 1, 4, 5, 6]], [arm**2, arm**2, arm, arm, 1])
+    return _listed("Foundations", headings, list(response.foundations), values, most)
+
+
 def equilibrium(response: Response) -> str:
     """The sum of the reactions, and the residual."""
-    forces, unit = response.reactions[:, :2], unit_names(response.model.units).force
+    forces = np.vstack([response.reactions[:, :2], response.foundation_force])
+    unit, what = (
+        unit_names(response.model.units).force,
+        " and the foundations' forces" * bool(response.foundations),
+    )
     fx, fy = (number(total * (abs(total) > 1e-9 * largest(forces))) for total in forces.sum(0).tolist())
     return (
-        f"The reactions sum to {fx} {unit} in x and {fy} {unit} in y. "
+        f"The reactions{what} sum to {fx} {unit} in x and {fy} {unit} in y. "
         f"The residual is {response.residual:.0e} of the forces at work."
     )
 
@@ -99,6 +120,7 @@ def response_tables(response: Response, most: int | None) -> list[Table]:
         _extremes(response),
         _listed("Displacements", nodes, list(model.node_names), moves, most),
         _reactions(response, most),
+        *([_foundations(response, most)] if response.foundations else []),
         _listed(
             "Members", [*members, f"Largest sag ({length})"], list(model.member_names),
             np.column_stack([forces, sags * (sags > 1e-12 * model.lengths)]), most,

@@ -10,6 +10,7 @@ from fem.model.frame import DIRECTIONS, KINDS, Model
 from fem.pictures.figures import BLUE, GREEN, GREY, INK, ORANGE
 from fem.pictures.geometry import body_ends, directions, joined, left, member_ends
 from fem.pictures.sheet import Sheet
+from fem.pictures.spans import draw_foundations, draw_tapers
 from fem.pictures.wording import short
 
 _SECTION_COLOURS = (INK, BLUE, "#8c6239", GREEN, "#8a4fa8", "#3aa6c9", ORANGE, "#8a9a1b")
@@ -76,6 +77,8 @@ def _parts(x: int, y: int, rotation: int) -> list[tuple[str, bool]]:
 def draw_supports(sheet: Sheet, colour: str = GREY) -> None:
     """The symbol of each support."""
     sheet.lines(support_curves(sheet.model, sheet.weight(1.0) * sheet.point), colour, 0.7, zorder=1.5)
+    if len(sheet.model.foundations):
+        draw_foundations(sheet, colour)
 
 
 def draw_outline(sheet: Sheet, colour: str, width: float) -> None:
@@ -98,6 +101,7 @@ def draw_members(sheet: Sheet) -> None:
             sheet.lines(lines, colour, width, key, linestyle=_DASHES[KINDS[way]])
     arms = np.stack([_end_nodes(model), ends], axis=2).reshape(-1, 2, 2)
     sheet.lines(joined(arms[(arms[:, 0] != arms[:, 1]).any(1)]), INK, 3.2, "rigid offset")
+    draw_tapers(sheet)
     _draw_constraints(sheet)
 
 

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import pyvista
     from matplotlib.figure import Figure
 
+    from fem.results.vtk import Grid
+
 
 class Analysis(Displayed, Mapping[str, Response]):
     """The response to each load case, combination and sequence, by name.
@@ -106,12 +108,15 @@ class Analysis(Displayed, Mapping[str, Response]):
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The grid that `write_vtu` writes, without a file."""
-        from fem.results.vtk import static_grid
-
-        return static_grid(self).to_pyvista()
+        return self._grid().to_pyvista()
 
     def write_vtu(self, path: FilePath) -> None:
         """Write a .vtu file for ParaView. With several loads, each array's name ends in its load's."""
+        self._grid().write(path)
+
+    def _grid(self) -> "Grid":
+        """With each envelope whose loads all have a stable solution."""
         from fem.results.vtk import static_grid
 
-        static_grid(self).write(path)
+        whole = {name: loads for name, loads in self._envelopes.items() if self._cases.keys() >= set(loads)}
+        return static_grid(self, whole)

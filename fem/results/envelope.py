@@ -12,7 +12,7 @@ from fem.errors import InputError, SolutionError, listed
 from fem.limits import require_count
 from fem.model.tables import match_name
 from fem.results.fields import QUANTITIES, Extremes
-from fem.results.response import Response, fields_of
+from fem.results.response import Response, fields_of, values_on
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,7 +69,7 @@ class Envelope(Displayed):
         return self._bounds([response.links for response in self._responses])
 
     def members(self, quantity: str) -> Bounds:
-        """(members,): the true extremes of "axial", "shear", "moment", "deflection" or "sag"."""
+        """(members,): the true extremes of "axial", "shear", "moment", "deflection", "sag" or "pressure"."""
         found = [response.extremes(quantity) for response in self._responses]
         return self._bounds([each.low for each in found], [each.high for each in found])
 
@@ -84,7 +84,7 @@ class Envelope(Displayed):
 
     def diagram(self, quantity: str, points: int = 17) -> tuple[Ints, Floats, Bounds]:
         """The member, distance and bounds at about that many points on each, and beside each load's edges."""
-        quantity = match_name("quantity", quantity, QUANTITIES)
+        quantity = match_name("quantity", quantity, (*QUANTITIES, "pressure"))
         require_count("points", points, 10_000)
         fields = [fields_of(response) for response in self._responses]
         edges = [np.column_stack([each.member, side]) for each in fields for side in each.stations]
@@ -96,12 +96,12 @@ class Envelope(Displayed):
         member = owner[stretch][of].astype(np.int64)
         station = start[of] + (end - start)[of] * place / (counts[of] - 1)
         values = []
-        for each in fields:
+        for response, each in zip(self._responses, fields, strict=True):
             # The middle of a stretch says on which side of a jump its ends lie.
             segment, _ = each.locate(member, 0.5 * (start + end)[of])
             low, high = each.stations[:, segment]
             share = np.clip((station - low) / (high - low), 0, 1)
-            values.append(getattr(each.diagram(segment, share), quantity))
+            values.append(values_on(response, each.diagram(segment, share), quantity))
         return member, station * self.model.lengths[member], self._bounds(values)
 
     def plot(self, show: str = "moment", *, between: Sequence[float] | None = None) -> "Figure":
@@ -112,7 +112,7 @@ class Envelope(Displayed):
         """This envelope's part of the JSON output of `rackframe analyse`."""
         model = self.model
         members: dict[str, Any] = {name: {"governing": {}, "at": {}} for name in model.member_names}
-        for key in QUANTITIES:
+        for key in (*QUANTITIES, "pressure") if len(model.foundations) else QUANTITIES:
             places = np.column_stack(self.extremes(key)[2:]).tolist()
             for member, (values, loads), at in zip(
                 members.values(), _pairs(self.members(key)), places, strict=True

@@ -31,6 +31,8 @@ def response_data(response: "Response") -> dict[str, Any]:
     for key, found in extremes.items():
         for member, row in zip(members, np.column_stack(found).tolist(), strict=True):
             member.setdefault("extremes", {})[key] = dict(zip(found._fields, row, strict=True))
+    for name, bearing in response.foundations.items():
+        members[model.member_names.index(name)]["foundation"] = bearing._asdict()
     if yielded := response.yielded:
         for index in np.unique(yielded.member):
             members[index] |= {"yielded": yielded.extent[yielded.member == index].max().item(), "hinges": []}
@@ -58,7 +60,7 @@ def write_tables(
     names = SYSTEMS[model.units]._asdict() | {"moment": SYSTEMS[model.units].moment}
     tables = {}
     for title, (headings, rows_of) in _TABLES.items():
-        if title != "links" or len(model.links):
+        if title not in ("links", "foundations") or len(getattr(model, title)):
             rows = [[case, *row] for case, response in responses.items() for row in rows_of(response)]
             tables[title] = ["case", *headings.format(**names).split(", ")], rows
     if envelopes:
@@ -110,6 +112,7 @@ _ENVELOPE_HEADINGS = "envelope, part, name, quantity, unit, least, least_under, 
 _UNITS = dict.fromkeys(("axial", "shear", "fx", "fy"), "{force}") | {
     "moment": "{moment}",
     "rotation": "rad",
+    "pressure": "{force}/{length}",
     "deformation": "{length} or rad",
     "force": "{force} or {moment}",
 }
@@ -128,4 +131,9 @@ _TABLES = {
         _member_rows,
     ),
     "links": ("link, deformation ({length} or rad), force ({force} or {moment})", _link_rows),
+    "foundations": (
+        "member, min_pressure ({force}/{length}), max_pressure ({force}/{length}), max_at ({length}), "
+        "contact ({length}), fx ({force}), fy ({force}), moment ({moment})",
+        lambda response: ([name, *each] for name, each in response.foundations.items()),
+    ),
 }

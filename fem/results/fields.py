@@ -9,7 +9,7 @@ from fem.arrays import Floats, Ints, empty_records, sum_by
 from fem.discrete.state import State
 from fem.kernels import members as kernels
 from fem.kernels.constraints import gather
-from fem.kernels.records import SEGMENT
+from fem.kernels.records import SEGMENT, Loading, Trial
 
 QUANTITIES = ("axial", "shear", "moment", "deflection", "sag")
 
@@ -64,25 +64,32 @@ def reactions_of(state: State) -> Floats:
     return reactions.reshape(-1, 3)
 
 
+def _on_spans(state: State) -> tuple[Loading, int, Trial]:
+    """A state's load, theory and trial, with the pressure of any foundation as a load on the members."""
+    if not (bed := state.structure.bed):
+        return state.loading, state.theory, state.trial
+    loading, trial = bed.as_span_loads(state.loading, state.trial)
+    return loading, state.theory, trial
+
+
 def member_ends(state: State) -> Floats:
     """(members, 10): six end forces, two joint rotations and two joint moments."""
     mesh = state.structure.mesh
     ends = np.empty((len(mesh.tables.frame.members), 10))
-    kernels.member_ends(
-        state.structure.frame, state.loading, state.theory, state.trial, mesh.lines, mesh.points, ends
-    )
+    kernels.member_ends(state.structure.frame, *_on_spans(state), mesh.lines, mesh.points, ends)
     return ends
 
 
 class Fields:
-    """The members cut into segments, within each of which the load is uniform and the curve is known."""
+    """The members cut into segments, within each of which the load is linear and the curve is known."""
 
     def __init__(self, state: State) -> None:
         self.mesh = mesh = state.structure.mesh
         self._members = len(mesh.tables.frame.members)
-        segments = empty_records(mesh.count + 2 * len(state.loading.partial) + 1, SEGMENT)
+        loading, theory, trial = _on_spans(state)
+        segments = empty_records(mesh.count + 2 * len(loading.partial) + 1, SEGMENT)
         count = kernels.cut_into_segments(
-            state.structure.frame, state.loading, state.theory, state.trial, self._members, segments
+            state.structure.frame, loading, theory, trial, self._members, segments
         )
         self._segments = segments[:count]
         self._curves = self._segments, mesh.lines, mesh.points, state.x, state.order == "large"

@@ -1,6 +1,6 @@
 """What a static analysis finds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ from fem.model.frame import Model
 from fem.model.tables import match_name
 from fem.model.values import finite
 from fem.results.fields import QUANTITIES, Diagram, Extremes, Fields, member_ends, reactions_of
+from fem.results.foundations import FoundationResult, foundation_results, pressure_extremes, pressure_of
 from fem.results.yielding import Yielded, yielded_sections
 
 if TYPE_CHECKING:
@@ -124,11 +125,34 @@ class Response(Displayed):
         """How far each section has yielded; None unless the analysis was inelastic."""
         return yielded_sections(self._state)
 
+    @cached_property
+    def foundations(self) -> Mapping[str, FoundationResult]:
+        """The ground's pressure and its resultant, by the name of each member that lies on a foundation."""
+        if not self._state.structure.bed:
+            return {}
+        return foundation_results(self._state, self.extremes("pressure"))
+
+    @property
+    def foundation_force(self) -> Floats:
+        """The whole force of the ground on the members, in x and y, which `reactions` leaves out."""
+        total: Floats = np.reshape([(each.fx, each.fy) for each in self.foundations.values()], (-1, 2)).sum(0)
+        return total
+
+    def pressure(self, member: str, distances: ArrayLike) -> Floats:
+        """That of a member's foundation, as a force per length, at these distances from its first node."""
+        if self.model.member_names.index(member) not in self.model.foundations["member"]:
+            raise InputError(f"member {member!r} has no foundation")
+        return values_on(self, self.along(member, distances), "pressure")
+
     def extremes(self, quantity: str) -> Extremes:
-        """The true extremes of "axial", "shear", "moment", "deflection" or "sag" along each member."""
-        quantity = match_name("quantity", quantity, QUANTITIES)
+        """Each member's true extremes of "axial", "shear", "moment", "deflection", "sag" or "pressure"."""
+        quantity = match_name("quantity", quantity, (*QUANTITIES, "pressure"))
         if quantity not in self._extremes:
-            self._extremes[quantity] = Extremes(*read_only(self._fields.extreme_values(quantity)))
+            if quantity == "pressure":
+                found = pressure_extremes(self._state, self.extremes("deflection"))
+            else:
+                found = self._fields.extreme_values(quantity)
+            self._extremes[quantity] = Extremes(*read_only(found))
         return self._extremes[quantity]
 
     def along(self, member: str, distances: ArrayLike) -> Diagram:
@@ -150,7 +174,8 @@ class Response(Displayed):
     def plot(
         self, show: str = "deformed", *, scale: float | None = None, between: Sequence[float] | None = None
     ) -> "Figure":
-        """Show "deformed" (magnified by `scale`), "axial", "shear", "moment", "joints" or "yield"."""
+        """Show "deformed" (magnified by `scale`), "axial", "shear", "moment", "pressure", "joints" or
+        "yield"."""
         return self._plot(show=show, scale=scale, between=between)
 
     def to_dict(self) -> dict[str, Any]:
@@ -182,6 +207,14 @@ class Response(Displayed):
     @cached_property
     def _extremes(self) -> dict[str, Extremes]:
         return {}
+
+
+def values_on(response: Response, diagram: Diagram, quantity: str) -> Floats:
+    """One of a diagram's quantities, or the pressure of the foundations at its points."""
+    if quantity == "pressure":
+        return pressure_of(response._state, diagram.member, diagram.deflection)
+    values: Floats = getattr(diagram, quantity)
+    return values
 
 
 def fields_of(response: Response) -> Fields:

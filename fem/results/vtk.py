@@ -13,6 +13,7 @@ from fem.arrays import Floats, Ints
 from fem.errors import InputError
 from fem.files.text import FilePath, replacing
 from fem.results.fields import QUANTITIES
+from fem.results.foundations import pressure_of
 from fem.results.response import Response, fields_of
 
 if TYPE_CHECKING:
@@ -117,14 +118,22 @@ class _Stations:
         share = np.abs(self.station - face) / np.maximum(np.where(ahead, 1 - face, face), 1e-12)
         share = np.where(np.abs(self.station - face) > 1e-12, share, 0.0)[:, None]
         node = np.where(ahead, mesh.lines["second"][self.member], mesh.lines["first"][self.member])
+        moves = diagram.displacement * (1 - share) + response.displacements[node, :2] * share
         return {
             "position": _in_space(diagram.position * (1 - share) + mesh.coordinates[node] * share),
-            "displacement": _in_space(
-                diagram.displacement * (1 - share) + response.displacements[node, :2] * share
-            ),
+            "displacement": _in_space(moves),
             **{quantity: getattr(diagram, quantity) for quantity in QUANTITIES[:3]},
             **self._yielded(response),
+            **self._pressure(response, moves),
         }
+
+    def _pressure(self, response: Response, moves: Floats) -> dict[str, Floats]:
+        """Zero on members with no foundation."""
+        if not (bed := response._state.structure.bed):
+            return {}
+        row = bed.row_of[self.member]
+        leftwards = bed.sides[row] * (moves * bed.normal[row]).sum(1)
+        return {"pressure": pressure_of(response._state, self.member, leftwards)}
 
     def _yielded(self, response: Response) -> dict[str, Floats]:
         """Zero on members that cannot yield."""
@@ -144,14 +153,20 @@ class _Stations:
         return Grid(points, self.lines, point_data, {"member": self.member[self.lines[:, 0]] + 1}, field_data)
 
 
-def static_grid(responses: Mapping[str, Response]) -> Grid:
-    """With several loads, each array's name ends in its load's."""
+def static_grid(
+    responses: Mapping[str, Response], envelopes: Mapping[str, Sequence[str]] | None = None
+) -> Grid:
+    """With several loads, each array's name ends in its load's. `envelopes` lists the loads of each."""
     stations = _Stations(list(responses.values()))
     data: dict[str, Floats] = {}
-    for name, response in responses.items():
-        values = stations.sample(response)
+    samples = {name: stations.sample(response) for name, response in responses.items()}
+    for name, values in samples.items():
         points = values.pop("position")
         data |= {f"{key}:{name}" if len(responses) > 1 else key: value for key, value in values.items()}
+    for name, loads in (envelopes or {}).items():
+        for key in [key for key in ("displacement", *QUANTITIES[:3], "pressure") if key in values]:
+            each = np.array([samples[load][key] for load in loads])
+            data |= {f"{key}_min:{name}": each.min(0), f"{key}_max:{name}": each.max(0)}
     return stations.grid(points, data)
 
 

@@ -306,7 +306,7 @@ class Continuation:
             following[ends] = first[partial["element"][ends]]
             first[:] = np.where(rate.elements["partial"] >= 0, rate.elements["partial"], first)
         partial_rate = np.zeros_like(partial)
-        for key in ("fx", "fy"):
+        for key in ("fx", "fy", "tilt_x", "tilt_y", "moment"):
             partial_rate[key][:growing], partial[key][:growing] = rate.partial[key], 0.0
         rate.elements["partial"] = 0
         parts = (*base[:3], partial)

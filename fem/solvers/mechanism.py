@@ -100,7 +100,8 @@ def _refuse_mechanism(elastic: TangentStiffness) -> None:
     frame, slots = structure.frame, 3 * structure.nodes + 1
     elements["k00"], elements["k01"], elements["k11"] = elements["length"] ** 2, 0.0, elements["length"] ** 2
     nodal = np.where(frame.nodal["second"] % 3 == 2, frame.length**2, 1.0)
-    alike = np.concatenate([_turning(elements), np.ones(len(elements)), nodal]) * (elastic.springs > 0)
+    alike = np.concatenate([_turning(elements), np.ones(len(elements)), nodal, np.ones(len(frame.bed))])
+    alike *= elastic.springs > 0
     stiffness = TangentStiffness(structure, elements, alike)
     diagonal = np.maximum(_diagonal(stiffness), 1e-6 * (structure.weights[:slots] * frame.length) ** 2)
     # A trace of stiffness on the diagonal lets the singular matrix be factored.

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 PICTURES = (
     "model", "deformed", "axial", "shear", "moment", "buckling", "vibration", "path", "southwell", "joints",
-    "yield", "utilisation", "filling",
+    "pressure", "yield", "utilisation", "filling",
 )  # fmt: skip
-_INELASTIC = ("deformed", "axial", "shear", "moment", "joints", "path", "yield")
+_INELASTIC = ("deformed", "axial", "shear", "moment", "pressure", "joints", "path", "yield")
 _ALIASES = {"n": "axial", "v": "shear", "m": "moment", "mode": "buckling", "utilization": "utilisation"}
 
 

@@ -1,12 +1,13 @@
 """A frame's geometry and loads as tables, with units. `most` limits the rows of each."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from fem import Model
-from fem.model import BEAM, DIRECTIONS, KINDS, RESTRAINTS
+from fem.model import BEAM, DIRECTIONS, KINDS, RESTRAINTS, SIDES, typed_loads
 from fem.pictures import DIGITS, Table, first_rows, input_table, number, unit_names
 
 
@@ -21,7 +22,7 @@ def _of_columns(
 
 def structure_tables(model: Model, most: int | None) -> list[Table]:
     """Nodes, members, supports, links and masses."""
-    nodes, joints, (_, length, _, mass) = model.node_names, model.joint_names, unit_names(model.units)
+    nodes, joints, (force, length, _, mass) = model.node_names, model.joint_names, unit_names(model.units)
     held, lengths = (
         dict(enumerate(joints)) | {index: word for word, index in RESTRAINTS.items()},
         model.lengths,
@@ -63,6 +64,12 @@ def structure_tables(model: Model, most: int | None) -> list[Table]:
         _of_columns("Nodes", model.nodes, most, ["Node", f"x ({length})", f"y ({length})"],
                     lambda index, *place: [nodes[index], *place]),
         _of_columns("Members", model.members, most, members, member),
+        _of_columns("Tapers", model.tapers, most, ["Member", "Section at its end", "Exponent"],
+                    lambda _, at, end, n: [model.member_names[at], model.section_names[end], n or None]),
+        _of_columns("Foundations", model.foundations, most,
+                    ["Member", f"Stiffness ({force}/{length}²)", "Acts"],
+                    lambda _, at, lifts, side, k: [
+                        model.member_names[at], k, f"pushes from {SIDES[side]}" if lifts else "both ways"]),
         _of_columns("Supports", model.supports, most, ["Node", "x", "y", "Rotation", "Angle (deg)"],
                     lambda _, node, x, y, turning, angle: [
                         nodes[node], held[x], held[y], held[turning], float(np.degrees(angle)) or None]),
@@ -82,13 +89,19 @@ def load_tables(model: Model, most: int | None) -> list[Table]:
     moves = [f"ux ({length})", f"uy ({length})", "Rotation (rad)"]
     strains = ["Temperature (deg)", f"Gradient (deg/{length})", f"Lack of fit ({length})"]
 
-    def listed(caption: str, columns: Any, on_nodes: bool, headings: list[str]) -> Table:
-        names = model.node_names if on_nodes else model.member_names
-
-        def cells(_: int, case: int, target: int, *values: float) -> list[Any]:
-            return [loads.cases[case], names[target], *("the end" if v == np.inf else v for v in values)]
-
-        return _of_columns(caption, columns, most, ["Case", names.what.title(), *headings], cells)
+    def listed(caption: str, columns: Any, on_nodes: bool, headings: list[str], **rare: str) -> Table:
+        """The `rare` keys have a column only if a load uses them."""
+        names, (shown, note) = (
+            model.node_names if on_nodes else model.member_names,
+            first_rows(len(columns), most),
+        )
+        typed = list(islice(typed_loads(model, columns), len(shown)))
+        rare = {key: text for key, text in rare.items() if any(key in values for *_, values in typed)}
+        usual, rows = columns.keys[2 : 2 + len(headings)], []
+        for case, target, values in typed:
+            cells = (values.get(key, "the end" if key == "end" else 0.0) for key in usual)
+            rows.append([loads.cases[case], names[target], *cells, *map(values.get, rare)])
+        return input_table(caption, ["Case", names.what.title(), *headings, *rare.values()], rows, note)
 
     combined = [
         [
@@ -99,10 +112,14 @@ def load_tables(model: Model, most: int | None) -> list[Table]:
     ] + [[name, ", then ".join(stages)] for name, stages in loads.sequences.items()]
     return [
         listed("Loads on nodes", loads.nodal, True, [*forces, f"Moment ({moment})"]),
-        listed("Line loads", loads.line, False, [*spread, f"From ({length})", f"To ({length})"]),
-        listed("Point loads on members", loads.point, False, [*forces, f"At ({length})"]),
+        listed("Line loads", loads.line, False, [*spread, f"From ({length})", f"To ({length})"],
+               wx_end=f"wx at its end ({force}/{length})", wy_end=f"wy at its end ({force}/{length})",
+               axes="Axes"),
+        listed("Point loads on members", loads.point, False, [*forces, f"At ({length})"],
+               moment=f"Moment ({moment})", axes="Axes"),
         listed("Settlements", loads.settlements, True, moves),
-        listed("Imposed strains", loads.strains, False, strains),
+        listed("Imposed strains", loads.strains, False, strains,
+               gradient_end=f"Gradient at its end (deg/{length})"),
         _of_columns("Self-weight", loads.self_weight, most, ["Case", "Factor"],
                     lambda _, case, factor: [loads.cases[case], factor]),
         input_table("Combinations and sequences", ["Name", "Made of"], combined),

@@ -53,7 +53,7 @@ def test_it_is_in_the_terminal_tables_picture_and_report(beam, cli, tmp_path):
     assert "all,members,AB,moment" in (tmp_path / "out-envelopes.csv").read_text("utf-8-sig")
     assert cli("plot", file, "--case", "all", "--out", tmp_path / "m.svg").status == 0
     assert "34.45 (left)" in (tmp_path / "m.svg").read_text("utf-8")
-    assert "axial, shear and moment" in cli("plot", file, "--case", "all", "--show", "deformed").err
+    assert "axial, shear, moment and pressure" in cli("plot", file, "--case", "all", "--show", "deformed").err
 
 
 def test_a_load_that_fails_refuses_its_envelopes_alone(beam, cli, tmp_path):

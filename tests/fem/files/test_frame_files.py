@@ -54,8 +54,6 @@ def test_every_key_survives_reading_and_saving(tmp_path, name):
     assert saved == document_from(model)
     for key in ("units", "imperfection", "nodes", "combinations", "sequences", "envelopes", "influence"):
         assert saved[key] == typed[key]
-    # Loads are saved in global axes, which on this level beam are its own.
-    del typed["loads"][1]["axes"]
     assert saved["loads"] == [{"case": "default"} | load for load in typed["loads"]]
     assert saved["members"] == [{"name": "A-C"} | member for member in typed["members"]]
     assert saved["links"] == [{"name": "B-D axial", "direction": "axial"} | link for link in typed["links"]]
@@ -285,18 +283,6 @@ def test_a_flag_is_not_taken_for_a_spring(y, words):
 @pytest.mark.parametrize("change", [{"diaphragms": {}}, {"loads": [{"member": "A-B", "pretension": 1}]}])
 def test_no_far_fetched_key_is_suggested(change):
     with pytest.raises(fem.InputError, match="choose from"):
-        model_from(CANTILEVER | change)
-
-
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [
-        ({"loads": [{"member": "A-B", "wy": -1, "wy_end": -4}]}, "cannot vary"),
-        ({"members": [{"nodes": ["A", "B"], "section": "s", "section_end": "s"}]}, "cannot taper"),
-    ],
-)
-def test_what_is_not_modelled_is_not_taken_for_a_misspelling(change, words):
-    with pytest.raises(fem.InputError, match=words):
         model_from(CANTILEVER | change)
 
 

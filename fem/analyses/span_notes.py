@@ -1,0 +1,44 @@
+"""What a result must say about its span loads and foundations."""
+
+import numpy as np
+
+from fem.discrete.state import State
+from fem.model.frame import Model
+from fem.model.load_axes import LOCAL
+from fem.model.loads import Factors
+
+# Below this rotation, its sine is within 1e-4 of it.
+_SMALL_TURN = 0.025
+
+
+def fixed_direction(model: Model, factors: Factors) -> tuple[str, ...]:
+    """For analyses in which a pressure would turn with its member."""
+    for table in (model.loads.line, model.loads.point):
+        if len(table) and ((table["axes"] == LOCAL) & (factors[table["case"]] != 0)).any():
+            return (
+                "Loads in local axes keep the direction that they have on the frame as drawn. A pressure "
+                "turns with its member, and can buckle an arch or a ring under less load.",
+            )
+    return ()
+
+
+def turned_on_foundation(state: State) -> tuple[str, ...]:
+    """After large displacements."""
+    if not (bed := state.structure.bed):
+        return ()
+    elements = state.structure.mesh.elements[bed.element]
+    turn = np.abs(state.x[3 * np.append(elements["first"], elements["second"]) + 2]).max()
+    if turn <= _SMALL_TURN:
+        return ()
+    return (
+        f"A member on a foundation turns by {turn:.2g} rad. The ground still acts across the member as it "
+        "was built, and under a rigid offset it takes that rotation as small.",
+    )
+
+
+def frozen_contact(model: Model, *, loaded: bool) -> tuple[str, ...]:
+    """For modes, which are linear."""
+    if not (len(model.foundations) and model.foundations["lift_off"].any()):
+        return ()
+    where = "where the load presses on it" if loaded else "all along its member"
+    return (f"A foundation that only pushes counts {where}, and there the modes neither lift off nor land.",)
