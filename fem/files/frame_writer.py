@@ -9,6 +9,7 @@ from fem.files.text import FilePath
 from fem.model.foundations import SIDES
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, Model
 from fem.model.influence import AT_NODES, SAGGING, Influence
+from fem.model.joining import stays_joined
 from fem.model.joints import Joint
 from fem.model.laws import JointLaw
 from fem.model.load_axes import typed_loads
@@ -23,6 +24,7 @@ def document_from(model: Model) -> Document:
     restraints = dict(enumerate(joints)) | {index: word for word, index in RESTRAINTS.items()}
     document = {
         "units": model.units,
+        "join_nodes": stays_joined(model),
         "sections": {name: section.typed for name, section in model.sections.items()},
         "joints": {name: _joint(name, law) for name, law in model.joints.items()},
         "imperfection": _changed(model.imperfection),

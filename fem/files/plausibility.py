@@ -129,6 +129,13 @@ def frame_remarks(model: Model) -> Iterator[Remark]:
     if len(members):
         yield from _all_joint_remarks(model, units)
         yield from _size_remarks(model, units)
+    supports = model.supports
+    for node, angle in zip(supports["node"].tolist(), supports["angle"].tolist(), strict=True):
+        if angle and (2 * angle).is_integer() and abs(angle) >= 1:
+            remark = (
+                f'{angle:g} is in radians, and means {np.degrees(angle):.0f}°; degrees are "{angle:g} deg"'
+            )
+            yield f"supports.{model.node_names[node]}.angle", remark
     yield from junction_remarks(model)
 
 

@@ -50,7 +50,7 @@ class Model(Displayed):
 
     def __init__(self, units: str = "N-mm") -> None:
         self.units = match_name("unit system", units, SYSTEMS)
-        self.imperfection = PERFECT
+        self.imperfection, self._joined = PERFECT, False
         self.spectrum: DesignSpectrum | None = None
         self.section_names, self.joint_names = Names("section"), Names("joint", ["rigid", "pinned"])
         self.node_names, self.member_names, self.link_names = Names("node"), Names("member"), Names("link")

@@ -45,6 +45,7 @@ def join_nodes(model: Model) -> Model:
     if not (len(model.members) and model.lengths.all()):
         check_model(model)
     joined = model.copy()
+    joined._joined = True
     if inner := _inner_nodes(model):
         pieces = _split_members(model, joined, inner)
         _share_loads(model, joined, pieces)
@@ -53,6 +54,11 @@ def join_nodes(model: Model) -> Model:
             with located(f"influence.{name}"):
                 joined.influences[name] = _on_pieces(model, influence, pieces)
     return joined
+
+
+def stays_joined(model: Model) -> bool:
+    """Whether it came from `join_nodes`, and joining it again would change nothing."""
+    return model._joined and not _inner_nodes(model)
 
 
 def _inner_nodes(model: Model) -> dict[int, list[int]]:

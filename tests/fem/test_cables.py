@@ -88,7 +88,7 @@ def test_a_hanging_rope_finds_its_shape(loads, stiffer):
 
 @pytest.mark.parametrize("too_long", [-0.01, 0.0, 0.5])
 def test_one_member_that_sags_is_an_elastic_catenary(too_long):
-    """Irvine (1981), with the weight and the strain measured on the span."""
+    """Its equations are integrated, with the weight and the strain measured on the span."""
     model = chain([(0, 0), (20, 0)], sags=True)
     model.add_strain("m0", lack_of_fit=too_long)
     model.add_line_load("m0", wy=-0.1)
@@ -104,10 +104,11 @@ def test_one_member_that_sags_is_an_elastic_catenary(too_long):
     assert response.member("m0").max_deflection == approx(half(pull)[1], rel=1e-4)
 
 
-def test_a_point_load_kinks_a_member_that_sags():
+def test_a_point_load_kinks_a_member_that_sags(tmp_path):
     model = chain([(0, 0), (10, 0)], sags=True)
     model.add_point_load("m0", at=5, fy=-2)
-    found = solve(model).member("m0")
+    model.save(tmp_path / "cable.toml")
+    found = solve(fem.load(tmp_path / "cable.toml")).member("m0")
     assert (found.max_deflection, found.axial) == approx(sag_and_force(0.0))
 
 

@@ -52,9 +52,20 @@ def test_every_key_survives_reading_and_saving(tmp_path, name):
     again = fem.load(tmp_path / name)
     saved = document_from(again)
     assert saved == document_from(model)
-    for key in ("units", "imperfection", "nodes", "combinations", "sequences", "envelopes", "influence"):
+    for key in (
+        "units",
+        "join_nodes",
+        "imperfection",
+        "nodes",
+        "combinations",
+        "sequences",
+        "envelopes",
+        "influence",
+    ):
         assert saved[key] == typed[key]
     assert saved["loads"] == [{"case": "default"} | load for load in typed["loads"]]
+    # A tie that sags would rule out the mode-shaped imperfection.
+    del typed["members"][3]["sags"]
     assert saved["members"] == [{"name": "A-C"} | member for member in typed["members"]]
     assert saved["links"] == [{"name": "B-D axial", "direction": "axial"} | link for link in typed["links"]]
     assert saved["sections"]["post"] == pytest.approx(typed["sections"]["post"] | {"mass": 4e-6})

@@ -80,3 +80,21 @@ def test_what_cannot_be_joined_is_refused(options, cuts, load, cause):
     model.add_line_load("b", wy=-1, **load)
     with pytest.raises(fem.InputError, match=cause):
         fem.analyse(fem.join_nodes(model))
+
+
+def test_a_saved_frame_still_joins_its_nodes_unless_that_would_change_it(tmp_path):
+    model = fem.Model("kN-m")
+    model.add_section("s", fem.Section(E=2e8, A=1e-2, I=1e-4))
+    model.add_node(list("ABCD"), [0, 6, 2, 2], [0, 0, 0, -3])
+    model.add_member(["b", "post"], ["A", "D"], ["B", "C"], "s", end_offset_across=[-0.3, 0])
+    model.add_support(["A", "D"], "fixed")
+    model.add_line_load("b", wy=-2)
+    joined = fem.join_nodes(model)
+    assert joined.members["end_offset_across"] == pytest.approx([-0.1, -0.3, 0])
+    joined.save(tmp_path / "joined.toml")
+    assert fem.analyse(fem.load(tmp_path / "joined.toml")).to_dict() == fem.analyse(joined).to_dict()
+    edited = fem.load(tmp_path / "joined.toml", {"nodes.E": [4, 0], "supports.E": "roller"})
+    assert list(edited.member_names) == ["b.1", "b.2.1", "b.2.2", "post"]
+    joined.add_node("E", 4, 0)
+    joined.save(tmp_path / "apart.toml")
+    assert "join_nodes" not in (tmp_path / "apart.toml").read_text()
