@@ -35,6 +35,7 @@ _NEVER = 1e3
 # Where it yields, a member is cut into elements no longer than this share of it. Hardening spreads a hinge
 # over a short length that matters, so it takes half of that.
 _YIELDED_LENGTH = 1 / 16
+_WAYS = ("wx", "fx"), ("wy", "fy")
 
 
 class Materials:
@@ -111,18 +112,19 @@ def _refuse_unseen_forces(model: Model, squashes: Flags) -> None:
     struts = bends & (members["kind"] == COMPRESSION)
     if not (bars := squashes[members["section"]] & (~bends | (members["kind"] >= TENSION))).any():
         return
-    member = np.append(line["member"], point["member"])
-    load = np.column_stack([np.append(line["wx"], point["fx"]), np.append(line["wy"], point["fy"])])
+    # A line load is taken at each of its ends.
+    member, case = (np.concatenate([line[key], line[key], point[key]]) for key in ("member", "case"))
+    load = np.array([np.concatenate([line[w], line[w] + line[f"{w}_change"], point[f]]) for w, f in _WAYS]).T
     spans = model.coordinates[members["second"]] - model.coordinates[members["first"]]
     along = (load * spans[member]).sum(1) / model.lengths[member]
     pulls = np.abs(along) > 0.01 * np.hypot(*load.T)
     whole = (line["start"] <= 0) & (line["end"] >= model.lengths[line["member"]])
-    uneven = np.append(~whole, np.ones(len(point), bool))
+    whole &= (line["wx_change"] == 0) & (line["wy_change"] == 0)
+    uneven = np.concatenate([~whole, ~whole, np.ones(len(point), bool)])
     for at in np.unique(member[pulls & bars[member]]).tolist():
         own = pulls & (member == at)
         # Any case may be reversed in a combination, so only loads that all act evenly are sure to agree.
-        cases = np.append(line["case"], point["case"])[own]
-        mixed = uneven[own].any() and (np.ptp(np.sign(along[own])) or np.ptp(cases))
+        mixed = uneven[own].any() and (np.ptp(np.sign(along[own])) or np.ptp(case[own]))
         if struts[at] or mixed:
             raise InputError(
                 f"member {model.member_names[at]!r} has span loads along its axis, under which its greatest "

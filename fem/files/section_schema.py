@@ -65,6 +65,7 @@ class SectionEntry(Entry):
     web: Size | None = None
     flange: Size | None = None
     lip: Size | None = None
+    lip_angle: Annotated[Ratio, POSITIVE] | None = None
     rear_flange: Size | None = None
     rear_lip: Distance | None = None
     depth: Size | None = None
@@ -98,6 +99,7 @@ class SectionEntry(Entry):
     residual_stress: Annotated[Ratio, NOT_NEGATIVE] | None = None
     plastic_moment: Annotated[Moment, POSITIVE] | None = None
     squash_load: Annotated[Force, POSITIVE] | None = None
+    tested: list[str] | None = None
 
     def section(self) -> Section:
         """The section that it describes."""

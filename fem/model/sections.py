@@ -29,7 +29,7 @@ STOCKY_STRAIN = 0.05
 MOST_POINTS = 200
 
 _MAY_BE_ZERO = ("mass", "density", "Cw", "shear_centre", "radius", "rear_lip", "hardening", "residual_stress")
-_NOT_SIZES = ("shape", "axis", "points", "holes", "expansion", "poisson", "_computed", "_units")
+_NOT_SIZES = ("shape", "axis", "points", "holes", "expansion", "poisson", "tested", "_computed", "_units")
 _OF_SHAPE = (*DIMENSIONS, "holes", "axis", "density")
 _RESISTANCES = ("squash_load", "plastic_moment")
 _BY_AXIS = (
@@ -37,6 +37,10 @@ _BY_AXIS = (
     ("local_moment", "cross_local_moment"),
     ("distortional_moment", "cross_distortional_moment"),
 )
+_TESTABLE = (
+    "E", "G", "yield_stress", "A", "shear_area", "mass", "J", "Cw", "shear_centre", "local_load",
+    "distortional_load", *_RESISTANCES, *(key for pair in _BY_AXIS for key in pair),
+)  # fmt: skip
 _FROM_SHAPE: Any = None
 
 
@@ -54,8 +58,9 @@ class Section(Displayed):
     `G` and `shear_area` together switch shear deformation on. `mass` is per unit length, and
     `expansion` is the strain per degree. `I` is for bending in the frame's plane, and `I_cross` out of it.
 
-    A shape fills in each property that is not given; `typed` tells them apart. `hardening` is the slope after
-    yield as a share of `E`, and `residual_stress` a share of `yield_stress`.
+    A shape fills in each property that is not given; `typed` tells them apart, and `tested` lists the given
+    ones that come from tests. `hardening` is the slope after yield as a share of `E`, and `residual_stress` a
+    share of `yield_stress`.
     """
 
     E: float
@@ -70,6 +75,7 @@ class Section(Displayed):
     web: float | None = None
     flange: float | None = None
     lip: float | None = None
+    lip_angle: float | None = None
     rear_flange: float | None = None
     rear_lip: float | None = None
     depth: float | None = None
@@ -103,6 +109,7 @@ class Section(Displayed):
     residual_stress: float = 0.0
     plastic_moment: float | None = None
     squash_load: float | None = None
+    tested: Any = None
 
     # dataclasses.replace hands these on, so that a new dimension is not overridden by the old properties.
     _computed: Mapping[str, float] = field(default_factory=dict, compare=False)
@@ -126,6 +133,16 @@ class Section(Displayed):
         if self.shear_area is not None and self.G is None:
             raise InputError("shear_area needs the shear modulus G as well")
         self._check_yielding()
+        if self.tested is not None:
+            own["tested"] = self._tested_keys()
+
+    def _tested_keys(self) -> tuple[str, ...] | None:
+        if isinstance(self.tested, str) or not isinstance(self.tested, Sequence):
+            raise InputError('tested must be a list of keys, such as ["local_load"]')
+        keys = tuple(match_name("tested key", str(key), _TESTABLE) for key in self.tested)
+        if absent := [key for key in keys if not self.is_typed(key)]:
+            raise InputError(f"tested lists {absent[0]}, so its value must be given too")
+        return keys or None
 
     def _without_shape(self) -> dict[str, float]:
         own = vars(self)
@@ -171,8 +188,8 @@ class Section(Displayed):
                 raise InputError(
                     f"{key} is a share of {of}, so it must be below 1, not {getattr(self, key):g}"
                 )
-        if self.residual_stress and not (self.shape == "I" and self.yield_stress):
-            raise InputError('residual_stress needs shape = "I" and a yield_stress')
+        if self.residual_stress and not (self.shape and self.yield_stress):
+            raise InputError("residual_stress needs a shape and a yield_stress")
 
     def __repr__(self) -> str:
         return f"Section({', '.join(f'{key}={value!r}' for key, value in self.typed.items())})"
@@ -194,6 +211,10 @@ class Section(Displayed):
         """Whether that property was given, and not computed."""
         return key not in self._computed and getattr(self, key) is not None
 
+    def source(self, key: str) -> str:
+        """Whether that property is "tested", "typed" or "computed"."""
+        return "tested" if key in (self.tested or ()) else "typed" if self.is_typed(key) else "computed"
+
     @property
     def geometry(self) -> Shape | None:
         """Its shape, with the `gross`, `net` and `reduced` properties; None if it has only numbers."""
@@ -211,6 +232,7 @@ class Section(Displayed):
         return replace(
             self,
             A=share * self.A,
+            tested=[key for key in self.tested or () if key != "A"],
             _computed={key: value for key, value in self._computed.items() if key not in _RESISTANCES},
         )
 
@@ -222,6 +244,10 @@ class Section(Displayed):
         changes: dict[str, Any] = {"plastic_moment": None, "shear_area": None}
         for one, other in _BY_AXIS:
             changes |= {one: typed.get(other), other: typed.get(one)}
+        swapped = {one: other for pair in _BY_AXIS for one, other in (pair, pair[::-1])}
+        changes["tested"] = [
+            swapped.get(key, key) for key in self.tested or () if key in swapped or key not in changes
+        ]
         return replace(self, **changes, axis=self.shape and AXES[self.axis != "cross"])
 
     def fibres(self) -> Fibres | None:

@@ -46,6 +46,8 @@ def sections_table(sections: Mapping[str, Section], units: str) -> Table:
                 key for key in ("A", "I", "G", "mass") if getattr(section, key) and key not in section.typed
             ]
             shapes.append(f"{short(name)}: {described(section)}; computed: {', '.join(computed) or 'none'}.")
+        if section.tested:
+            shapes.append(f"{short(name)}, from tests: {', '.join(section.tested)}.")
     return input_table("Sections", ["Section", *columns.values()], rows, " ".join(shapes))
 
 

@@ -13,6 +13,7 @@ _IN_USE = {
     "A": "{L}²", "I": "{L}⁴", "I_cross": "{L}⁴", "J": "{L}⁴", "Cw": "{L}⁶", "shear_centre": "{L}",
     "mass": "kg/m", "squash_load": "{F}", "plastic_moment": "{M}",
     "local_load": "{F}", "distortional_load": "{F}", "local_moment": "{M}", "distortional_moment": "{M}",
+    "cross_local_moment": "{M}", "cross_distortional_moment": "{M}",
 }  # fmt: skip
 _OF_SHAPE = {
     "A": "²", "I": "⁴", "I_cross": "⁴", "I_product": "⁴", "I_least": "⁴", "modulus": "³",

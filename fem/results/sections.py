@@ -10,11 +10,12 @@ from fem.shapes.shape import Shape
 PROPERTIES = ("A", "I", "I_cross", "J", "Cw", "shear_centre", "mass", "squash_load", "plastic_moment")
 ACTIONS = {"compression": "load", "bending": "moment"}
 MODES = ("local", "distortional")
+CROSS_MOMENTS = ("cross_local_moment", "cross_distortional_moment")
 _THINNINGS: dict[str, Thinning] = {"gross": "gross", "net": "net", "reduced": "global"}
 
 
 def section_values(section: Section) -> dict[str, Any]:
-    """The values in use, their `source` ("typed" or "computed"), and for a shape what lies behind them."""
+    """The values in use, their `source` (see `Section.source`), and for a shape what lies behind them."""
     values = {key: getattr(section, key) for key in PROPERTIES}
     values["mass"] = values["mass"] or None
     for action, quantity in ACTIONS.items():
@@ -22,10 +23,12 @@ def section_values(section: Section) -> dict[str, Any]:
             f"{mode}_{quantity}": load
             for mode, load in zip(MODES, section.buckling_loads(action), strict=True)
         }
-    typed, shape = section.typed, section.geometry
-    source = {
-        key: "typed" if key in typed else "computed" for key, value in values.items() if value is not None
-    }
+    if not section.shape:
+        values |= {key: getattr(section, key) for key in CROSS_MOMENTS}
+    else:
+        values |= dict(zip(CROSS_MOMENTS, section.turned().buckling_loads("bending"), strict=True))
+    shape = section.geometry
+    source = {key: section.source(key) for key, value in values.items() if value is not None}
     found = {"shape": section.shape, **values, "source": source, "notes": section_notes(section)}
     if shape is None:
         return found

@@ -63,6 +63,26 @@ class Strips(NamedTuple):
     def widths(self) -> Floats:
         return np.hypot(*(self.nodes[self.ends[:, 1]] - self.nodes[self.ends[:, 0]]).T)
 
+    @property
+    def limb_starts(self) -> Ints:
+        """The strips that do not follow the one before. Along a centreline, strip k ends at node k + 1."""
+        return np.flatnonzero(self.ends[1:, 0] != self.ends[:-1, 1]) + 1
+
+    def separations(self) -> Floats:
+        """(strips, strips): the length of wall between those of a centreline."""
+        widths = self.widths
+        middles = np.cumsum(widths) - widths / 2
+        between = np.abs(middles[:, None] - middles)
+        if len(self.nodes) == len(self.ends):
+            between = np.minimum(between, widths.sum() - between)
+        for first, stop in pairwise([*self.limb_starts.tolist(), len(widths)]):
+            # Every way into a limb leads through its junction.
+            at = np.flatnonzero((self.ends[:first] == self.ends[first, 0]).any(1))
+            inward = (between[at, :first] + widths[at, None] / 2).min(0)
+            between[first:stop, :first] = (middles[first:stop, None] - widths[:first].sum()) + inward
+            between[:first, first:stop] = between[first:stop, :first].T
+        return between - (widths[:, None] + widths) / 2
+
 
 @dataclass(frozen=True)
 class Centreline:
@@ -130,6 +150,20 @@ class Centreline:
         ends = np.column_stack([starts, (starts + 1) % len(nodes)])
         return Strips(np.array(nodes, float), ends, self.thickness * np.array(shares), np.array(folds))
 
+    def cells(self, thinning: Thinning, facets: int) -> Floats:
+        """(cells, 4, 2): the anticlockwise corners of each strip, mitred to its neighbours."""
+        strips = self.strips(thinning, facets)
+        first, second = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
+        normal = 1j * (second - first) / np.abs(second - first)
+        before, after = np.roll(normal, 1), np.roll(normal, -1)
+        if not self.closed:
+            before[0], after[-1] = normal[0], normal[-1]
+        start, end = (
+            (normal + other) / (1 + (normal / other).real) * strips.thickness / 2 for other in (before, after)
+        )
+        corners = np.column_stack([first - start, second - end, second + end, first + start])
+        return np.stack([corners.real, corners.imag], axis=-1)[strips.thickness > 0]
+
     @property
     def _bend(self) -> float:
         """The radius of the centreline at a corner."""
@@ -178,35 +212,18 @@ class Centreline:
         """Walls far apart along the line must not cross, nor lie within each other's thickness."""
         strips = self.strips("gross", 4)
         start, end = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
-        run, reach = end - start, np.cumsum(strips.widths)
+        run, apart = end - start, strips.separations()
         # Each end of every strip (columns) in the axes of every other (rows), as a share of that one's width.
         one, other = ((point[None, :] - start[:, None]) / run[:, None] for point in (start, end))
         straddles = one.imag * other.imag < -(ROUNDING**2)
         beside = np.minimum(
             *(np.where(abs(z.real - 0.5) <= 0.5 + ROUNDING, abs(z.imag), np.inf) for z in (one, other))
         )
-        apart = np.abs(reach[:, None] - reach[None, :] + (np.abs(run)[None, :] - np.abs(run)[:, None]) / 2)
-        apart = np.minimum(apart, reach[-1] - apart) if self.closed else apart
-        apart -= (np.abs(run)[None, :] + np.abs(run)[:, None]) / 2
         touching = (beside * np.abs(run)[:, None] < 0.999 * self.thickness) & (apart > 2 * self.thickness)
-        faults = np.argwhere(touching | (straddles & straddles.T & (apart > ROUNDING * reach[-1])))
+        faults = np.argwhere(touching | (straddles & straddles.T & (apart > ROUNDING * self.thickness)))
         if len(faults):
             corners = self._corners() @ [1, 1j]
             ends = np.array([start, end])[:, faults[0], None]
             detours = (abs(ends - corners[:-1]) + abs(ends - corners[1:]) - abs(np.diff(corners))).sum(0)
             names = dict.fromkeys(self.walls[at].dimension for at in sorted(detours.argmin(1).tolist()))
             raise InputError(f"two walls cross or overlap; check {' and '.join(names)}")
-
-
-def cells_of(strips: Strips) -> Floats:
-    """(strips, 4, 2): the anticlockwise corners of each strip of a centreline, mitred to its neighbours."""
-    first, second = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
-    normal = 1j * (second - first) / np.abs(second - first)
-    before, after = np.roll(normal, 1), np.roll(normal, -1)
-    if len(strips.nodes) > len(strips.ends):
-        before[0], after[-1] = normal[0], normal[-1]
-    start, end = (
-        (normal + other) / (1 + (normal / other).real) * strips.thickness / 2 for other in (before, after)
-    )
-    corners = np.column_stack([first - start, second - end, second + end, first + start])
-    return np.stack([corners.real, corners.imag], axis=-1)[strips.thickness > 0]

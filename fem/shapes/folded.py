@@ -4,11 +4,13 @@ Each lies with its web's outer face on x = 0. Those with an axis of symmetry hav
 """
 
 from collections.abc import Sequence
+from math import cos, pi, sin, tan
 
 from fem.errors import InputError
+from fem.shapes.branched import Point, branched
 from fem.shapes.centreline import Centreline, Wall
 
-Point = tuple[float, float]
+SQUARE = pi / 2
 
 
 def _exceeds(key: str, value: float, least: float, what: str = "the thickness") -> None:
@@ -21,11 +23,12 @@ def _below(key: str, value: float, most: float, what: str) -> None:
         raise InputError(f"{key} must be less than {what}, {most:g}, and is {value:g}")
 
 
-def _mirrored(web: float, t: float, radius: float, half: Sequence[tuple[str, float, float]]) -> Centreline:
-    """From the web, and the walls that follow it above the axis, each with the point that it runs to."""
+def _mirrored(web: float, t: float, radius: float, half: Sequence[tuple[str, float, Point]]) -> Centreline:
+    """From the web, and the walls that follow it above the axis: each with how far its outside dimension
+    starts before it, and the point that it runs to."""
     _exceeds("web", web, 2 * t, "twice the thickness")
-    upper = [(t / 2, (web - t) / 2), *((x, y) for _, x, y in half)]
-    walls = [Wall(name, name, t / 2) for name, _, _ in half]
+    upper = [(t / 2, (web - t) / 2), *(point for *_, point in half)]
+    walls = [Wall(name, name, face) for name, face, _ in half]
     lower = [wall._replace(backwards=True) for wall in reversed(walls)]
     points = [*((x, -y) for x, y in reversed(upper)), *upper]
     return Centreline(points, [*lower, Wall("web", "web", t / 2), *walls], t, radius)
@@ -33,15 +36,13 @@ def _mirrored(web: float, t: float, radius: float, half: Sequence[tuple[str, flo
 
 def channel(web: float, flange: float, thickness: float, radius: float = 0.0) -> Centreline:
     _exceeds("flange", flange, thickness)
-    return _mirrored(web, thickness, radius, [("flange", flange, (web - thickness) / 2)])
+    return _mirrored(web, thickness, radius, [("flange", thickness / 2, (flange, (web - thickness) / 2))])
 
 
 def lipped_channel(
-    web: float, flange: float, lip: float, thickness: float, radius: float = 0.0
+    web: float, flange: float, lip: float, thickness: float, radius: float = 0.0, lip_angle: float = SQUARE
 ) -> Centreline:
-    _check_lips(web, flange, lip, thickness)
-    x, y = flange - thickness / 2, (web - thickness) / 2
-    return _mirrored(web, thickness, radius, [("flange", x, y), ("lip", x, web / 2 - lip)])
+    return _mirrored(web, thickness, radius, _lipped(web, flange, lip, lip_angle, thickness, folds=1))
 
 
 def upright(
@@ -52,24 +53,33 @@ def upright(
     thickness: float,
     rear_lip: float = 0.0,
     radius: float = 0.0,
+    lip_angle: float = SQUARE,
 ) -> Centreline:
     """A lipped channel whose lips turn back into rear flanges, which may end in lips that point outwards."""
-    t = thickness
-    _check_lips(web, flange, lip, t)
+    t, half = thickness, _lipped(web, flange, lip, lip_angle, thickness, folds=2)
     _exceeds("rear_flange", rear_flange, t)
-    x, y, back = flange - t / 2, web / 2 - lip + t / 2, flange - t + rear_flange
-    half = [("flange", x, (web - t) / 2), ("lip", x, y), ("rear_flange", back - t / 2 * bool(rear_lip), y)]
+    _, face, (x, y) = half[-1]
+    back = x - face + rear_flange - t / 2 * bool(rear_lip)
+    half.append(("rear_flange", face, (back, y)))
     if rear_lip:
         _exceeds("rear_lip", rear_lip, t)
-        half.append(("rear_lip", back - t / 2, y - t / 2 + rear_lip))
+        half.append(("rear_lip", t / 2, (back, y - t / 2 + rear_lip)))
     return _mirrored(web, t, radius, half)
 
 
-def _check_lips(web: float, flange: float, lip: float, thickness: float) -> None:
-    _exceeds("web", web, 2 * thickness, "twice the thickness")
-    _exceeds("flange", flange, 2 * thickness, "twice the thickness")
-    _exceeds("lip", lip, thickness)
-    _below("lip", lip, web / 2, "half the web")
+def _lipped(
+    web: float, flange: float, lip: float, angle: float, t: float, *, folds: int
+) -> list[tuple[str, float, Point]]:
+    """The flange, and the lip that turns from it by that angle, with a fold at one end or both."""
+    if not pi / 36 <= angle <= 1.001 * SQUARE:
+        raise InputError(f'lip_angle must be from "5 deg" to "90 deg", and is {angle:g} rad')
+    _exceeds("web", web, 2 * t, "twice the thickness")
+    _exceeds("flange", flange, 2 * t, "twice the thickness")
+    _exceeds("lip", lip, t)
+    _below("lip", lip, web / 2 / sin(angle), "half the web" if angle == SQUARE else "what reaches the axis")
+    face = t / 2 * tan(angle / 2)
+    x, y, length = flange - face, (web - t) / 2, lip - folds * face
+    return [("flange", t / 2, (x, y)), ("lip", face, (x + length * cos(angle), y - length * sin(angle)))]
 
 
 def angle(depth: float, width: float, thickness: float, radius: float = 0.0) -> Centreline:
@@ -113,7 +123,8 @@ def step_beam(
 
 
 def centreline(points: Sequence[Point], thickness: float, radius: float = 0.0) -> Centreline:
-    """Any line of points. It is closed if it ends where it began."""
+    """Any line of points. Going back along a wall makes a branch, and ending at the start a loop."""
     closed = len(points) > 3 and points[0] == points[-1]
     walls = [Wall(str(at), f"the wall from points[{at}] to points[{at + 1}]") for at in range(1, len(points))]
-    return Centreline(points[:-1] if closed else points, walls, thickness, radius, closed)
+    tree = branched(points, walls, thickness, radius)
+    return tree or Centreline(points[:-1] if closed else points, walls, thickness, radius, closed)

@@ -97,7 +97,7 @@ def plastic_modulus(cells: Floats) -> float:
 
 
 def thin_walled_torsion(strips: Strips) -> Torsion:
-    """Vlasov's sectorial properties of strips that follow one line, with Bredt's shear flow if it closes."""
+    """Vlasov's sectorial properties of the strips of a centreline, with Bredt's shear flow if it closes."""
     widths, thickness = strips.widths, strips.thickness
     areas = widths * thickness
     ends = strips.nodes[strips.ends]
@@ -107,7 +107,10 @@ def thin_walled_torsion(strips: Strips) -> Torsion:
     if len(strips.nodes) == len(strips.ends):
         flow = swept.sum() / (widths / thickness).sum()
         swept, J = swept - flow * widths / thickness, J + flow * swept.sum()
-    sectorial = np.column_stack([np.cumsum(swept) - swept, np.cumsum(swept)])
+    reached = np.cumsum(swept)
+    for at in strips.limb_starts:
+        reached[at:] += reached[strips.ends[at, 0] - 1] - reached[at - 1]
+    sectorial = np.column_stack([reached - swept, reached])
 
     def integral(f: Floats, g: Floats) -> float:
         return float(areas @ (f.sum(1) * g.sum(1) + (f * g).sum(1)) / 6)

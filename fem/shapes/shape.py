@@ -11,7 +11,7 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.errors import InputError
 from fem.shapes import folded
-from fem.shapes.centreline import Centreline, Holes, Strips, Thinning, cells_of
+from fem.shapes.centreline import Centreline, Holes, Strips, Thinning
 from fem.shapes.fibres import Fibres, layers
 from fem.shapes.properties import (
     Properties,
@@ -56,6 +56,8 @@ DIMENSIONS = tuple(dict.fromkeys(key for shape in SHAPES for key in dimensions_o
 # Facets to a right angle of a corner, for the properties and for the finite strips.
 FINE_FACETS, STRIP_FACETS = 16, 4
 MOST_STRIPS = 240
+# Steps of residual stress through a wall, as shares of its peak.
+THROUGH_WALL = (-0.75, -0.25, 0.25, 0.75)
 
 
 def _kept(method: Method) -> Method:
@@ -99,7 +101,7 @@ class Shape:
         if axis == "cross":
             return read_only(turned(self.cells(thinning)))
         if isinstance(self.outline, Centreline):
-            return read_only(cells_of(self._fine(thinning)))
+            return read_only(self.outline.cells(thinning, FINE_FACETS))
         return read_only(self.outline.cells())
 
     @_kept
@@ -156,16 +158,21 @@ class Shape:
 
     @_kept
     def fibres(self, axis: str, residual: float) -> Fibres:
-        """`residual` is the peak of the residual stress, which only an I-section has."""
+        """`residual` is the peak of the residual stress. Unless the shape is an I, it runs from tension to
+        compression through the wall, so that each layer has all of that range."""
         cells = self.cells() - self.reduced.centroid
         cells = turned(cells) if axis == "cross" else cells
         if residual and isinstance(self.outline, ISection):
-            stress, (edges, edge_stress) = self.outline.residual(), self.outline.first_to_yield()
-            edge = edges[:, int(axis == "main")]
+            edges, edge_stress = self.outline.first_to_yield()
+            (y, area, stress), edge = layers(cells, self.outline.residual()), edges[:, int(axis == "main")]
         else:
-            stress, edge_stress = np.zeros(len(cells)), np.zeros(2)
-            edge = np.array([cells[..., 1].min(), cells[..., 1].max()])
-        found = (*layers(cells, residual * stress), edge, residual * edge_stress)
+            y, area, stress = layers(cells, np.zeros(len(cells)))
+            edge, edge_stress = np.array([cells[..., 1].min(), cells[..., 1].max()]), np.zeros(2)
+            if residual:
+                count = len(THROUGH_WALL)
+                y, area, stress = y.repeat(count), area.repeat(count) / count, np.tile(THROUGH_WALL, len(y))
+                edge, edge_stress = edge.repeat(2), np.tile([-1.0, 1.0], 2)
+        found = y, area, residual * stress, edge, residual * edge_stress
         return Fibres(*map(read_only, found))
 
     @property
@@ -191,8 +198,6 @@ class Shape:
         """
         if isinstance(self.outline, Rectangle):
             return None
-        from threadpoolctl import threadpool_limits
-
         from fem.shapes.signature import half_wavelengths, signature_of
 
         lengths, found = half_wavelengths(self._strips("global")), []
@@ -201,9 +206,7 @@ class Shape:
             strips, whole = self._strips(thinning), properties_of(self.cells(thinning))
             x, y = sense * (strips.nodes - whole.centroid).T
             stress = {"compression": 0 * x + 1 / whole.A, "main": y / whole.I, "cross": x / whole.I_cross}
-            # On matrices this small, more threads only wait for each other.
-            with threadpool_limits(1):
-                found.append(signature_of(strips, poisson, stress[action], lengths, distorts=self.distorts))
+            found.append(signature_of(strips, poisson, stress[action], lengths, distorts=self.distorts))
         return replace(found[0], distortional_loads=found[-1].loads, distortional=found[-1].distortional)
 
     @_kept

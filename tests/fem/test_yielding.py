@@ -249,6 +249,13 @@ def test_a_force_that_peaks_unseen_along_a_bar_is_refused(kind, back):
         solved(model)
 
 
+def test_so_is_a_load_along_a_tie_that_turns_round():
+    model = bar("tension")
+    model.add_line_load("bar", wx=-100, wx_end=100)
+    with pytest.raises(fem.InputError, match="'bar' has span loads along its axis"):
+        solved(model)
+
+
 @pytest.mark.parametrize("typed", [{"I": 3 * I}, {"A": 12000.0}, {"A": 9000.0, "I": 2 * I}])
 def test_a_greater_typed_stiffness_adds_no_strength(typed):
     """The cantilever is as stiff as is typed, and keeps the rectangle's 1 - (N/Np)² of its plastic moment."""
@@ -290,3 +297,12 @@ def test_reversed_cycles_follow_masings_rule(section):
     on, half, whole = (solved(model, case).displacement("B")[1] for case in ("on", "half", "whole"))
     assert on > 1.1 * 1.1 * MP * SPAN**2 / (300 * E * I)
     assert (-half, whole) == pytest.approx((on, on), rel=1e-4)
+
+
+def test_residual_stress_through_a_wall_rounds_the_stub_columns_curve():
+    """Spread evenly over ± r fy, it takes (Eε - (1 - r) fy)² / (4 r fy) from the mean stress."""
+    box = {"shape": "box", "depth": 100, "width": 100, "thickness": 5, "residual_stress": 0.4}
+    model = beam(box | {"E": E, "yield_stress": YIELD})
+    model.add_node_load("B", fx=0.9 * model.sections["s"].squash_load)
+    assert solved(model).displacement("B")[0] == pytest.approx(YIELD / E * SPAN, rel=1e-3)
+    assert fem.trace_path(model, inelastic=True).first_yield.factor == pytest.approx(0.6 / 0.9, rel=1e-3)

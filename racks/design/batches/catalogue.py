@@ -36,6 +36,7 @@ HEAVIEST_CONNECTOR = 50.0
 
 _MOMENTS = "local_moment distortional_moment cross_local_moment cross_distortional_moment"
 _SECTION = f"E G A I mass local_load distortional_load {_MOMENTS}"
+_LENGTHS = " ".join(key for key in SHAPE_DIMENSIONS if key not in ("points", "lip_angle"))
 _WITH_UNITS = {
     u.STRESS: "E G yield_stress tensile_strength",
     u.AREA: "A effective_area net_area",
@@ -44,7 +45,7 @@ _WITH_UNITS = {
     u.SECTION_MODULUS: "effective_modulus cross_modulus minor_modulus net_modulus "
     "section_modulus cross_section_modulus",
     u.LENGTH: "width web_depth thickness bend_radius bearing_length cost_length monosymmetry "
-    f"valid_gate valid_length shear_centre {' '.join(key for key in SHAPE_DIMENSIONS if key != 'points')}",
+    f"valid_gate valid_length shear_centre {_LENGTHS}",
     u.FORCE: "torsional_buckling_load shear_stiffness shear_resistance crippling_resistance "
     "shear lock safe_shear local_load distortional_load",
     u.MOMENT: f"moment safe_moment peak_moment capacity {_MOMENTS}",
@@ -52,7 +53,7 @@ _WITH_UNITS = {
     u.MASS_PER_LENGTH: "mass",
     u.MASS: "mass_each",
     u.RATIO: "looseness sema_looseness limit web_angle lateral_torsional_factor crippling_coefficient "
-    "twist_length_factor poisson stub_factor",
+    "twist_length_factor poisson stub_factor lip_angle",
     u.DENSITY: "density",
 }
 DIMENSIONS = {key: dimension for dimension, keys in _WITH_UNITS.items() for key in keys.split()}

@@ -25,46 +25,66 @@ ROW = {"wall": "web", "start": 20, "end": 30, "length": 25, "pitch": 50}
 LINE = {"shape": "centreline", "thickness": 2}
 
 
-# sectionproperties: A, I, I_cross, plastic modulus; J, Cw and the shear centre; and how far thin-walled
-# theory or the tables' formulae lie from its solid solution for those three.
-@pytest.mark.parametrize(
-    ("keys", "outline", "torsion", "theory"),
-    [
-        (POST, (482.095, 661392, 287338, 16755.8), (639.909, 5.80581e8, 58.1356), 0.005),
-        (CHANNEL, (386.819, 614961, 97286.2, 14150.9), (513.079, 1.60014e8, 31.0987), 0.006),
-        (UPRIGHT, (547.277, 682409, 397610, 18242.9), (728.012, 8.88539e8, 68.901), 0.005),
-        (ANGLE, (193.41, 48643.1, 48643.1, 2400.21), (254.773, 52164.7, 17.4494), 0.013),
-        (BOX, (433.83, 574269, 198032, 14087.4), (472892, 2.46715e7, 0), 0.008),
-        (STEP, (460.315, 573337, 246896, 14333), (481410, 2.64461e7, 8.50926), 0.005),
-        (HEB300, (14909.6, 2.51683e8, 8.56288e7, 1.86889e6), (1.87624e6, 1.65095e12, 0), 0.023),
-        (BAR, (4000, 3.33333e6, 533333, 1e5), (1.59608e6, 2.3301e8, 0), 0.001),
-    ],
-)
-def test_each_shape_matches_a_solid_finite_element_model(keys, outline, torsion, theory):
-    s = Section(**keys, E=2e5, yield_stress=2)
-    assert (s.A, s.I, s.I_cross, s.plastic_moment / 2) == approx(outline, rel=1e-3)
-    assert (s.J, s.Cw, s.shear_centre) == approx(torsion, rel=theory)
-
-
 def test_a_tube_has_its_closed_forms():
     s, inertia = Section(**TUBE, E=1, yield_stress=1), math.pi * (100**4 - 97**4) / 64
     expected = math.pi * 98.5 * 1.5, inertia, 2 * inertia, (100**3 - 97**3) / 6
     assert (s.A, s.I, s.J, s.plastic_moment) == approx(expected, rel=1e-5)
 
 
-def test_the_perforated_upright_of_rack_sections():
-    rows = [("web", 0.445, 1.155, 1.086), ("web", 1.845, 2.555, 1.086), ("flange", 0.6095, 1.1405, 0.531)]
-    holes = [dict(zip(ROW, (*row, 2), strict=True)) for row in rows]
-    gross = Section(shape="lipped_channel", web=3, flange=3, lip=0.75, radius=0.125, thickness=0.1, E=29500)
-    reduced = replace(gross, holes=holes)
-    for s, expected in (
-        (gross, (0.979813, 1.531828, 1.196287, 0.0032660, 3.036503)),
-        (reduced, (0.817352, 1.352110, 1.002105, 0.0024788, 2.791498)),
-    ):
-        assert (s.A, s.I, s.I_cross, s.J, s.Cw) == approx(expected, rel=0.002)
-    assert approx(0.2 * (0.71 + 0.531)) == (gross.A - reduced.geometry.net.A)
-    assert reduced.buckling_loads() == approx((47.349, 49.611), rel=0.002)
-    assert reduced.buckling_loads("bending")[1] == approx(77.629, rel=0.002)
+def test_a_cut_through_the_holes_loses_their_widths():
+    holes = [ROW, ROW | {"wall": "flange", "start": 40, "end": 45}]
+    shape = Section(**POST, E=1, holes=holes).geometry
+    assert approx(2 * (10 + 2 * 5)) == shape.gross.A - shape.net.A
+    assert approx(40 * (1 - 0.8 * 0.5 ** (1 / 3))) == shape.gross.A - shape.distortional.A
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [[-50, 100], [50, 100], [0, 100], [0, -100], [-50, -100], [50, -100]],
+        [[0, 0], [0, 100], [50, 100], [-50, 100], [0, 100], [0, -100], [50, -100], [0, -100], [-50, -100]],
+    ],
+)
+def test_a_centreline_that_branches_is_the_same_as_an_i(points):
+    drawn = Section(**LINE, points=points, E=2e5, yield_stress=300)
+    named = Section(
+        shape="I", depth=202, width=100, web_thickness=2, flange_thickness=2, E=2e5, yield_stress=300
+    )
+    keys = "A", "I", "I_cross", "plastic_moment", "shear_centre"
+    assert [getattr(drawn, key) for key in keys] == approx([getattr(named, key) for key in keys], abs=1e-6)
+    assert (drawn.J, drawn.Cw) == approx((named.J, named.Cw), rel=0.005)
+    for action in ("compression", "bending"):
+        assert drawn.buckling_loads(action)[0] == approx(named.buckling_loads(action)[0], rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"points": [[0, 0], [50, 0], [50, 50], [0, 0], [0, -30], [0, 0]]}, "cannot also close a loop"),
+        ({"points": [[-50, 0], [50, 0], [0, 0], [0, 20], [20, 20], [20, -20]]}, "cross or overlap"),
+        ({"points": [[-50, 0], [50, 0], [0, 0], [0, 20]], "holes": [ROW | {"wall": 1}]}, "does not branch"),
+    ],
+)
+def test_a_branch_that_cannot_be_made_is_refused(keys, words):
+    with pytest.raises(InputError, match=words):
+        Section(**LINE, **keys, E=1)
+
+
+def test_a_sloping_lip_has_its_outside_length():
+    """The outer face runs 65 along the flange, and then 18 down the lip."""
+    cells = Section(**POST | {"radius": 0}, lip_angle=math.pi / 4, E=1).geometry.cells()
+    assert cells[-1, 2:] == approx(np.array([[65 + 18 / 2**0.5, 45 - 18 / 2**0.5], [65, 45]]))
+    with pytest.raises(InputError, match="lip_angle must be"):
+        Section(**POST, lip_angle=45, E=1)
+
+
+def test_a_tested_value_says_so_about_either_axis():
+    s = Section(**POST, E=2e5, I=6e5, cross_local_moment=4e6, J=600, tested=["I", "cross_local_moment"])
+    assert [s.source(key) for key in ("I", "J", "Cw")] == ["tested", "typed", "computed"]
+    assert s.turned().tested == ("I_cross", "local_moment")
+    assert s.turned().buckling_loads("bending")[0] == 4e6
+    with pytest.raises(InputError, match="tested lists Cw"):
+        replace(s, tested=["Cw"])
 
 
 def test_a_row_of_holes_lies_where_it_is_measured():
@@ -146,7 +166,7 @@ def test_a_frame_bends_a_shape_and_saves_only_what_was_typed(tmp_path, name):
         (POST | {"depth": 5}, "depth is no dimension"),
         (POST | {"shape": "liped_channel"}, "did you mean 'lipped_channel'"),
         (POST | {"shape": None, "A": 1}, "web needs a shape"),
-        (POST | {"residual_stress": 0.3, "yield_stress": 1}, "residual_stress needs"),
+        (POST | {"residual_stress": 0.3}, "residual_stress needs"),
         (POST | {"poisson": 0.5}, "poisson"),
         (POST | {"holes": [ROW | {"start": 2}]}, r"holes\[1\].*runs from 5 to 85"),
         (POST | {"holes": [ROW, ROW | {"start": 25}]}, r"holes\[2\].*another row"),

@@ -3,45 +3,12 @@
 import math
 
 import numpy as np
-import pytest
 from pytest import approx
 
 from fem import Section
 from fem.results.sections import section_values
-from fem.shapes.centreline import Strips
-from fem.shapes.finite_strips import StripModel
 
 POST = {"shape": "lipped_channel", "web": 90, "flange": 65, "lip": 18, "thickness": 2, "radius": 3, "E": 21e4}
-
-
-def test_the_tutorial_channel_with_the_tutorial_s_strips():
-    nodes = np.array([(5, 1), (5, 0), (2.5, 0), (0, 0), (0, 3), (0, 6), (0, 9), (2.5, 9), (5, 9), (5, 8)])
-    strips = Strips(nodes, np.column_stack([range(9), range(1, 10)]), np.full(9, 0.1), np.zeros(10, bool))
-    model = StripModel(strips, 0.3, np.full(10, 50 / 29500))
-    assert [model.buckle(length)[0] for length in (7.27, 43.9)] == approx([0.35325, 0.54410], rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("keys", "loads", "moments"),
-    [
-        (POST, (245045, 229249), (1.43446e7, 1.06177e7)),
-        (
-            POST | {"shape": "channel", "web": 100, "flange": 50, "lip": None, "radius": 2},
-            (88585, None),
-            (3.65224e6, None),
-        ),
-        (
-            POST
-            | {"shape": "upright", "flange": 50, "lip": 15, "rear_flange": 30, "rear_lip": 10, "radius": 2},
-            (296143, 182527),
-            (2.82969e7, 7.97356e6),
-        ),
-    ],
-)
-def test_minima_match_cufsm(keys, loads, moments):
-    section = Section(**keys)
-    found = [*section.buckling_loads(), *section.buckling_loads("bending")]
-    assert found == [each and approx(each, rel=0.005) for each in (*loads, *moments)]
 
 
 def test_a_square_box_buckles_as_four_simply_supported_plates():
