@@ -4,7 +4,6 @@ from collections.abc import Callable
 from copy import copy
 
 from fem.discrete.state import State
-from fem.discrete.structure import Structure
 from fem.solvers.mechanism import InitialStiffness
 
 # Each round squares the error in an edge.
@@ -18,7 +17,7 @@ def fitted_to(initial: InitialStiffness, state: State) -> InitialStiffness:
         return initial
     mesh = copy(structure.mesh)
     mesh.contact_edges = edges
-    return InitialStiffness(Structure(mesh, structure.element))
+    return initial.on(mesh)
 
 
 def fitted(initial: InitialStiffness, solve: Callable[[InitialStiffness], State]) -> InitialStiffness:

@@ -40,7 +40,11 @@ def element_masses(
     mesh, elements, m = structure.mesh, structure.mesh.elements, structure.mesh.count
     length, masses = elements["length"], mesh.model.masses
     spread, at_nodes = elements["mass"] * length, np.zeros(structure.nodes)
-    at_tips = np.array([0.5 * np.hypot(elements[f"arm{e}_x"], elements[f"arm{e}_y"]) for e in "01"])
+    # An arm has the mass of the length that it takes from its member.
+    at_tips, members = np.zeros((2, m)), mesh.tables.frame.members
+    lines = mesh.lines[: len(members)]
+    at_tips[0, lines["first_element"]] = members["start_offset"] / 2
+    at_tips[1, lines["last_element"]] = members["end_offset"] / 2
     at_tips *= mesh.tapers.arm_mass if mesh.tapers else elements["mass"]
     at_nodes += sum_by(np.array([elements["first"], elements["second"]]), at_tips, structure.nodes)
     local, whole = np.zeros((6, 6, m)), spread

@@ -163,4 +163,10 @@ def mode_state(structure: Structure, x: Floats, axial: AxialForces, springs: Flo
         axial["arm0"] - mean,
         axial["arm1"] - mean,
     )
-    return State(linear, loading, "mode", x, mean).evaluated(np.zeros(structure.history_size))
+    state = State(linear, loading, "mode", x, mean).evaluated(np.zeros(structure.history_size))
+    if structure.frame.constraints.slots:
+        # Offsets and rigid bodies turn under the given forces, not under the mode's own.
+        for node, key in (("first", "turning0"), ("second", "turning1")):
+            slots = 3 * structure.mesh.elements[node] + 2
+            np.add.at(state.trial.residual, slots, (axial[key] - state.trial.elements[key]) * x[slots])
+    return state

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fem.arrays import Floats, Ints, empty_records
+from fem.discrete.mesh import Mesh
 from fem.discrete.pattern import add_diagonal, diagonal_of
 from fem.discrete.stiffness import Factorisation, TangentStiffness, room_for_factors
 from fem.discrete.structure import Structure, describe
@@ -75,10 +76,14 @@ class InitialStiffness:
                 return self
             if len(self._finer) >= _REMEMBERED_MESHES:
                 self._finer.clear()
-            self._finer[key] = InitialStiffness(
-                Structure(mesh, self.structure.element), tension=self.tension, moves=self.moves
-            )
+            self._finer[key] = self.on(mesh)
         return self._finer[key]
+
+    def on(self, mesh: Mesh) -> "InitialStiffness":
+        """That of the same frame on another mesh, with its joints closed."""
+        return InitialStiffness(
+            Structure(mesh, self.structure.element), tension=self.tension, moves=self.moves
+        )
 
 
 def _diagonal(stiffness: TangentStiffness) -> Floats:

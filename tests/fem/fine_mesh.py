@@ -18,10 +18,11 @@ X, W = (1 + _X) / 2, _W / 2
 WAYS = ["x", "y", "rotation"]
 
 
-def _shapes(h, shear):
+def _shapes(h, shear, bar):
     """(4, points, 6): the movement along and across, the slope and the curvature. `shear` is 12EI/GAh²."""
     one, x, bubble = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0.5, -0.5, 0]])
     rising = np.array([0, shear, 3, -2]) / (1 + shear)
+    rising, bubble = (x, 0 * x) if bar else (rising, bubble)
     wave, none = (x - rising) / 2, 0 * x
     along = np.array([one - x, none, none, x, none, none]).T
     across = np.array([none, one - rising, h * (wave + bubble), none, rising, h * (wave - bubble)]).T
@@ -141,20 +142,22 @@ class FineMesh:
         return total
 
     def _elements(self, member, faces):
+        """A tension member is one bar, which must be taut."""
+        bar = member.get("kind") == "tension"
+        pieces = 1 if bar else self.pieces
         (length, axes), name, sections = self._chord(member), member["name"], self.document["sections"]
-        ends, step = (
-            (sections[member["section"]], sections[member.get("section_end", member["section"])]),
-            length / self.pieces,
-        )
-        low, high = (
-            round(member.get("start_offset", 0) / step),
-            self.pieces - round(member.get("end_offset", 0) / step),
-        )
+        ends = [sections[member.get(key, member["section"])] for key in ("section", "section_end")]
+        step = length / pieces
+        low = round(member.get("start_offset", 0) / step)
+        high = pieces - round(member.get("end_offset", 0) / step)
         chord, own = faces[1][1] - faces[0][1], [q for q in self.loads if q.get("member") == name]
         h, T = np.hypot(*chord) / (high - low), np.eye(6)
         T[:2, :2] = T[3:5, 3:5] = _turned(np.arctan2(chord[1], chord[0])).T
-        points = [self._jointed(faces[0][0], member["start"]), *(self._new(3) for _ in range(high - low - 1))]
-        points.append(self._jointed(faces[1][0], member["end"]))
+        points = [
+            self._jointed(faces[0][0], member.get("start", "rigid")),
+            *(self._new(3) for _ in range(high - low - 1)),
+        ]
+        points.append(self._jointed(faces[1][0], member.get("end", "rigid")))
 
         def section(key, at, power=1):
             return np.interp(at, [0, length], [end.get(key, 0) ** (1 / power) for end in ends]) ** power
@@ -162,7 +165,7 @@ class FineMesh:
         nodes = [self.dofs[node] for node in member["nodes"]]
         for node, face, start, end in (
             (nodes[0], faces[0][0], 0, low),
-            (nodes[1], faces[1][0], self.pieces, high),
+            (nodes[1], faces[1][0], pieces, high),
         ):
             at, size = step * (start + (end - start) * X), step * abs(end - start)
             for dofs, share in ((node, 1 - X), (face, X)):
@@ -177,7 +180,7 @@ class FineMesh:
             at = step * (low + i + X)
             EI, GA = E * section("I", at, 3), ends[0].get("G", 0) * section("shear_area", at)
             shear = 12 * (W @ (1 / GA)) / (W @ (1 / EI)) / h**2 if GA.all() else 0.0
-            along, across, slope, curvature = shapes = _shapes(h, shear)
+            along, across, slope, curvature = shapes = _shapes(h, shear, bar)
             bending = h * curvature.T * (W * EI) @ curvature
             if shear:
                 third = (curvature[-1] - curvature[0]) / (X[-1] - X[0]) / h
@@ -236,7 +239,7 @@ class FineMesh:
         """Each element's forces and stiffness, in its own axes."""
         e, stretch = self.e, np.array([-1.0, 0, 0, 1, 0, 0])
         k = e.bending + e.axial[:, None, None] * np.outer(stretch, stretch) + self._bed(u)
-        k = k + second_order * self._geometric(u)
+        k = k + (second_order | ~e.bending.any((1, 2)))[:, None, None] * self._geometric(u)
         share = np.einsum("eab,ebp,eapi->ei", e.T[:, :2, :2], e.load, e.shapes[:, :2]) + e.curling
         return np.einsum("eij,ej->ei", k, self._local(u)) - share - np.outer(e.axial * e.too_long, stretch), k
 

@@ -1,7 +1,9 @@
 """Seeded random frames that mix every kind of support, constraint, offset, member and span load, against an
 independent fine mesh."""
 
+import copy
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -81,12 +83,12 @@ def add_spans(document, rng):
 @cache
 def frame(seed):
     """A model, and its fine mesh. Every other one deforms in shear."""
-    document, rng = random_document(seed, 2.0), np.random.default_rng(1000 + seed)
+    document, rng = random_document(seed, 5.0), np.random.default_rng(1000 + seed)
     for section in document["sections"].values():
         section |= {"mass": section["A"] / 2, "expansion": 1e-5}
         section |= {"G": 4e5, "shear_area": 0.8 * section["A"]} if seed % 2 else {}
     add_restraints(document, rng)
-    # SPANS add_spans(document, rng)
+    add_spans(document, rng)
     return model_from(document), FineMesh(document, 48)
 
 
@@ -100,7 +102,10 @@ def test_displacements_moments_and_reactions(seed, order):
     model, reference = frame(seed)
     response, u = solve(model, order), reference.solve(order)
     found = [response.along(name, reference.stations(name) + 1e-8) for name in model.member_names]
-    assert alike(np.vstack([each.displacement for each in found]), reference.displacements(u))
+    assert alike(response.displacements.ravel(), u[: response.displacements.size])
+    # Across each member: large displacements share an element's shortening evenly along it.
+    left, moved = reference.e.T[:, 1, :2], np.vstack([each.displacement for each in found])
+    assert alike((moved * left).sum(1), (reference.displacements(u) * left).sum(1))
     assert alike(np.concatenate([each.moment for each in found]), reference.moments(u, order))
     assert alike(response.reactions[model.supports["node"]], reference.reactions(u))
     assert response.residual < 1e-6
@@ -112,6 +117,37 @@ def test_buckling_factors_and_frequencies(seed):
     assert fem.buckle(model, 2).factors == approx(reference.factors(2), rel=1e-4)
     found = fem.vibrate(model, 3, case="default").angular_frequencies
     assert found == approx(reference.angular_frequencies(3), rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:3])
+def test_a_cable_strung_across_the_frame(seed):
+    document, rng = copy.deepcopy(frame(seed)[1].document), np.random.default_rng(seed)
+    document["sections"]["rope"] = {"E": 1e6, "A": 2e-3}
+    nodes, names = document["nodes"], ["N01", "C1", "C2", "C3", "bracket"]
+    nodes |= dict(zip(names, np.linspace(nodes["N01"], nodes["bracket"], 5).tolist(), strict=True))
+    for ends in pairwise(names):
+        document["members"].append(
+            {"name": "".join(ends), "nodes": ends, "section": "rope", "kind": "tension"}
+        )
+        document["loads"].append({"member": "".join(ends), "lack_of_fit": -0.02})
+        document["loads"].append({"node": ends[1], "fx": rng.uniform(-1, 1), "fy": rng.uniform(-3, 0)})
+    model, reference = model_from(document), FineMesh(document, 48)
+    response, u = solve(model, "large"), reference.solve("large")
+    assert alike(response.displacements.ravel(), u[: response.displacements.size])
+    assert alike(response.reactions[model.supports["node"]], reference.reactions(u))
+
+
+@pytest.mark.parametrize("seed", SEEDS[:2])
+def test_an_influence_line_is_the_effect_of_a_unit_load(seed):
+    document = copy.deepcopy(frame(seed)[1].document)
+    document["members"][-1]["lift_off"] = False
+    document["influence"] = {"push": {"path": ["N02N12"], "quantity": "reaction_fx", "node": "toe"}}
+    model = model_from(document)
+    places, expected = model.lengths[model.member_names.index("N02N12")] * np.array([3, 10]) / 16, []
+    for at in places:
+        reference = FineMesh(document | {"loads": [{"member": "N02N12", "fy": -1.0, "at": at}]}, 48)
+        expected.append(reference.reactions(reference.solve())[-1, 0])
+    assert alike(fem.influence_line(model, "push").values(places), np.array(expected))
 
 
 @pytest.mark.parametrize("seed", SEEDS[:2])
