@@ -32,7 +32,11 @@ def add_set(parser: argparse.ArgumentParser) -> None:
 
 def add_case(parser: argparse.ArgumentParser, default: str) -> None:
     """Declare --case, with words for its `default`."""
-    parser.add_argument("--case", help=f"a load case, combination or sequence (default: {default})")
+    parser.add_argument(
+        "--case",
+        help=f"a load case, combination or sequence (default: {default}); or a rack's design "
+        "combination, by its name, its first words, or the name of the check that it governs",
+    )
 
 
 def add_element(parser: argparse.ArgumentParser) -> None:
@@ -102,4 +106,27 @@ def read_subject(document: dict[str, Any], file: str) -> Subject:
 
 def load_model(args: argparse.Namespace) -> "fem.Model":
     """The frame that the named file describes, whether it is a frame file or a rack file."""
-    return read_subject(read_input(args), args.file).model
+    return with_combination(read_subject(read_input(args), args.file), args).model
+
+
+def with_combination(subject: Subject, args: argparse.Namespace) -> Subject:
+    """If --case names a design combination, the frame that was checked. --case becomes its full name."""
+    case, rack = getattr(args, "case", None), subject.rack
+    options = {key: value for key in ("rules", "occupancy") if (value := getattr(args, key, None))}
+    if rack is None or case is None or has_load(subject.model, case) or not (rack.contents.design or options):
+        return subject
+    from racks import Rack
+    from racks.design import check, combination_frame
+    from racks.reader import plane_from
+
+    whole = rack if isinstance(rack, Rack) else plane_from(rack.document, args.file, Rack)
+    found = combination_frame(check(whole, **options), case, plane=None if rack is whole else rack.PLANE)
+    args.case = found.case
+    return Subject(found.model, found.rack)
+
+
+def has_load(model: "fem.Model", name: str) -> bool:
+    """Whether the file itself has a load or an envelope of this name."""
+    from fem.model import folded
+
+    return folded(name) in map(folded, [*model.loads.names, *model.loads.envelopes])

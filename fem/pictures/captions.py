@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fem.analyses.preparation import load_name
 from fem.model.frame import Model
 from fem.model.loads import DEFAULT_CASE
-from fem.pictures.wording import ORDERS, factor_text, number, quoted, unit_names
+from fem.pictures.wording import LONG_NAME, ORDERS, factor_text, number, quoted, unit_names
 from fem.results.modes import Buckling, Modes, Vibration
 from fem.results.response import Response
 
@@ -33,7 +33,7 @@ def model_size(model: Model) -> str:
 
 def under(case: str) -> str:
     """The words that name a load, if there is one."""
-    return f" under load {quoted(case)}" if case else ""
+    return f" under load {quoted(case, LONG_NAME)}" if case else ""
 
 
 def deformed_caption(response: Response, case: str, peak: float) -> Caption:

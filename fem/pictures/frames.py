@@ -16,7 +16,7 @@ from fem.pictures.figures import BLUE, GREY, INK, PALE, RED, styled
 from fem.pictures.geometry import directions, fitting_scale, joined, left, member_ends, mode_scale, shape_of
 from fem.pictures.loads import TIER, load_marks, self_weight_factor, stacked_tiers
 from fem.pictures.sheet import Sheet, View
-from fem.pictures.wording import number, quoted, unit_names
+from fem.pictures.wording import LONG_NAME, number, quoted, unit_names
 from fem.results.modes import Modes
 from fem.results.response import Response
 
@@ -45,6 +45,7 @@ def model_figure(
     notes = [model_size(model)]
     crowded = sheet.grain < _ROOM_FOR_VALUES
     marks = load_marks(model, case, float(np.clip(sheet.grain / 45, 0.35, 1.0)) * sheet.point)
+    sheet.keep_clear(np.vstack([joined(member_ends(model)), *(mark.curves for mark in marks)]))
     unwritten: set[str] = set()
     for curves, places, away, texts in marks:
         sheet.lines(curves, RED, 0.7, zorder=3)
@@ -58,7 +59,7 @@ def model_figure(
     if names and sheet.grain > _ROOM_FOR_NAMES:
         _write_names(sheet)
     loaded = weight or any(mark.texts for mark in marks)
-    return sheet.finish(f"Model with load {quoted(case)}" if loaded else "Model", " ".join(notes))
+    return sheet.finish(f"Model with load {quoted(case, LONG_NAME)}" if loaded else "Model", " ".join(notes))
 
 
 def _write_names(sheet: Sheet) -> None:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from fem.pictures.figures import BLUE, GREEN, GREY, INK, RED, chart, styled
 from fem.pictures.influence_tables import SCOPE, subject_of, unit_of
-from fem.pictures.wording import number, quoted, short, unit_names
+from fem.pictures.wording import moment_text, number, quoted, short, unit_names
 from fem.results.influence import InfluenceLine
 
 _MOST_NODES = 16
@@ -27,7 +27,9 @@ def influence_figure(line: InfluenceLine) -> Figure:
         places = places[(places >= -slack) & (places <= positions[-1] + slack)].clip(0, positions[-1])
         # At a jump, the load stands on the side that is worse.
         sides = line.values((places + slack * np.array([[-1], [1]])).clip(0, positions[-1]))
-        label = f"loads for the {word}, {number(found.value)} {unit}"
+        bends = line.quantity.endswith("moment")
+        value = moment_text(found.value, line.model.units) if bends else f"{number(found.value)} {unit}"
+        label = f"loads for the {word}, {value}"
         axes.plot(places, sign * (sign * sides).max(0), "v", color=colour, markersize=6, label=label)
     nodes = line.nodes[:: -(-len(line.nodes) // _MOST_NODES)]
     top = axes.secondary_xaxis("top")

@@ -1,5 +1,6 @@
 """A page that a frame is drawn on to scale. A long frame is folded into strips, one beneath another."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -14,7 +15,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, expand
 from fem.errors import InputError
 from fem.model.frame import Model
 from fem.pictures.figures import INK, WIDTH, Drawing, Heading, write_ticks
@@ -25,7 +26,7 @@ from fem.pictures.wording import short, unit_names
 _LEFT, _RIGHT, _TICKS, _FONT = 58.0, 3.0, 18.0, 6.5
 _SIDE, _FOLDED_PAD, _HALF = 30.0, 11.0, 250.0
 _USUAL_HEIGHT, _MOST_HEIGHT, _ENOUGH_ROOM = 230.0, 590.0, 26.0
-_MOST_LABELS, _MOST_KEYS, _MOST_VECTOR_POINTS = 260, 20, 12_000
+_FEW, _MOST_LABELS, _MOST_KEYS, _MOST_VECTOR_POINTS = 3, 260, 20, 12_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +89,10 @@ class Sheet:
         self._strips = [self._strip(*edges) for edges in pairwise(self._cuts)]
         self._keys: list[tuple[Artist, str]] = []
         self._taken = np.empty((0, 4))
+        # One cell for each square point of the drawing, set where a curve is to be kept clear.
+        self._corner = np.array([self._cuts[0] - self._margin, self._bottom])
+        size = (np.array([self._cuts[-1] + self._margin, self._top]) - self._corner) / self.point
+        self._inked = np.zeros(size.astype(int) + 1, bool)
 
     def weight(self, full: float) -> float:
         """A line width or symbol size, reduced where members are close on paper."""
@@ -120,6 +125,16 @@ class Sheet:
         """Add an entry to the key."""
         self._keys.append((Line2D([], [], **style), text))
 
+    def keep_clear(self, curves: Floats) -> None:
+        """Have the labels that follow dodge these curves where they can."""
+        starts, ends = ((points - self._corner) / self.point for points in (curves[:-1], curves[1:]))
+        near = ((np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) < self._inked.shape)).all(1)
+        starts, steps = starts[near], (ends - starts)[near]
+        counts = np.abs(steps).max(1).clip(0, 5 * WIDTH).astype(int) + 2
+        line, step = expand(counts)
+        cells = np.floor(starts[line] + steps[line] * (step / (counts[line] - 1))[:, None]).astype(int)
+        self._inked[tuple(cells[((cells >= 0) & (cells < self._inked.shape)).all(1)].T)] = True
+
     def labels(
         self,
         points: Floats,
@@ -132,33 +147,45 @@ class Sheet:
     ) -> set[str]:
         """Write each text beside its point, in the direction `away`, unless an earlier one is in the way.
 
-        With `once`, a text is not repeated. Returns those that are in view, but found no room anywhere.
+        With `once`, a text is not repeated. One that is common covers a curve only if it has no other place.
+        Returns those that are in view, but found no room anywhere.
         """
         away, seen, written = np.broadcast_to(away, points.shape), np.flatnonzero(self.shows(points)), set()
-        for index in seen[: 12 * _MOST_LABELS]:
-            if len(self._taken) >= _MOST_LABELS:
-                break
-            if once and texts[index] in written:
-                continue
-            text = short(texts[index], 40)
-            half = np.array([0.31 * len(text) + 0.15, 0.6]) * _FONT
-            centre = points[index] / self.point + np.clip(1.5 * away[index], -1, 1) * (half + 1.5)
-            # A number cut off by the edge of the page would read as another number.
-            strip = int(self.strip_of(points[index]))
-            edges = self._cuts[strip : strip + 2] / self.point + (self._side - half[0]) * np.array([-1, 1])
+        uses, waiting = Counter(texts), seen[: 12 * _MOST_LABELS].tolist()
+        for dodging in (True, False) if self._inked.any() else (False,):
+            for index in waiting.copy():
+                text = texts[index]
+                if text in written and (once or (not dodging and uses[text] > _FEW and self._inked.any())):
+                    continue
+                if len(self._taken) < _MOST_LABELS and self._write(
+                    short(text, 40), points[index], away[index], dodging, color=colour, **style
+                ):
+                    written.add(text)
+                    waiting.remove(index)
+        return {texts[index] for index in seen.tolist()} - written
+
+    def _write(self, text: str, point: Floats, away: Floats, dodging: bool, **style: Any) -> bool:
+        """Whether there was room for it. One that is `dodging` may move to either side of its point."""
+        half, strip = np.array([0.31 * len(text) + 0.15, 0.6]) * _FONT, int(self.strip_of(point))
+        # A number cut off by the edge of the page would read as another number.
+        edges = self._cuts[strip : strip + 2] / self.point + (self._side - half[0]) * np.array([-1, 1])
+        for shift in (0, -1, 1) if dodging and abs(away[0]) < 0.1 else (0,):
+            centre = point / self.point + np.clip(1.5 * away + [shift, 0], -1, 1) * (half + 1.5)
             centre[0] = min(max(centre[0], edges[0]), edges[1])
             on_page = centre + np.array([0.0, strip * _MOST_HEIGHT])
             if (np.abs(self._taken[:, :2] - on_page) < self._taken[:, 2:] + half + 1).all(1).any():
                 continue
+            low, high = (centre - self._corner / self.point + [-half, half]).clip(0).round().astype(int)
+            if dodging and self._inked[low[0] : high[0], low[1] : high[1]].any():
+                continue
             self._taken = np.vstack([self._taken, [*on_page, *half]])
-            written.add(texts[index])
             x, y = centre * self.point
             box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.4}
             self._strips[strip].text(
-                x, y, text, color=colour, fontsize=_FONT, ha="center", va="center_baseline",
-                zorder=6, bbox=box, **style,
-            )  # fmt: skip
-        return {texts[index] for index in seen.tolist()} - written
+                x, y, text, fontsize=_FONT, ha="center", va="center_baseline", zorder=6, bbox=box, **style
+            )
+            return True
+        return False
 
     def strip_of(self, points: Floats) -> Any:
         """The strip of a folded frame that each point lies in."""

@@ -14,7 +14,7 @@ from fem.pictures.captions import scaled_load
 from fem.pictures.envelope_tables import envelope_summary
 from fem.pictures.joint_points import working_points
 from fem.pictures.tables import Alarm, Block, Heading, Table, first_rows, largest_rows
-from fem.pictures.wording import ORDERS, factor_text, number, quoted, unit_names
+from fem.pictures.wording import LONG_NAME, ORDERS, factor_text, number, quoted, unit_names
 from fem.results.analysis import Analysis
 from fem.results.modes import Buckling, Modes, Vibration
 from fem.results.path import LoadPath
@@ -47,9 +47,8 @@ def response_summary(
 ) -> Iterator[Block]:
     """The extremes and the reactions; in full, every node, member, link and joint."""
     if case:
-        yield Heading(
-            f"Load {quoted(case)}, {ORDERS[response.order]}{', inelastic' * bool(response.yielded)}"
-        )
+        order = ORDERS[response.order] + ", inelastic" * bool(response.yielded)
+        yield Heading(f"Load {quoted(case, LONG_NAME)}, {order}")
     yield from map(Alarm, response.notes)
     tables = (
         [_extremes(response), _reactions(response, _BRIEF_ROWS)] if brief else response_tables(response, most)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from fem.model.unit_systems import POUND_FORCE, STANDARD_GRAVITY, SYSTEMS
 
 ORDERS = {"first": "first order", "second": "second order", "large": "large displacements", "mode": "mode"}
+LONG_NAME = 120
+"""The most characters of a load's name in a title. Design combinations differ only at their ends."""
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -118,6 +120,6 @@ def short(name: str, most: int = 32) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
-def quoted(name: str) -> str:
+def quoted(name: str, most: int = 48) -> str:
     """A user's name in quotation marks, shortened if it is long."""
-    return f"“{short(name, 48)}”"
+    return f"“{short(name, most)}”"

@@ -2,7 +2,7 @@
 
 import argparse
 
-from rackframe import inputs
+from rackframe import design_options, inputs
 from rackframe.output import Outcome
 from rackframe.showing import add_all, shown, with_failures
 
@@ -16,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="second (the default) has P-delta effects; large is corotational",
     )
     inputs.add_case(parser, "all")
+    design_options.add_rules(parser)
     inputs.add_inelastic(parser)
     inputs.add_element(parser)
     parser.add_argument("--vtk", metavar="OUT.vtu", help="write displacements and forces for ParaView")

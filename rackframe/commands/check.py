@@ -64,6 +64,8 @@ def _data(found: list["Assessment"], detail: str) -> dict[str, Any]:
         "complete": all(each.complete for each in found),
         "estimate": any(each.estimate for each in found),
         "not_checked": merged("not_checked"),
-        "checks": sorted(merged("checks"), key=lambda item: -item["ratio"]),
+        "checks": sorted(
+            merged("checks"), key=lambda item: (item["steady"] and item["passed"], -item["ratio"])
+        ),
         "results": results,
     }

@@ -79,9 +79,10 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
     if find_key(document, "pallet"):
         return _pallet_figure(args, document)
     subject, show = inputs.read_subject(document, args.file), args.show or "model"
-    model, view = subject.model, pictured.view_of(subject, args.bays, args.between)
     if show in ("southwell", "utilisation", "filling"):
         return _rack_figure(show, subject, args)
+    subject = inputs.with_combination(subject, args)
+    model, view = subject.model, pictured.view_of(subject, args.bays, args.between)
     if envelope := model.loads.envelope_named(args.case):
         found = fem.analyse(model, args.order, cases=envelope, inelastic=args.inelastic).envelope(envelope)
         return envelope_figure(found, args.show or "moment", view=view)

@@ -1,6 +1,6 @@
 """Write a calculation report as one HTML page.
 
-It holds the input, assumptions, pictures and results and, for a rack, the cross-check and the design checks.
+A rack's verdict, governing checks and their pictures come first; then the input, assumptions and results.
 It needs no other file, and prints on A4. A frame with no stable solution still gets a report that says so.
 """
 
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--case",
         action="append",
         default=[],
-        help="a load to set out in full; may be repeated. All are solved",
+        help="a load, or a rack's design combination, to set out in full; may be repeated. All are solved",
     )
     pictured.add_order(parser)
     design_options.add_rules(parser)

@@ -8,7 +8,7 @@ import argparse
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rackframe import inputs, pictured
+from rackframe import design_options, inputs, pictured
 from rackframe.output import Outcome
 from rackframe.showing import with_failures
 
@@ -29,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--modes", type=int, default=4, metavar="N", help="how many to step through (default: 4)"
     )
     pictured.add_picture_options(parser)
+    design_options.add_rules(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if args.out:
         require_format(args.out, viewer.FORMATS)
-    subject = inputs.read_subject(inputs.read_input(args), args.file)
+    subject = inputs.with_combination(inputs.read_subject(inputs.read_input(args), args.file), args)
     model, between = subject.model, pictured.view_of(subject, args.bays, args.between).between
     opengl.require_opengl(screen=not args.out)
     scenes, first = _asked_for(model, args)

@@ -16,11 +16,11 @@ from fem import InputError, InputWarning
 from fem.files import Document, find_key, read_bytes, read_text
 from fem.pictures import unit_names
 from rackframe.design_options import judged
-from rackframe.inputs import Subject, read_file, read_subject
+from rackframe.inputs import Subject, has_load, read_file, read_subject
 from rackframe.report import checks, crosscheck, damage, floor, pallet
 from rackframe.report.frame import FrameReport, Options
 from rackframe.report.page import Page, Verdict
-from racks.design import Assessment, check
+from racks.design import Assessment, capacity, check
 
 _MOST_CHARACTERS = 20_000
 
@@ -63,7 +63,9 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
     )
     other = rack.cross_aisle if isinstance(rack, racks.Rack) else None
     if assessment:
-        checks.conclude(page, assessment)
+        checks.conclude(page, assessment, capacity(assessment.rack, **options.design))
+        named = [case for case in options.cases if not has_load(subject.model, case)]
+        options = replace(options, cases=tuple(case for case in options.cases if case not in named))
     if options.order == "first":
         page.warnings.append("The results are of first order: they leave out P-Δ and P-δ effects.")
     FrameReport(page, subject, options, "Down-aisle" if other else "").write(checked=bool(assessment))
@@ -74,9 +76,11 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
     if rack is not None:
         crosscheck.write(page, rack)
     if assessment:
-        checks.write(page, assessment, everything=options.everything)
+        checks.write(page, assessment, named, everything=options.everything)
     for add in ADDITIONS:
         add(page, subject, assessment, options)
+    if assessment:
+        checks.write_data(page, assessment)
     page.conclude(
         Verdict.ANALYSED,
         "Every load has a stable equilibrium. Nothing here shows that the members are strong enough.",

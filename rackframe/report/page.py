@@ -84,9 +84,9 @@ class Page:
             for place, title, body in sorted(self.written, key=lambda each: each[0].value)
         ]
 
-    def show_on_cover(self, figure: Figure) -> None:
-        """Set the picture of the first page."""
-        self.cover = Markup(as_html([figure]))
+    def show_on_cover(self, *parts: Part) -> None:
+        """Set the picture of the first page, and anything that goes with it."""
+        self.cover = Markup(as_html(parts))
 
     @property
     def verdict(self) -> Verdict:

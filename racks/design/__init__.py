@@ -9,6 +9,7 @@ from racks.design.batches.selection import Selection, select
 from racks.design.batches.tables import LoadTable, load_table
 from racks.design.checking import capacity, check
 from racks.design.moves import Moves, beam_moves
+from racks.design.named import CombinationFrame, combination_frame
 from racks.design.ratios import NotChecked
 from racks.design.reactions import FloorLoads, FootLoad, floor_loads
 from racks.design.rerating import Rerating, rerate
@@ -19,6 +20,7 @@ __all__ = [
     "Basis",
     "Capacity",
     "Check",
+    "CombinationFrame",
     "FloorLoads",
     "FootLoad",
     "LoadTable",
@@ -29,6 +31,7 @@ __all__ = [
     "beam_moves",
     "capacity",
     "check",
+    "combination_frame",
     "floor_loads",
     "load_table",
     "rerate",

@@ -88,25 +88,34 @@ def capacity(
 
 
 def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Model, str]]:
-    """By plane, the full frame that was analysed for one of the `combinations`, and the name of its load.
-
-    The first words of a name, such as "D3", stand for the worst combination that starts with them.
-    """
-    ratios, basis, rack = assessment.combinations, assessment.basis, assessment.rack
-    like = [each for each in ratios if re.match(rf"{re.escape(name.strip())}(\W|$)", each, re.IGNORECASE)]
-    if not like:
-        raise InputError(unknown("design combination", name, ratios))
-    chosen = max(like, key=lambda each: (len(each) == len(name.strip()), ratios[each]))
+    """By plane, the full frame that was analysed for one of the `combinations`, and the name of its load."""
+    chosen, basis, rack = full_name(assessment, name), assessment.basis, assessment.rack
     rows = dict.fromkeys(row for block in assessment._blocks for row in block.rows)
     row = next(row for row in rows if " with ".join(map(str, row)) == chosen)
     designer = _designer(rack, basis.rules, "frame", basis.occupancy)
     designer = next(each for each in (designer, *designer.others) if each.pictured)
-    models = {
-        plane: model for each in row for plane, model in designer.analysed(rack.beams.load, each).items()
-    }
+    models: dict[str, Model] = {}
+    for each in row:
+        try:
+            models |= designer.analysed(rack.beams.load, each)
+        except InputError:
+            if not models:  # or else the other plane has its frame
+                raise
     if not models:
         raise InputError(f"{chosen!r} is checked by a formula, and no frame is analysed for it")
     return {plane: (model, ANALYSED) for plane, model in models.items()}
+
+
+def full_name(assessment: Assessment, name: str) -> str:
+    """The combination of this name, or else the worst that starts with these words, such as "D3"."""
+    ratios, name = assessment.combinations, " ".join(name.split())
+    like = [each for each in ratios if name and re.match(rf"{re.escape(name)}(\W|$)", each, re.IGNORECASE)]
+    if not like:
+        short = dict.fromkeys(each.partition(",")[0].partition(" with ")[0] for each in ratios)
+        checks = (each.name for each in assessment.listed("check"))
+        known = [*assessment.rack.frame().loads.names, *short, *checks]
+        raise InputError(unknown("load or design combination", name, ratios if "," in name else known))
+    return max(like, key=lambda each: (len(each) == len(name), ratios[each]))
 
 
 def under_rules(rack: Rack, rules: FilePath | None) -> tuple[Rack, str]:

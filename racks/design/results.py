@@ -1,7 +1,7 @@
 """What a design check finds."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, cached_property
@@ -30,6 +30,7 @@ class Check:
     """One ratio of demand to resistance. `inputs` holds the symbols of `formula`, in the rack's units.
 
     `filling` says which pallet places are loaded under its combination. It is None for a full rack.
+    It is `steady` if no beam load changes it. `clause` says where the rule comes from, if the rule set tells.
     """
 
     name: str
@@ -40,6 +41,8 @@ class Check:
     inputs: dict[str, float]
     reason: str = ""
     filling: Filling | None = field(default=None, repr=False)
+    steady: bool = False
+    clause: str = ""
 
     @property
     def passed(self) -> bool:
@@ -169,8 +172,11 @@ class Assessment(Displayed):
 
     @cached_property
     def governing(self) -> Check | None:
-        """The check with the greatest ratio, if any was made."""
-        return self._found.worst and next(_checks(self._found.worst, "check", self.rack))
+        """The check with the greatest ratio, if any was made. A `steady` one governs only if it fails."""
+        worst = max(
+            filter(_counts, self._found.blocks), key=lambda block: block.peak, default=self._found.worst
+        )
+        return worst and next(_checks(worst, "check", self.rack))
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
@@ -178,11 +184,14 @@ class Assessment(Displayed):
         return self.listed("place")
 
     def listed(self, detail: str) -> tuple[Check, ...]:
-        """The worst of each "check", the worst at each "place", or "all" ratios; the greatest first."""
+        """The worst of each "check", the worst at each "place", or "all" ratios.
+
+        The governing one is first, and the others follow from the greatest.
+        """
         detail = match_name("detail", detail, DETAILS)
         blocks = self._found.blocks if detail == "check" else self._blocks
         found = [check for block in blocks for check in _checks(block, detail, self.rack)]
-        found.sort(key=lambda check: (-check.ratio, check != self.governing))
+        found.sort(key=lambda check: (check != self.governing, -check.ratio))
         if detail != "check":
             return tuple(found)
         return tuple({check.name: check for check in reversed(found)}[name] for name in _names(found))
@@ -201,12 +210,15 @@ class Assessment(Displayed):
         """(members,): the greatest ratio of each member of that plane's frame, NaN where none was found.
 
         A beam includes its connectors, and a piece of upright its splice or base. The uprights' ratios,
-        which cover both planes, are given with the down-aisle frame.
+        which cover both planes, are given with the down-aisle frame. A `steady` check counts if it fails.
         """
+        return self._by_member(plane, filter(_counts, self._blocks))
+
+    def _by_member(self, plane: str, blocks: Iterable[Ratios]) -> Floats:
         plane = match_name("plane", plane, (DOWN_AISLE, CROSS_AISLE))
         described = self.rack if plane == DOWN_AISLE else self.rack.cross_aisle
         ratios = np.full(len(described.unloaded().model.members) if described else 0, np.nan)
-        for block in self._blocks:
+        for block in blocks:
             if block.places.plane == plane:
                 members, worst = block.places.members, _filled(block).max(0)
                 known = (members >= 0) & (worst >= 0)
@@ -234,6 +246,7 @@ class Assessment(Displayed):
             "basis": asdict(self.basis),
             "not_checked": [asdict(item) for item in self.not_checked],
             "notes": list(self.notes),
+            "governing": self.governing and self.governing.to_dict(),
             "combinations": self.combinations,
             "fillings": {check.name: _filling(check) for check in self.listed("check")},
             "checks": [check.to_dict() for check in self.listed(detail)],
@@ -325,8 +338,23 @@ class Capacity(Displayed):
         }
 
 
+def _counts(block: Ratios) -> bool:
+    """A check that no load changes says nothing of how hard the rack is worked, unless it fails."""
+    return not block.steady or block.peak > 1
+
+
 def _filling(check: Check) -> dict[str, Any] | None:
     return check.filling and check.filling.to_dict()
+
+
+def place_of(found: Assessment, check: Check) -> tuple[str, int]:
+    """The plane of a check, and its member there or -1."""
+    for block in found._found.blocks:
+        if block.name == check.name:
+            for at, member in enumerate(block.places.members.tolist()):
+                if block.places.label(at) == check.location:
+                    return block.places.plane, member
+    return DOWN_AISLE, -1
 
 
 def _names(checks: list[Check]) -> list[str]:
@@ -372,4 +400,5 @@ def _checks(block: Ratios, detail: str, rack: Rack) -> Iterator[Check]:
         }
         (combination, filling), value = described(row), float(ratio[row, place]) + 0.0
         label = block.places.label(place)
-        yield Check(block.name, combination, label, value, block.formula, known, block.reason, filling)
+        about = block.reason, filling, block.steady, block.clause
+        yield Check(block.name, combination, label, value, block.formula, known, *about)

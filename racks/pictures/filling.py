@@ -12,7 +12,8 @@ from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.design import Assessment, Check
 from racks.design.filling import EMPTY, Filling
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE
+from racks.design.ratios import CROSS_AISLE
+from racks.design.results import place_of
 from racks.pictures.layout import view_of
 
 _PALLET_HEIGHT, _GAP = 0.55, 0.06
@@ -23,7 +24,7 @@ _PALLET_HEIGHT, _GAP = 0.55, 0.06
 def filling_figure(found: Assessment, check: Check, *, view: View | None = None) -> Figure:
     """The plane in which `check` has its filling or its place. A `view` is of the down-aisle frame."""
     rack, filling = found.rack, check.filling or Filling(())
-    plane, member = _place(found, check)
+    plane, member = place_of(found, check)
     across = not filling.in_bays and (plane == CROSS_AISLE or bool(filling.in_rows))
     described = rack.cross_aisle if across and rack.cross_aisle else rack
     model = described.unloaded().model
@@ -63,16 +64,6 @@ def worst_of(found: Assessment, name: str | None) -> Check:
     if not worst:
         raise InputError("no check could be made, so there is no filling to show")
     return worst[match_name("check", name, worst)] if name else next(iter(worst.values()))
-
-
-def _place(found: Assessment, check: Check) -> tuple[str, int]:
-    """The plane of a check, and its member there or -1."""
-    for block in found._found.blocks:
-        if block.name == check.name:
-            for at, member in enumerate(block.places.members.tolist()):
-                if block.places.label(at) == check.location:
-                    return block.places.plane, member
-    return DOWN_AISLE, -1
 
 
 def _down_the_aisle(rack: Rack, filling: Filling) -> tuple[Floats, Flags]:

@@ -40,11 +40,19 @@ def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: Vi
     described = found.rack if plane == "down_aisle" else found.rack.cross_aisle
     if described is None:
         raise InputError("this table is required", "cross_aisle")
-    model, ratios = described.frame(), found.utilisation(plane)
+    model = described.frame()
+    ratios, steady = (
+        found._by_member(plane, (block for block in found._blocks if block.steady == wanted))
+        for wanted in (False, True)
+    )
     band = np.searchsorted([top for top, *_ in _BANDS], ratios)
     bands = [Band(np.isnan(ratios), PALE, "no ratio", 1.2)]
     bands += [Band(band == index, *style[1:]) for index, style in enumerate(_BANDS)]
     sheet = banded_sheet(model, bands, view or view_of(described))
+    unloaded = [check for check in found.listed("check") if check.steady]
+    failing = ", ".join(check.name for check in unloaded if not check.passed)
+    crosses = np.einsum("mej,ke->mkj", member_ends(model)[steady > 1], [[0.9, 0.1], [0.1, 0.9]])
+    sheet.dots(crosses.reshape(-1, 2), RED, 5.0, f"fails {failing}", marker="X")
 
     middles, beside = member_ends(model).mean(1), left(directions(model))
     beside *= np.where(beside @ [0.3, 1.0] < 0, -1, 1)[:, None]
@@ -64,6 +72,9 @@ def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: Vi
     notes = [f"The greatest ratio of each member ({found.basis}). {_COVERS[plane]}"]
     if not found.complete:
         notes.append("The colours leave out the checks that were not made.")
+    if unloaded:
+        values = ", ".join(f"{check.name} {factor_text(check.ratio)}" for check in unloaded)
+        notes.append(f"Not coloured, since no pallet load changes them: {values}.")
     if worst := found.governing:
         notes.append(f"Governing the rack: {worst.name}, {factor_text(worst.ratio)}, at {worst.location}.")
     title = f"{'Utilisation' if plane == 'down_aisle' else 'Cross-aisle utilisation'} to {found.basis.title}"

@@ -34,8 +34,6 @@ def find_capacity(designer: Designer, fixed: Floats, shape: Floats) -> tuple[flo
     low, high = search.run(first, scout if designer.occupancy == "any" else None)
     found = designer.assessment(fixed + (low or high) * shape, search.proof(low or high))
     limit = found.governing
-    if low and limit and limit.name in (steady := _steady(search.proof(low))):
-        limit = next((each for each in found.listed("check") if each.name not in steady), None)
     if low and high <= low * (1 + TOLERANCE + 2 * MARGIN) and not (limit and limit.ratio > 0.99):
         # No ratio is near 1, so the limit is sudden, as a collapse is.
         limit = designer.assessment(fixed + high * shape, search.trial(high)).governing

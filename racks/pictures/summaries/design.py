@@ -84,16 +84,32 @@ def _in_brief(found: Assessment, limit: Check | None, listed: bool) -> Iterator[
         *[f"NOT CHECKED: {', '.join(others)}"] * bool(others),
         *found.notes,
     ]
-    worst = found.listed("check")
     if listed:
-        failing, shown = len(_failing(worst)), worst[:_BRIEF_CHECKS]
-        count = f"{failing} of the {len(worst)} checks {'fails' if failing == 1 else 'fail'}." * bool(failing)
-        yield checks_table("The greatest ratios", shown, count)
+        yield greatest_ratios(found)
         yield _fillings(found, [limit] if limit else [])
+
+
+def leading(found: Assessment) -> list[Check]:
+    """The worst of each check that fails, or that the load changes; the governing one first."""
+    return [check for check in found.listed("check") if not (check.steady and check.passed)]
+
+
+def greatest_ratios(found: Assessment) -> Table:
+    """The few checks that matter most."""
+    worst = found.listed("check")
+    failing = len(_failing(worst))
+    count = f"{failing} of the {len(worst)} checks {'fails' if failing == 1 else 'fail'}." * bool(failing)
+    return checks_table("The greatest ratios", leading(found)[:_BRIEF_CHECKS], count)
 
 
 def details(found: Assessment, detail: str = "check", most: int | None = None) -> Iterator[Block]:
     """The notes, what was not checked, the ratios, their fillings and their working."""
+    yield from reservations(found)
+    yield from ratio_tables(found, detail, most)
+
+
+def reservations(found: Assessment) -> Iterator[Block]:
+    """The notes, and what was not checked."""
     yield list(found.notes)
     rows = [
         (item.name, "yes" if item.essential or found.strict else "no", item.reason)
@@ -101,12 +117,19 @@ def details(found: Assessment, detail: str = "check", most: int | None = None) -
     ]
     needed = [at for at, row in enumerate(rows) if row[1] == "yes"]
     yield Table("NOT CHECKED", ["Check", "Needed to pass", "Why"], rows, alarms=needed)
+
+
+def ratio_tables(found: Assessment, detail: str = "check", most: int | None = None) -> Iterator[Block]:
+    """The ratios, their fillings and their working, and the combinations."""
     worst, checks = found.listed("check"), found.listed(detail)
     caption = {"check": "The worst of each check", "place": "Each check at each place", "all": "Every ratio"}
-    yield checks_table(caption[detail], checks, "A ratio is demand over resistance.")
+    varying, steady = ([check for check in checks if check.steady == wanted] for wanted in (False, True))
+    yield checks_table(caption[detail], varying, "A ratio is demand over resistance.")
+    yield checks_table("Checks that no pallet load changes", steady)
     yield _fillings(found, worst)
     yield _working(checks, found.rack.units, detail == "check")
-    ranked = sorted(found.combinations.items(), key=lambda item: -item[1])
+    last = {check.combination for check in steady if check.passed}
+    ranked = sorted(found.combinations.items(), key=lambda item: (item[0] in last and item[1] <= 1, -item[1]))
     shown, note = first_rows(len(ranked), most)
     yield Table(
         "Combinations, the worst first",
@@ -126,11 +149,16 @@ def details(found: Assessment, detail: str = "check", most: int | None = None) -
 
 def checks_table(caption: str, checks: Sequence[Check], note: str = "") -> Table:
     """A row for each of these checks."""
-    rows = [
+    rows: list[tuple[object, ...]] = [
         (check.ratio, "passes" if check.passed else "FAILS", check.name, check.location, check.combination)
         for check in checks
     ]
     headings = ["Ratio", "Result", "Check", "Place", "Combination"]
+    if any(check.clause for check in checks):
+        headings, rows = (
+            [*headings, "Clause"],
+            [(*row, c.clause) for row, c in zip(rows, checks, strict=True)],
+        )
     return Table(
         caption, headings, rows, note, formats={0: factor_text}, alarms=_failing(checks), name="checks"
     )
@@ -151,15 +179,23 @@ def _failing(checks: Sequence[Check]) -> set[int]:
     return {row for row, check in enumerate(checks) if not check.passed}
 
 
-def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
+def working_of(check: Check, units: str) -> list[str]:
+    """Its formula and clause, the values of its symbols, and any reason."""
+
     def written(symbol: str, value: float) -> str:
         text = moment_text(value, units, 5) if _MOMENT.fullmatch(symbol) else number(value, 5)
         return f"{symbol} = {text}".replace(" ", "\u00a0")
 
+    values = ";  ".join(written(*item) for item in check.inputs.items())
+    return list(
+        filter(None, [check.formula + f"  [{check.clause}]" * bool(check.clause), values, check.reason])
+    )
+
+
+def _working(checks: Sequence[Check], units: str, worst_only: bool) -> Table:
     def row(check: Check) -> tuple[str, str, float]:
-        values = ";  ".join(written(*item) for item in check.inputs.items())
         name = check.name if worst_only else f"{check.name}\n{check.location}"
-        return name, "\n".join(filter(None, [check.formula, values, check.reason])), check.ratio
+        return name, "\n".join(working_of(check, units)), check.ratio
 
     names = unit_names(units)
     return Table(
