@@ -26,7 +26,7 @@ GROUPS = {
     "Analyse a frame or rack": ("analyse", "buckle", "vibrate", "path", "influence"),
     "Earthquakes": ("spectrum", "history", "cycle", "fragility"),
     "Work out a section": ("section",),
-    "Design a rack": ("check", "capacity", "floor", "table", "select", "rerate", "moves", "reduce"),
+    "Design a rack": ("check", "capacity", "notice", "floor", "table", "select", "rerate", "moves", "reduce"),
     "Compare and study": ("compare", "sweep", "study", "pallet"),
     "Show results": ("plot", "view", "report"),
 }

@@ -38,13 +38,15 @@ def add_design(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
     add_strict(parser)
 
 
-def add_rules(parser: argparse.ArgumentParser, *, both: bool = False) -> None:
+def add_rules(parser: argparse.ArgumentParser, *, both: bool = False, occupancy: bool = True) -> None:
     """Declare the rule set and the occupancy. The registry is slow to import, so it judges the name later."""
     parser.add_argument(
         "--rules",
         help=f"aisi, fem (FEM 10.2.02), sema{', both' * both}, a plug-in's name, or a file of your own "
         "factors; fem and sema are historical (default: the file's design.rules, or fem)",
     )
+    if not occupancy:
+        return
     parser.add_argument(
         "--occupancy",
         type=str.lower,

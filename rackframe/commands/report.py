@@ -36,17 +36,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    from fem import InputError
     from fem.files import write_text
     from rackframe.report.build import build
     from rackframe.report.frame import Options
     from rackframe.report.page import Verdict
+    from racks.design.notices import require_page_name
 
     out = args.out or f"{Path(args.file).stem}.html"
-    if Path(out).suffix.lower() not in (".html", ".htm"):
-        raise InputError(
-            "the name of a report must end in .html; print it from a browser for a PDF", file=out
-        )
+    require_page_name(out)
     options = Options(
         order=args.order,
         cases=tuple(args.case),

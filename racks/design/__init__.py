@@ -10,6 +10,7 @@ from racks.design.batches.tables import LoadTable, load_table
 from racks.design.checking import capacity, check
 from racks.design.moves import Moves, beam_moves
 from racks.design.named import CombinationFrame, combination_frame
+from racks.design.notices import Notice, NoticeRefused, notice
 from racks.design.ratios import NotChecked
 from racks.design.reactions import FloorLoads, FootLoad, floor_loads
 from racks.design.rerating import Rerating, rerate
@@ -26,6 +27,8 @@ __all__ = [
     "LoadTable",
     "Moves",
     "NotChecked",
+    "Notice",
+    "NoticeRefused",
     "Rerating",
     "Selection",
     "beam_moves",
@@ -34,6 +37,7 @@ __all__ = [
     "combination_frame",
     "floor_loads",
     "load_table",
+    "notice",
     "rerate",
     "select",
 ]

@@ -11,7 +11,7 @@ from fem.pictures.drawing import MOST_ROWS, cell_html, model_figure
 from racks.crosscheck.result import Comparison
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
-from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Moves, Rerating, Selection
+from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Moves, Notice, Rerating, Selection
 from racks.pictures.changes import moves_figure, rerating_figure
 from racks.pictures.filling import filling_figure, worst_of
 from racks.pictures.layout import view_of
@@ -23,12 +23,13 @@ from racks.pictures.summaries.comparison import comparison_summary
 from racks.pictures.summaries.description import description_tables
 from racks.pictures.summaries.design import design_summary, verdict_table
 from racks.pictures.summaries.floor import floor_summary
+from racks.pictures.summaries.notice import notice_summary
 from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
 from racks.timber import Collapse
 
 Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse | Rerating | Moves
-Subject = Drawn | Capacity | FloorLoads | LoadTable | Selection
+Subject = Drawn | Capacity | FloorLoads | LoadTable | Notice | Selection
 
 
 def figure(
@@ -68,16 +69,25 @@ def to_pandas(subject: Subject) -> dict[str, Any]:
 def html(subject: Subject) -> str:
     """The output of a notebook's cell."""
     summary = list(_summary(subject, MOST_ROWS, "check"))
-    if isinstance(subject, FloorLoads | LoadTable | Selection) or (
+    if isinstance(subject, FloorLoads | LoadTable | Notice | Selection) or (
         isinstance(subject, Comparison) and not subject.southwell
     ):
         return cell_html(summary, [])
     return cell_html(summary, [figure(subject.assessment if isinstance(subject, Capacity) else subject)])
 
 
+def notice_page(subject: Notice, *, title: str, author: str) -> str:
+    """The page behind `Notice.html`."""
+    from racks.pictures.notice import page
+
+    return page.notice_page(subject, title=title, author=author)
+
+
 def _summary(subject: Subject, most: int | None, detail: str) -> Iterable[Block]:
     if isinstance(subject, FloorLoads):
         return floor_summary(subject)
+    if isinstance(subject, Notice):
+        return notice_summary(subject)
     if isinstance(subject, Comparison):
         return comparison_summary(subject, brief=most is not None)
     if isinstance(subject, Assessment | Capacity):

@@ -121,7 +121,7 @@ def test_it_follows_a_joined_member_through_a_file_to_the_report(cli, tmp_path):
     found = cli("influence", file, "--json").json["influence"]["prop"]
     assert found["least"]["value"] == pytest.approx(-12 * 5 / 6 / 3**0.5)
     assert "-5.774" in cli("influence", file, "--all", "--plot", tmp_path / "line.svg").out
-    assert "−5.774 kN·m" in (tmp_path / "line.svg").read_text("utf-8")
+    assert "−5.774 kNm" in (tmp_path / "line.svg").read_text("utf-8")
     cli("report", file, "--out", tmp_path / "report.html")
     assert "Worst positions" in (tmp_path / "report.html").read_text("utf-8")
 

@@ -87,7 +87,7 @@ def test_the_terminal_notebook_and_report_round_a_ratio_alike(cli, examples, tmp
     pages = (
         cli("check", path, *settings(options), "--all").out,
         found._repr_html_(),
-        (tmp_path / "r.html").read_text("utf-8"),
+        (tmp_path / "r.html").read_text("utf-8").partition("</header>")[2],
     )
     rows = [re.findall(r"([\d.]+) (passes|FAILS) (\w+ \w+)", words(page))[:10] for page in pages]
     assert rows[0] == rows[1] == rows[2] and rows[0][0][1] == "FAILS" and float(rows[0][0][0]) > 1

@@ -123,12 +123,13 @@ def ratio_tables(found: Assessment, detail: str = "check", most: int | None = No
     """The ratios, their fillings and their working, and the combinations."""
     worst, checks = found.listed("check"), found.listed(detail)
     caption = {"check": "The worst of each check", "place": "Each check at each place", "all": "Every ratio"}
-    varying, steady = ([check for check in checks if check.steady == wanted] for wanted in (False, True))
+    steady = [check for check in checks if check.steady and check.passed and detail == "check"]
+    varying = [check for check in checks if check not in steady]
     yield checks_table(caption[detail], varying, "A ratio is demand over resistance.")
     yield checks_table("Checks that no pallet load changes", steady)
     yield _fillings(found, worst)
     yield _working(checks, found.rack.units, detail == "check")
-    last = {check.combination for check in steady if check.passed}
+    last = {check.combination for check in worst if check.steady}
     ranked = sorted(found.combinations.items(), key=lambda item: (item[0] in last and item[1] <= 1, -item[1]))
     shown, note = first_rows(len(ranked), most)
     yield Table(

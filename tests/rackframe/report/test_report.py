@@ -8,9 +8,14 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from importlib.metadata import version
 
+import numpy as np
 import pytest
+
+import racks
+from racks.design import Notice, check
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 NAME = "</style><script>alert('$x^$')</script>"
@@ -110,8 +115,18 @@ def test_checks_agree_with_the_check_command(report, cli, examples):
     run, text, banner = report(examples / "crosbie_sema.toml")
     found = cli("check", examples / "crosbie_sema.toml", "--json", "--detail", "check").json
     assert run.status == 0 and "historical" in text and ("in part" in banner) != found["complete"]
-    for check in found["checks"]:
-        assert f"{check['ratio']:.3f} passes {check['name']}" in text and check["formula"] in text
+    for each in found["checks"]:
+        assert f"{each['ratio']:.3f} passes {each['name']}" in text and each["formula"] in text
+
+
+def test_the_design_leads_and_the_cross_check_is_an_appendix(report, examples, tmp_path):
+    small = ("--set=rack.bays.count=2", "--set=rack.levels.count=2", "--set=rack.pallets=2")
+    _, text, _ = report(examples / "crosbie_fem.toml", *small, "--set=rack.pallet_load=500 kg", "--case=D4")
+    titles = re.findall("<h2>(.*)</h2>", (tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert titles[:3] == ["1 Governing checks", "2 Design checks", "3 Design combination"]
+    assert titles[-2].endswith(": Cross-check") and titles[-2].startswith("Appendix")
+    assert "Load checked 500 kg per pallet, 1000 kg per level, 2000 kg per bay Capacity" in text
+    assert "kNm" in text and "N·mm" not in text
 
 
 def test_cross_aisle_frame_and_warnings(report, examples):
@@ -174,3 +189,24 @@ def test_every_printed_page_is_a4_and_carries_the_failure(report, examples, tmp_
         assert (float(width), float(height)) == pytest.approx((595, 842), abs=1.5)
         assert "A DESIGN CHECK FAILS" in words(page) and f"Page {number} of {len(pages)}" in words(page)
         assert max(map(float, re.findall(r'xMax="([\d.]+)"', page))) < 595 - 40
+
+
+@pytest.mark.skipif(not (BROWSER and shutil.which("pdftotext")), reason="needs Chromium and pdftotext")
+def test_the_notice_of_a_tall_long_irregular_rack_is_one_sheet(examples, tmp_path):
+    """Only the layout is tried, so the large rack borrows the checks of a small one."""
+    small = racks.load(examples / "shaped_rack.toml", {"rack.bays.count": 2, "rack.pallets": 2})
+    moved = [{"bays": 5 * at, "levels": at, "height": 1350 * at + 100} for at in range(1, 11)]
+    large = small.vary({
+        "rack.bays": np.random.default_rng(1).choice([1800, 2700, 3600], 60),
+        "rack.levels": {"count": 20, "spacing": 1350},
+        "rack.pallet_load": [9000] * 10 + [6000] * 10,
+        "rack.overrides": [*moved, {"bays": 30, "levels": [1, 2], "remove": True}],
+        "cross_aisle": None,
+    })  # fmt: skip
+    Notice(replace(check(small), rack=large)).write(tmp_path / "notice.html", title=NAME)
+    browse(tmp_path / "notice.html", "--no-pdf-header-footer", f"--print-to-pdf={tmp_path / 'notice.pdf'}")
+    boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "notice.pdf", "-"]).decode()
+    assert boxes.count("<page ") == 1 and NAME in words(boxes) and "Signature" in words(boxes)
+    # Letter is the shorter paper, and A4 the narrower.
+    for axis, room in (("x", 595 - 56), ("y", 792 - 56)):
+        assert np.ptp([float(at) for at in re.findall(rf'{axis}M..="([\d.]+)"', boxes)]) < room

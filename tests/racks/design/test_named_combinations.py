@@ -34,7 +34,10 @@ def test_sema_names_its_leaning_frames_and_a_formula_has_no_frame(small, worst):
     found = check(small(), rules="sema")
     sway = worst(found, "sway")
     assert abs(solved(found, sway.combination).displacements[:, 0]).max() == approx(sway.inputs["u"])
-    for name, cause in (("one beam empty", "checked by a formula"), ("D3", "unknown design combination")):
+    for name, cause in (
+        ("one beam empty", "checked by a formula"),
+        ("D3", "unknown load or design combination"),
+    ):
         with pytest.raises(fem.InputError, match=cause):
             combination_models(found, name)
 

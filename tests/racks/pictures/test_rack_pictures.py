@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from matplotlib.path import Path
@@ -104,11 +106,12 @@ def test_a_long_rack_shows_each_load_value_once(make_rack):
 
 @pytest.mark.parametrize("bays", [2, 5, 8])
 def test_load_labels_cover_neither_each_other_nor_an_arrow(make_rack, bays):
-    figure = model_figure(make_rack(bays=[2700] * bays, pallets=3, pallet_load=8000, beam_load=None).frame())
+    figure = make_rack(bays=[2700] * bays, pallets=3, beam_load=12000).plot()
     (axes,) = figure.axes
     boxes = [text.get_window_extent().padded(-1) for text in axes.texts]
     assert {text.get_text() for text in axes.texts} == {"4000 N", "30 N", "60 N"}
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
-    arrows = Path(axes.transData.transform(line_points(figure, RED)))
+    arrows = axes.transData.transform(line_points(figure, RED))
+    strokes = [Path(pair) for pair in pairwise(arrows) if np.isfinite(pair).all()]
     pallets = [box for box, text in zip(boxes, axes.texts, strict=True) if text.get_text() == "4000 N"]
-    assert not any(arrows.intersects_bbox(box, filled=False) for box in pallets)
+    assert not any(stroke.intersects_bbox(box, filled=False) for stroke in strokes for box in pallets)
