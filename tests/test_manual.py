@@ -59,6 +59,7 @@ def test_a_page_that_misleads_is_caught(block):
         "sweeps",
         "study",
         "design",
+        "notice",
         "test-data",
         "timber-pallets",
     ],
