@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-_FRAME = ("analyse", "buckle", "path", "vibrate", "spectrum", "plot", "view", "report")
+_FRAME = ("analyse", "buckle", "path", "vibrate", "spectrum", "history", "plot", "view", "report")
 TAKERS = {
     "frame": (*_FRAME, "influence"),
     "rack": ("compare", "check", "capacity", "floor", "table", "select", *_FRAME),

@@ -4,7 +4,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from rackframe.output import NO_SOLUTION, Outcome
@@ -57,16 +57,21 @@ def with_failures(args: argparse.Namespace, outcome: Outcome, failures: Iterable
     return Outcome(lambda: outcome.data() | error, outcome.text, NO_SOLUTION)
 
 
+def path_progress() -> AbstractContextManager[Callable[..., None]]:
+    """The `progress` of a load path."""
+    return progress_line("step {:,}: factor {:.5g}, displacement {:.4g}")
+
+
 @contextmanager
-def path_progress() -> Iterator[Callable[[int, float, float], None]]:
-    """The `progress` of a load path, shown on the error stream if the path takes long."""
+def progress_line(form: str) -> Iterator[Callable[..., None]]:
+    """A function that shows its arguments in this `form` on the error stream, if the work takes long."""
     redrawn, due, drawn = bool(sys.stderr and sys.stderr.isatty()), time.monotonic() + QUIET_SECONDS, False
 
-    def show(step: int, factor: float, displacement: float) -> None:
+    def show(*values: float) -> None:
         nonlocal due, drawn
         if time.monotonic() >= due:
             due, drawn = time.monotonic() + (0.1 if redrawn else QUIET_SECONDS), redrawn
-            line = f"step {step:,}: factor {factor:.5g}, displacement {displacement:.4g}"
+            line = form.format(*values)
             print(f"\r{line}\x1b[K" if redrawn else f"{line}\n", end="", file=sys.stderr, flush=True)
 
     try:

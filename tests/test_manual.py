@@ -52,6 +52,8 @@ def test_a_page_that_misleads_is_caught(block):
         "python",
         "envelopes",
         "influence",
+        "history",
+        "pinching",
         "sections",
         "yielding",
         "racks",

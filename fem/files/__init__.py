@@ -17,8 +17,9 @@ from fem.files.document import (
 )
 from fem.files.frame_reader import add_loads, model_from
 from fem.files.frame_schema import FrameFile, LoadEntry
+from fem.files.history_schema import HistoryEntry
 from fem.files.meshes.importing import Imported, frame_of_mesh
-from fem.files.parts_schema import JointEntry, Motion, PartsFile, SectionEntry
+from fem.files.parts_schema import JointEntry, Motion, PartsFile, SectionEntry, joints_from
 from fem.files.schema import (
     NO_LIST,
     NOT_NEGATIVE,
@@ -46,7 +47,15 @@ from fem.files.schema import (
 from fem.files.section_schema import sections_from
 from fem.files.spectrum_schema import SpectrumEntry
 from fem.files.table_writer import Marked, csv_line, require_table_path, write_sheets, write_table
-from fem.files.text import FilePath, protecting_inputs, read_bytes, read_text, replacing, write_text
+from fem.files.text import (
+    FilePath,
+    protecting_inputs,
+    read_bytes,
+    read_text,
+    replacing,
+    require_series_path,
+    write_text,
+)
 
 __all__ = [
     "NOT_NEGATIVE",
@@ -60,6 +69,7 @@ __all__ = [
     "Force",
     "ForcePerLength",
     "FrameFile",
+    "HistoryEntry",
     "Imported",
     "Inertia",
     "JointEntry",
@@ -84,6 +94,7 @@ __all__ = [
     "csv_line",
     "find_key",
     "frame_of_mesh",
+    "joints_from",
     "measured_in",
     "model_from",
     "one_of",
@@ -94,6 +105,7 @@ __all__ = [
     "read_text",
     "refuse_idle_parts",
     "replacing",
+    "require_series_path",
     "require_table_path",
     "sections_from",
     "set_value",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from fem.errors import InputError, located
@@ -42,6 +43,8 @@ def model_from(document: Document, file: object = "") -> Model:
             model.spectrum = frame.spectrum.spectrum(model.loads.names)
         if frame.join_nodes:
             model = join_nodes(model)
+        if frame.history:
+            model.history = frame.history.excitation(Path(str(file)).parent)
         check_model(model)
         _check_imperfection(model)
     plausibility.warn(plausibility.frame_remarks(model), file)

@@ -15,6 +15,7 @@ from pydantic import (
 
 from fem.errors import InputError
 from fem.files import units
+from fem.files.history_schema import HistoryEntry
 from fem.files.parts_schema import PartsFile
 from fem.files.schema import (
     NOT_NEGATIVE,
@@ -221,4 +222,5 @@ class FrameFile(PartsFile):
     envelopes: dict[str, list[Name]] = {}
     influence: dict[str, InfluenceEntry] = {}
     spectrum: SpectrumEntry | None = None
+    history: HistoryEntry | None = None
     join_nodes: StrictBool = False

@@ -5,6 +5,7 @@ from typing import Any
 
 from fem.errors import InputError
 from fem.files.document import Document, write_document
+from fem.files.history_schema import history_table
 from fem.files.text import FilePath
 from fem.model.foundations import SIDES
 from fem.model.frame import DIRECTIONS, KINDS, RESTRAINTS, Model
@@ -54,6 +55,7 @@ def document_from(model: Model) -> Document:
         "envelopes": {name: list(names) for name, names in loads.envelopes.items()},
         "influence": {name: _influence(model, line) for name, line in model.influences.items()},
         "spectrum": model.spectrum and _changed(model.spectrum),
+        "history": model.history and history_table(model.history),
     }
     return {key: value for key, value in document.items() if value}
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from fem.errors import InputError, located
 from fem.files import units
+from fem.files.document import Document
 from fem.files.schema import (
     NUMBER_OR_TEXT,
     Entry,
@@ -17,6 +18,7 @@ from fem.files.schema import (
     Units,
     one_of,
     read_number,
+    validate,
 )
 from fem.files.section_schema import SectionEntry
 from fem.model.frame import Model
@@ -157,10 +159,23 @@ class PartsFile(Entry):
 
     def require_motion(self, joint: str, motion: Motion) -> None:
         """Refuse a joint whose units belong to the other kind of motion."""
-        wrong = _Translational if motion == "rotation" else _Rotational
-        for name, entry in self.joints.items():
-            if folded(name) == folded(joint) and wrong in entry._number_types():
-                wanted = "kN*m/rad" if motion == "rotation" else "kN/mm"
-                raise InputError(
-                    f"joint {name!r} has the wrong dimension for a {motion}; use units like {wanted}"
-                )
+        if name := self._marked(joint, _Translational if motion == "rotation" else _Rotational):
+            wanted = "kN*m/rad" if motion == "rotation" else "kN/mm"
+            raise InputError(
+                f"joint {name!r} has the wrong dimension for a {motion}; use units like {wanted}"
+            )
+
+    def slides(self, joint: str) -> bool:
+        """Whether a joint's units show it to be a force-displacement law."""
+        return bool(self._marked(joint, _Translational))
+
+    def _marked(self, joint: str, mark: type) -> str | None:
+        """The joint's own name, if any of its numbers has that mark."""
+        named = ((name, entry) for name, entry in self.joints.items() if folded(name) == folded(joint))
+        return next((name for name, entry in named if mark in entry._number_types()), None)
+
+
+def joints_from(document: Document, file: object = "") -> PartsFile:
+    """The units and the joints of a file's contents, whatever else it holds."""
+    own = {key: value for key, value in document.items() if folded(key) in ("units", "joints")}
+    return validate(PartsFile, own, file)

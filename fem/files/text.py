@@ -120,6 +120,12 @@ def _require_path(path: object) -> None:
         raise InputError(f"expected the name of a file, not {path!r:.60}")
 
 
+def require_series_path(path: FilePath) -> None:
+    """Refuse a name under which no ParaView time series can be written."""
+    if Path(path).suffix.lower() != ".pvd":
+        raise InputError("the name of a VTK time series must end in .pvd", file=str(path))
+
+
 def write_text(path: FilePath, text: str) -> None:
     """Write UTF-8, replacing the file only once all is written."""
     with replacing(path) as scratch:

@@ -12,6 +12,7 @@ from fem.display import Displayed
 from fem.errors import InputError, located
 from fem.kernels.records import LINK, MEMBER, NODE, PINNED, RIGID, SUPPORT, record
 from fem.model.constraints import Constraint
+from fem.model.excitation import Excitation
 from fem.model.foundations import BELOW, FOUNDATION, foundation_values
 from fem.model.imperfection import PERFECT
 from fem.model.influence import Influence, checked_group, checked_place, path_nodes
@@ -52,6 +53,7 @@ class Model(Displayed):
         self.units = match_name("unit system", units, SYSTEMS)
         self.imperfection, self._joined = PERFECT, False
         self.spectrum: DesignSpectrum | None = None
+        self.history: Excitation | None = None
         self.section_names, self.joint_names = Names("section"), Names("joint", ["rigid", "pinned"])
         self.node_names, self.member_names, self.link_names = Names("node"), Names("member"), Names("link")
         self.sections: dict[str, Section] = {}

@@ -6,6 +6,7 @@ The names here make words and tables, without matplotlib. `drawing` has what dra
 from fem.pictures.captions import load_shown
 from fem.pictures.earthquake_tables import pushover_summary, spectrum_summary, spectrum_text
 from fem.pictures.envelope_tables import envelope_summary
+from fem.pictures.history_tables import cycles_summary, history_summary
 from fem.pictures.influence_tables import influence_summary
 from fem.pictures.joint_points import joint_uses
 from fem.pictures.model_tables import DIGITS, input_table, joints_table, sections_table
@@ -44,6 +45,7 @@ __all__ = [
     "Heading",
     "Table",
     "analysis_summary",
+    "cycles_summary",
     "dataframes",
     "envelope_summary",
     "equilibrium",
@@ -51,6 +53,7 @@ __all__ = [
     "first_rows",
     "force_text",
     "force_unit",
+    "history_summary",
     "influence_summary",
     "input_table",
     "is_imperial",

@@ -16,6 +16,8 @@ from fem.pictures import forces, frames, graphs, summaries
 from fem.pictures.earthquake_figures import pushover_figure, spectrum_figure
 from fem.pictures.earthquake_tables import pushover_summary, spectrum_summary
 from fem.pictures.envelope_tables import envelope_summary
+from fem.pictures.history_figures import cycles_figure, history_figure
+from fem.pictures.history_tables import cycles_summary, history_summary
 from fem.pictures.html import as_html
 from fem.pictures.influence_figure import influence_figure
 from fem.pictures.influence_tables import influence_summary
@@ -26,7 +28,9 @@ from fem.pictures.sheet import View
 from fem.pictures.tables import Block, Table, dataframes
 from fem.pictures.yielding import path_yield_figure, yield_figure
 from fem.results.analysis import Analysis
+from fem.results.cycles import Cycles
 from fem.results.envelope import Envelope
+from fem.results.history import TimeHistory
 from fem.results.influence import InfluenceLine
 from fem.results.modes import Modes
 from fem.results.path import LoadPath
@@ -45,6 +49,8 @@ Subject = (
     | Section
     | SpectralResponse
     | Pushover
+    | TimeHistory
+    | Cycles
 )
 
 RESPONSE_PICTURES = ("deformed", "axial", "shear", "moment", "pressure", "joints", "yield")
@@ -64,6 +70,7 @@ def figure(
     show: str = "deformed",
     case: str | None = None,
     mode: int = 1,
+    node: str | None = None,
     scale: float | None = None,
     between: Sequence[float] | None = None,
 ) -> Figure:
@@ -83,6 +90,10 @@ def figure(
         return spectrum_figure(subject, show, view=view)
     if isinstance(subject, Pushover):
         return pushover_figure(subject)
+    if isinstance(subject, TimeHistory):
+        return history_figure(subject, show, node)
+    if isinstance(subject, Cycles):
+        return cycles_figure(subject)
     if isinstance(subject, InfluenceLine):
         return influence_figure(subject)
     if isinstance(subject, Analysis) and case in subject.envelope_names:
@@ -143,6 +154,10 @@ def _summary(subject: Subject, most: int | None) -> Iterable[Block]:
         return spectrum_summary(subject, most=most)
     if isinstance(subject, Pushover):
         return pushover_summary(subject, most=most)
+    if isinstance(subject, TimeHistory):
+        return history_summary(subject, most=most)
+    if isinstance(subject, Cycles):
+        return cycles_summary(subject, brief=most is not None)
     if isinstance(subject, InfluenceLine):
         return influence_summary(subject, brief=most is not None)
     if isinstance(subject, Envelope):
@@ -163,7 +178,9 @@ def _pictures(subject: Subject) -> Iterator[Block | Figure]:
         yield from [subject.plot()] if subject.shape else []
     elif isinstance(subject, LoadPath):
         yield from map(subject.plot, ("path", "yield")[: 1 + subject.inelastic])
-    elif isinstance(subject, InfluenceLine | SpectralResponse | Pushover):
+    elif isinstance(subject, TimeHistory):
+        yield from map(subject.plot, ("history",) * subject.kept + ("drift",) * bool(subject.storeys))
+    elif isinstance(subject, InfluenceLine | SpectralResponse | Pushover | Cycles):
         yield subject.plot()
     elif isinstance(subject, Envelope):
         yield from [subject.plot()] if len(subject.model.members) else []

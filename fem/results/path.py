@@ -1,9 +1,7 @@
 """A load-displacement path."""
 
 from functools import cached_property
-from html import escape
 from itertools import pairwise
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ from fem.arrays import Floats, read_only
 from fem.discrete.state import State
 from fem.display import Displayed
 from fem.errors import InputError, listed
-from fem.files.text import FilePath, write_text
+from fem.files.text import FilePath
 from fem.kernels.path import Branches
 from fem.model.frame import DIRECTIONS, Model
 from fem.results.response import Response
@@ -217,16 +215,7 @@ class LoadPath(Displayed):
 
     def write_series(self, path: FilePath) -> None:
         """Write a ParaView time series: NAME.pvd, and a VTU file for each step in the folder NAME_steps."""
-        from fem.results.vtk import static_grid
+        from fem.results.vtk import write_series
 
-        index = Path(path)
-        if index.suffix.lower() != ".pvd":
-            raise InputError("the name of a VTK time series must end in .pvd", file=str(path))
-        entries = []
-        for step, factor in enumerate(self.factors):
-            name, grid = f"{index.stem}_steps/{step:04d}.vtu", static_grid({"": Response(self._state(step))})
-            grid.field_data["factor"] = np.array([factor])
-            grid.write(index.parent / name)
-            entries.append(f'<DataSet timestep="{step}" file="{escape(name)}"/>\n')
-        header = '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="Collection" version="0.1">\n'
-        write_text(index, f"{header}<Collection>\n{''.join(entries)}</Collection>\n</VTKFile>\n")
+        steps = enumerate(self.factors)
+        write_series(path, ((n, Response(self._state(n)), {"factor": factor}) for n, factor in steps))

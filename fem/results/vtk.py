@@ -1,7 +1,7 @@
 """Results as VTK line meshes, with members drawn curved."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.errors import InputError
-from fem.files.text import FilePath, replacing
+from fem.files.text import FilePath, replacing, require_series_path, write_text
 from fem.results.fields import QUANTITIES
 from fem.results.foundations import pressure_of
 from fem.results.response import Response, fields_of
@@ -168,6 +168,19 @@ def static_grid(
             each = np.array([samples[load][key] for load in loads])
             data |= {f"{key}_min:{name}": each.min(0), f"{key}_max:{name}": each.max(0)}
     return stations.grid(points, data)
+
+
+def write_series(path: FilePath, steps: Iterable[tuple[float, Response, Mapping[str, float]]]) -> None:
+    """Write NAME.pvd, and in the folder NAME_steps a VTU file for each time, response and its field data."""
+    index, entries = Path(path), []
+    require_series_path(path)
+    for step, (time, response, values) in enumerate(steps):
+        name, grid = f"{index.stem}_steps/{step:04d}.vtu", static_grid({"": response})
+        grid.field_data.update({key: np.array([value]) for key, value in values.items()})
+        grid.write(index.parent / name)
+        entries.append(f'<DataSet timestep="{time:.12g}" file="{_attribute(name)}"/>\n')
+    header = '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="Collection" version="0.1">\n'
+    write_text(index, f"{header}<Collection>\n{''.join(entries)}</Collection>\n</VTKFile>\n")
 
 
 def mode_grid(modes: Sequence[Response], label: str, values: Floats) -> Grid:

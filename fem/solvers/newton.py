@@ -57,7 +57,7 @@ def equilibrate(
     return found
 
 
-def _workspace(initial: InitialStiffness) -> newton.Workspace:
+def workspace(initial: InitialStiffness) -> newton.Workspace:
     if "newton" not in initial.scratch:
         structure, m = initial.structure, initial.structure.mesh.count
         initial.scratch["newton"] = newton.Workspace(
@@ -95,7 +95,7 @@ def _equilibrate(
         assumed[:] = state.axial - initial.factors.stiffness.axial_change(step)
     # The factors outlive this call, unless the initial ones are sure to serve.
     elastic = order == "first" and not structure.nonlinear and initial.springs is structure.frame.stiffness
-    arrays, work = initial.factors.arrays if elastic else room_for_factors(structure), _workspace(initial)
+    arrays, work = initial.factors.arrays if elastic else room_for_factors(structure), workspace(initial)
     for perturbations in range(_MOST_PERTURBATIONS):
         ending, level, iterations, touching = structure.run(
             newton.iterate, structure.frame, loading, state.theory, history, least, initial.factors.arrays,

@@ -15,6 +15,11 @@ _TRACE = 1e-7
 
 def _material(tag: int, joint: dict[str, Any]) -> None:
     gap = joint.get("looseness", 0.0)
+    if pinching := joint.get("pinching"):
+        backbone = np.array(joint["curve"])[:, ::-1].ravel()
+        shape = pinching["deformation"], pinching["force"], pinching.get("damage", 0.0), 0.0
+        ops.uniaxialMaterial("Hysteretic", tag, *backbone, *-backbone, *shape, pinching.get("softening", 0.0))
+        return
     if "capacity" in joint:
         stiffness = joint["stiffness"]
         ops.uniaxialMaterial("ElasticPP", tag + bool(gap), stiffness, joint["capacity"] / stiffness)
@@ -105,7 +110,7 @@ class SpringModel:
                 ends = self.rack.node(low, level), self.rack.node(high, level + 1)
                 ops.element("corotTruss", next(self._elements), *ends, section["A"], _TIE + bay)
 
-    def _prepare(self, system: str, algorithm: tuple[Any, ...], tolerance: float, most: int = 200) -> None:
+    def prepare(self, system: str, algorithm: tuple[Any, ...], tolerance: float, most: int = 200) -> None:
         ops.wipeAnalysis()
         ops.constraints("Plain")
         ops.numberer("RCM")
@@ -120,7 +125,7 @@ class SpringModel:
         algorithm: tuple[Any, ...] = ("Newton",),
         tolerance: float = 1e-6,
     ) -> None:
-        self._prepare(system, algorithm, tolerance)
+        self.prepare(system, algorithm, tolerance)
         ops.integrator("LoadControl", (1 - ops.getTime()) / steps)
         ops.analysis("Static")
         if ops.analyze(steps):
@@ -128,7 +133,7 @@ class SpringModel:
 
     def take_up_play(self, factor: float, system: str, algorithm: tuple[Any, ...]) -> None:
         """Creep up to a small factor, so that the trace of stiffness carries the rack across its gaps."""
-        self._prepare(system, algorithm, 1e-6)
+        self.prepare(system, algorithm, 1e-6)
         for target in np.geomspace(1e-7 * factor, factor, 150):
             ops.integrator("LoadControl", float(target) - ops.getTime())
             ops.analysis("Static", "-noWarnings")
@@ -145,7 +150,7 @@ class SpringModel:
         self, step: float, system: str = "UmfPack", algorithm: str = "Newton", tolerance: float = 1e-6
     ) -> float:
         """Drive the top sideways until the load factor falls."""
-        self._prepare(system, (algorithm,), tolerance, 30)
+        self.prepare(system, (algorithm,), tolerance, 30)
         ops.integrator("DisplacementControl", self.rack.node(0, self.rack.levels), 1, step)
         ops.analysis("Static")
         peak = ops.getTime()
