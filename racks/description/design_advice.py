@@ -13,7 +13,7 @@ from racks.description.parts import Parts
 Bound = tuple[str, float, str, str]
 """Keys, the most that they plausibly hold, their unit, and a value with its own."""
 
-MOST_STRAIN = 0.01
+MOST_STRAIN, MOST_BUCKLING_STRAIN = 0.01, 0.1
 # No modulus can pass √(IA), nor an area A. The wider margin is for the section's other axis.
 MOST_OF_GROSS, MOST_OF_OWN = 5.0, 1.25
 # Beyond any rack's part, in newtons and metres.
@@ -31,6 +31,10 @@ _LEAST_OF_RULES = {
     "combination_factor accidental_factor": 0.5,
     "imperfection cross_imperfection": 0.001,
 }
+_NEVER_RAISED = {
+    f"{kind}_factor"
+    for kind in ("stiffness", "compression", "bending", "shear", "tension", "rupture", "connector")
+}
 
 
 def doubts(design: DesignEntry, parts: Parts, across: str = "") -> Iterator[Remark]:
@@ -45,12 +49,22 @@ def doubts(design: DesignEntry, parts: Parts, across: str = "") -> Iterator[Rema
             if table in ("uprights", "beams", "braces"):
                 section = parts.sections[match_name("section", name, parts.sections)]
                 bounds += _bounds_of_section(section, units)
+                yield from _typed_buckling(name, section)
                 yield from _beyond_shape(f"design.{table}.{name}", data, section)
             for keys, most, unit, example in bounds:
                 for key in keys.split():
                     if (value := _greatest(data, key)) > most:
                         cause = f'{value:g} {unit} is very large; give its unit, as in "{example}"'
                         yield f"design.{table}.{name}.{key}", cause
+
+
+def _typed_buckling(name: str, section: Section) -> Iterator[Remark]:
+    """A load in too small a unit would pass for a wall that cannot buckle."""
+    load = MOST_BUCKLING_STRAIN * section.E * section.A
+    moment = load * (max(section.I or 0.0, section.I_cross or 0.0) / section.A) ** 0.5 or math.inf
+    for key, value in section.typed.items():
+        if ("local_" in key or "distortional_" in key) and value > (load if "load" in key else moment):
+            yield f"sections.{name}.{key}", f"{value:g} is very large for thin walls; give its unit"
 
 
 def _beyond_shape(place: str, data: Entry, section: Section) -> Iterator[Remark]:
@@ -86,6 +100,12 @@ def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
                         f"design.{name}.{key}",
                         f"{value:g} is below {least:g}, so a rack may pass that does not stand",
                     )
+        for key in sorted(rules.model_fields_set & _NEVER_RAISED):
+            if (value := getattr(rules, key)) > (usual := type(rules).model_fields[key].default):
+                yield (
+                    f"design.{name}.{key}",
+                    f"{value:g} is above {usual:g}, which takes from the margin of safety",
+                )
         for row in getattr(rules, "combinations", ()):
             if (row.load_factor or 1) < (1 if row.side_load == "none" else 0.5):
                 yield f"design.{name}.combinations", f"{row.name} takes less than the whole load"

@@ -266,9 +266,10 @@ def _with_both_planes(
     rows: list[FootLoad], down: DownAisleActions, cross: CrossAisleActions, designer: LimitStateDesigner
 ) -> list[FootLoad]:
     """Add the greatest vertical reaction that a side load across the aisle gives each upright."""
-    paired, reactions, across = in_both_planes(down, cross, designer.layout)
+    both = in_both_planes(down, cross, designer.layout)
+    paired, reactions, across = both.rows, (both.pressed, both.shear, both.moment), both.across
     leaning = [each.plane == CROSS_AISLE and bool(each.way) for *_, each in cast(list[Any], paired)]
-    vertical, bays = reactions.vertical * np.reshape(leaning, (-1, 1)), len(designer.rack.bays)
+    vertical, bays = both.pressed * np.reshape(leaning, (-1, 1)), len(designer.rack.bays)
     found = []
     for foot in range(bays + 1):
         image = designer.mirror is not None and 2 * foot > bays

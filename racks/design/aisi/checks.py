@@ -22,6 +22,8 @@ from racks.design.upright_buckling import BUCKLING, UprightBuckling
 
 UNKNOWN_MONOSYMMETRY = 1.5
 """Stands for j, as a share of the polar radius about the shear centre. A channel's is about 1 to 1.5."""
+DOUBTFUL_STUB = 1.15
+"""A tested Q that is this many times the computed one draws a note."""
 
 
 class Strengths:
@@ -68,8 +70,11 @@ class Strengths:
         return found
 
     def notes(self) -> Iterator[str]:
-        """Which buckling loads are only estimates."""
+        """Which buckling loads are only estimates, and which stub tests are hard to believe."""
         for part, member in self.members.items():
+            if DOUBTFUL_STUB * (expected := member.expected_stub_factor()) < member.Q:
+                cause = f"local buckling of its shape would give {expected:.2f}"
+                yield f"{self.data.place(part)}.stub_factor, {member.Q:g}, is used, but {cause}."
             if member.estimated:
                 keys = ", ".join(sorted(member.estimated))
                 cause = "its finite-strip curve has no clear minimum"

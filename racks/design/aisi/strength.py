@@ -92,6 +92,12 @@ class Member:
             "M_n": _governing(by_walls, by_folds),
         }
 
+    def expected_stub_factor(self) -> float:
+        """The Q that E3.2 gives for its shape, to set beside a tested one; or NaN."""
+        if not (self.Q > 0 and (buckle := self.section.buckle("compression", "local"))):
+            return math.nan
+        return float(curves.local_strength(1.0, buckle.load / (self.stress * self.section.A)))
+
     def tension(self, yielding: float, rupture: float) -> float:
         """The design strength by D2 and D3, with their resistance factors. F_u is F_y unless it is given."""
         area = self.net_area if self.net_area > 0 else np.fmin(self.given("effective_area"), self.section.A)

@@ -331,7 +331,8 @@ class LimitStateDesigner(Designer):
             frames = Trials(cross, on_frame, full, partial(self._pursued, down.actions_of(along)))
             if not self.scouting:
                 FillingSearch(frames).run()
-            across, for_uprights = (cross.actions_of(frames.worst(at)) for at in (None, self.layout.pieces))
+            in_both = self.layout.pieces, self.layout.feet
+            across, for_uprights = (cross.actions_of(frames.worst(at)) for at in ((), in_both))
         if not along.collapses:
             trials = Trials(down, loads, along, partial(self._pursued, cross=for_uprights))
             (QuickSearch if self.scouting else FillingSearch)(trials).run()

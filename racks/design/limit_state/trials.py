@@ -40,12 +40,12 @@ class Trials(Generic[ActionsT]):
             self._add(self.frame.solve(self.loads, new))
         return bool(new)
 
-    def worst(self, at: Places | None = None, *, at_each_place: bool = False) -> Solved:
+    def worst(self, at: Sequence[Places] = (), *, at_each_place: bool = False) -> Solved:
         """The full rack, the worst collapse, and the worst row of each check, or of those `at` places."""
         keep = set(range(len(self.full)))
         plumb = np.array([not each.way for each in self.found.combinations])
         for name in self.scores:
-            if at is None or self.places.get(name) is at:
+            if not at or any(self.places.get(name) is each for each in at):
                 ratios = self.scores[name] if at_each_place else self.peaks[name][:, None]
                 keep.update(ratios.argmax(0).tolist())
                 # Only a plumb frame is paired with the other plane's side loads, so its worst counts too.

@@ -24,7 +24,7 @@ def example(examples):
 
 def test_the_example_passes_in_full_as_the_manual_works_it(example, worst):
     found = check(example(), strict=True)
-    assert found.verdict == "PASSED" and all("AISI S100-16" in each.clause for each in found._blocks)
+    assert found.verdict == "PASSED" and all("AISI S100-16" in each.clause for each in found.checks)
     steps = re.findall(
         r"^\| `(\S+)` \|.*\| ([\d.]+) \|$|^### The (upright|beam)$", MANUAL.read_text("utf-8"), re.M
     )
@@ -123,5 +123,15 @@ def test_the_factors_are_data_and_what_does_not_apply_is_refused(example):
         example({"design.aisi.imperfection": 0.001})
     with pytest.raises(fem.InputError, match="needs the full frame"):
         check(rack, method="column")
-    with pytest.warns(Warning, match="design.aisi.notional_load"):
-        example({"design.aisi.notional_load": 1e-4})
+    slips = {
+        "design.aisi.notional_load": 1e-4,
+        "design.aisi.bending_factor": 1,
+        "sections.column.local_load": 47349,
+    }
+    for key, value in slips.items():
+        with pytest.warns(Warning, match=key):
+            example({key: value})
+    thin = example(SMALL | {"sections.column.thickness": 0.05, "design.uprights.column.stub_factor": 1})
+    assert any(
+        "local buckling of its shape would give" in note for note in check(thin, occupancy="rules").notes
+    )

@@ -12,14 +12,15 @@ from pytest import approx
 
 import fem
 import racks
-from racks.description.design_schema import BeamData
+from racks.description.design_schema import BeamData, UprightData
 from racks.design.aisi import curves
 from racks.design.aisi.designer import AisiDesigner
-from racks.design.aisi.softening import Softer, soften
+from racks.design.aisi.softening import soften
 from racks.design.aisi.strength import Member
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, Reactions
 from racks.design.limit_state.combinations import Combination
 from racks.design.ratios import Evaluation
+from racks.frames.building import Mirrored
 
 E, G, A, IX, IY, J, CW, X0 = 29500, 11300, 0.817352, 1.352110, 1.002105, 0.0024788, 2.791498, 3.1455
 COLUMN = {"E": E, "G": G, "A": A, "I": IX, "I_cross": IY, "J": J, "Cw": CW, "shear_centre": X0}
@@ -116,8 +117,8 @@ def test_the_perforated_upright_of_rack_sections_from_its_critical_load():
 
 def test_the_curves_on_each_side_of_their_limits():
     assert curves.global_load(1.0, 1 / np.array([2.24, 2.26])) == approx([0.658**2.24, 0.877 / 2.26])
-    critical = np.array([0.555, 0.565, 2.76, 2.79])
-    assert curves.global_moment(1.0, critical) == approx([0.555, twisted(1, 0.565), twisted(1, 2.76), 1])
+    critical, expected = np.array([0.555, 0.565, 2.76, 2.79]), [0.555, twisted(1, 0.565), twisted(1, 2.76), 1]
+    assert curves.global_moment(2.0, 2 * critical) / 2 == approx(expected)
     for curve, by_hand, limit in (
         (curves.local_strength, local, 0.776),
         (curves.distortional_load, distorted, 0.561),
@@ -197,6 +198,11 @@ def test_effective_properties_stand_for_local_buckling_and_the_rest_is_listed():
     assert upright(column(monosymmetry=None))["M_cre,y"] == approx(
         PEX * sqrt(POLAR) * (sqrt(2.25 + PT / PEX) - 1.5)
     )
+    assert upright(column(monosymmetry=None) | {"sections.column.shear_centre": 0})["M_cre,y"] == approx(
+        sqrt(PEX * POLAR * PT)
+    )
+    assert upright(column(effective_area=A))["P_nl"] == approx(PNE, rel=1e-9)
+    assert upright(column(effective_area=0.995 * A, net_area=A))["P_nd"] == approx(distorted(PNE, 49.611))
     assert fed(bare)[1]["upright buckling"].essential
 
 
@@ -213,6 +219,11 @@ def test_a_beam_in_bending_shear_and_crippling_and_its_connector():
     assert fed({"design.connectors.hook.moment": 20}, end_moment=15)[0]["connector moment"].ratio == approx(
         0.75
     )
+    stocky = fed({"design.beams.box.web_depth": 2.24}, end_shear=2)[0]
+    assert stocky["beam shear"].inputs["V_Rd"] == approx(0.95 * 2 * 0.6 * 50 * 2 * 0.06)
+    with_G = fed({"sections.box.G": E / 2.6}, span_moment=1)[0]["beam bending"].inputs["M_cre"]
+    lesser = {"sections.box.G": None, "design.beams.box.effective_modulus": 0.5}
+    assert fed(lesser, span_moment=1)[0]["beam bending"].inputs["M_cre"] == approx(with_G)
     assert "beam lateral-torsional buckling" in fed({"sections.box.J": None})[1]
 
 
@@ -262,11 +273,60 @@ def test_a_shape_gives_its_modulus_and_monosymmetry():
     assert np.isnan(halved.critical_moment(np.array(1e3)))
 
 
+def test_a_shape_with_holes_yields_at_its_net_section_and_a_lesser_typed_value_counts():
+    holes = [{"wall": "flange", "start": 1, "end": 2, "length": 0.5, "pitch": 4}]
+    typed = {"local_load": 900, "distortional_load": 900, "local_moment": 900, "distortional_moment": 900}
+    section = fem.Section(
+        shape="channel", web=3, flange=3, thickness=0.1, radius=0.1, E=E, holes=holes, **typed
+    )
+    net, far = section.geometry.net, np.array(1e9)
+    member = Member(section, UprightData(yield_stress=50, net_area=1))
+    assert member.net_area == net.A and member.bending(far)["M_nl"] == approx(
+        50 * min(net.modulus, section.I / 1.5)
+    )
+    lesser = Member(section, UprightData(yield_stress=50, net_area=0.4, section_modulus=0.3))
+    assert lesser.net_area == 0.4 and lesser.bending(far)["M_y"] == approx(15)
+    step = fem.Section(
+        shape="step_beam", depth=4, width=3, step_depth=2, step_width=2, thickness=0.1, radius=0.1, E=E
+    )
+    lateral, twisting = (
+        pi**2 * E * step.geometry.gross.I_least / 1e4,
+        step.G * step.J + pi**2 * E * step.Cw / 1e4,
+    )
+    member = Member(step, BeamData())
+    lever = member.monosymmetry(False)
+    assert member.critical_moment(np.array(100.0)) == approx(
+        lateral * (sqrt(lever**2 + twisting / lateral) - lever)
+    )
+
+
+def test_a_shaped_brace_bends_about_its_weaker_axis_and_a_shaped_beam_may_twist():
+    typed = {f"{cross}local_moment": 900 for cross in ("", "cross_")} | {"local_load": 900, "E": E}
+    bar = {
+        "sections.rod": {"shape": "rectangle", "depth": 0.6, "width": 0.4, "E": E},
+        "design.braces.rod.least_radius": None,
+    }
+    found = fed(bar | {"design.braces.rod.eccentricity": 0.1}, cross_brace_force=1)[0]["bracing"]
+    assert found.inputs["M_Rd"] == approx(0.9 * 50 * 0.6 * 0.4**2 / 6)
+    designer = AisiDesigner(
+        plain_rack().vary({"design.braces.rod.effective_modulus": 0.05}), "frame", "rules"
+    )
+    bowed = designer.checks._of_braces("bracing", designer.cross.braces._replace(bow=0.2))
+    assert bowed._lever(-bowed.euler / 2) == approx(0.4)
+    channel = {"shape": "channel", "web": 3, "flange": 3, "thickness": 0.06, "radius": 0.06} | typed
+    rack = plain_rack().vary({"sections.box": channel, "rack.braces": [{"bay": 1, "section": "rod"}]})
+    section = rack.parts.sections["box"]
+    polar = (section.I + section.I_cross) / section.A + section.shear_centre**2
+    bent, twist = pi**2 * E * section.I / 1e4, (section.G * section.J + pi**2 * E * section.Cw / 1e4) / polar
+    critical = min(np.roots([1 - section.shear_centre**2 / polar, -bent - twist, bent * twist]))
+    assert AisiDesigner(rack, "frame", "rules").checks.beams.axial[0] == approx(0.85 * 0.877 * critical)
+
+
 def test_every_stiffness_is_reduced_and_no_strength():
     model = plain_rack().unloaded().model
     curve = fem.Joint(curve=[[0.009, 9]], negative=fem.Joint(stiffness=100, capacity=2))
     model.joints.update(
-        curve=curve, axial=fem.Joint(axial=[[0, 100, 3], [9, 200, 4]]), own=Softer(curve, 1.0)
+        curve=curve, axial=fem.Joint(axial=[[0, 100, 3], [9, 200, 4]]), own=Mirrored(curve.mirrored())
     )
     soften(0.9, np.array([0, 1]), np.array([0.5, 1]), model)
     first, second = (list(model.sections.values())[at] for at in model.members["section"][:2])
@@ -295,3 +355,16 @@ def test_the_notional_lean_and_tau_b():
     # The inner upright has two levels of 1.4 × 2 kip, and a little more from continuity and overturning.
     low, high = (4 * p * (1 - p) for p in (5.6 * more / (10 * A) for more in (1.08, 1.0)))
     assert low < weak.uprights.tau_b[2] < high and (np.delete(weak.uprights.tau_b, 2) == 1).all()
+    across = weak.cross.analysed(np.ones(2), weak.cross_combinations[0])
+    assert across.section_values("I")[0] == approx(weak.uprights.tau_b[2] * IY)
+    # One bay leans on its right upright; the left is as hard pressed when it leans the other way.
+    one = designer(
+        column(yield_stress=6) | {"rack.bays": [100], "design.aisi.notional_load": 0.05, "cross_aisle": None}
+    )
+    one.prepare(one.rack.beams.load)
+    shear_couple = 0.05 * 2.8 * (30 + 90) / 100
+    assert (
+        one.uprights.tau_b[0]
+        == one.uprights.tau_b[2]
+        < curves.stiffness_reduction((2.8 + shear_couple) / (6 * A))
+    )

@@ -155,18 +155,21 @@ def test_anchors_in_tension_in_shear_and_in_both():
     forces = {"feet": [-3000, -2400, 0], "cross_feet": [[0, 0], [-700, 100], [0, 0]]}
     found = fed(PLATE, **forces)
     assert found.ratio("anchor tension") == approx(0.5) and found.ratio("anchor shear") == approx(2500 / 8000)
-    assert found.ratio("anchor tension and shear") == approx(0.5 + 0.3)
+    assert found.ratio("anchor tension and shear") == approx(0.5 + 2500 / 8000)
     assert fed(PLATE | plate(anchor_exponent=2), **forces).ratio("anchor tension and shear") == approx(
-        hypot(0.5, 0.3)
+        hypot(0.5, 2500 / 8000)
     )
     stronger = {
         "rack.overrides": [{"uprights": [1], "base": "sleeve"}],
         "design.bases.sleeve": {"uplift": 9e3, "shear": 9e3},
     }
-    across = fed(PLATE | stronger, cross_feet=[[-1200, 5000], [800, -1600], [0, 0]])
+    across = fed(PLATE | stronger, feet=[9000, 0, 0], cross_feet=[[-1200, 5000], [800, -1600], [0, 0]])
+    assert fed(PLATE, feet=[-600, 0, 0], cross_feet=[[-1200, 9], [0, 0], [0, 0]]).ratio(
+        "anchor tension"
+    ) == approx(0.3)
     assert across.ratio("anchor tension") == approx(0.2) and across.ratio(
         "anchor tension and shear"
-    ) == approx(0.3)
+    ) == approx(0.4)
     assert "floor bearing" in across.unmade
     for pulled in ({"feet": [-1, 0, 0]}, {"cross_feet": [[-1, 9], [0, 0], [0, 0]]}):
         assert "anchor tension" in fed(PLATE | plate(uplift=None), **pulled).unmade
