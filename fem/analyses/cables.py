@@ -17,7 +17,7 @@ from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.pencil import BucklingPencil, combined
 from fem.solvers.roots import Spectrum
-from fem.solvers.tension import hang, is_taut, traces
+from fem.solvers.tension import hang, held_by_cables, is_taut, traces
 
 AS_LARGE = (
     "Only tension makes the cables stable, so this is solved with large displacements, not to second order."
@@ -105,6 +105,13 @@ def _with_levers(state: State) -> AxialForces:
     axial, t = state.axial_forces(), state.stiffness.elements
     axial["arm0"], axial["arm1"], axial["turning0"], axial["turning1"] = 0.0, 0.0, t["k_arm0"], t["k_arm1"]
     return axial
+
+
+def mechanism_note(initial: InitialStiffness) -> tuple[str, ...]:
+    """Where more than cables can move, a hinge too many may be a slip."""
+    if held_by_cables(initial):
+        return ()
+    return (f"Only tension makes the frame stable: unloaded it is a mechanism ({describe(initial.moves)}).",)
 
 
 def cable_notes(state: State, *, vibrating: bool = False) -> tuple[str, ...]:

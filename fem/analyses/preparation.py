@@ -18,7 +18,7 @@ from fem.model.tables import match_name
 from fem.results.modes import Buckling
 from fem.results.response import Response, fields_of
 from fem.solvers.mechanism import InitialStiffness
-from fem.solvers.tension import tensioned
+from fem.solvers.tension import tensioned, with_shallow_cables
 
 CUBIC_DIVISIONS = 4
 _REVERSED = "The mode-shaped imperfection is reversed, since that is its unfavourable side under this load."
@@ -52,7 +52,7 @@ class Problem:
         if inelastic:
             self.tables = self.tables._replace(materials=Materials(self.tables.model))
         warn_of_junctions(model)
-        self.model, self._element = self.tables.model, element
+        self.model, self._element, self._cables = self.tables.model, element, cables
         self._divisions = int(divisions or (CUBIC_DIVISIONS if element == "cubic" else 1))
         self._mode = None if model.imperfection.mode is None else self._perfect_mode(model.imperfection.mode)
         self.initial = self._built(1.0)
@@ -67,9 +67,10 @@ class Problem:
         mesh = coarsest_mesh(self.tables, shift).divided(self._divisions)
         structure = Structure(mesh, self._element)
         try:
-            return InitialStiffness(structure)
+            initial = InitialStiffness(structure)
         except MechanismError as mechanism:
             return tensioned(structure, mechanism)
+        return with_shallow_cables(initial) if self._cables else initial
 
     def _perfect_mode(self, number: int) -> Response:
         tables = self.tables._replace(frame=self.tables.frame._replace(lean=0.0))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order
+from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order, mechanism_note
 from fem.analyses.contact import fitted
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
@@ -68,7 +68,7 @@ def analyse(
                 if order == "second":
                     found, more = checked_second_order(initial, load.stages[-1], found.state)
                 elif initial.tension:
-                    more += cable_notes(found.state)
+                    more += mechanism_note(initial) + cable_notes(found.state)
                 notes += more + fixed_direction(model, load.stages[-1]) + turned_on_foundation(found.state)
             else:
                 found = solve_load(initial, load, order)

@@ -4,6 +4,8 @@ Unloaded, it is a mechanism, so it has no tangent to start from. It is led downh
 some tension in every chord, until a trace of the load holds it taut. From there it is a frame like any other.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from fem.arrays import Floats, largest
@@ -11,7 +13,7 @@ from fem.discrete.state import State, at_rest, on_supports
 from fem.discrete.stiffness import TangentStiffness
 from fem.discrete.structure import Structure
 from fem.errors import MechanismError, SolutionError
-from fem.kernels.records import CLOSED, TENSION, Loading
+from fem.kernels.records import CLOSED, FREE, TENSION, Loading
 from fem.model.loads import Factors
 from fem.solvers.mechanism import InitialStiffness
 
@@ -24,6 +26,8 @@ _FALLEN = 1.4
 _NO_TENSION = 1e-6
 _STRAIN = 1e-4
 _MOST_LOADS = 20
+# The kink of a cable, below which it is as good as straight.
+_SHALLOW = np.radians(40)
 
 
 def tensioned(structure: Structure, mechanism: MechanismError) -> InitialStiffness:
@@ -40,6 +44,32 @@ def tensioned(structure: Structure, mechanism: MechanismError) -> InitialStiffne
         if held_by_cables(initial):
             mechanism.args = (f"{mechanism}; a cable is stable only under a load that pulls all of it taut",)
         raise mechanism from None
+    return initial
+
+
+def with_shallow_cables(initial: InitialStiffness) -> InitialStiffness:
+    """As `tensioned`, if a node hangs on tension members alone that are nearly in line. Its stiffness then
+    owes more to their tension and their change of slope than to the shape drawn."""
+    structure, elements = initial.structure, initial.structure.mesh.elements
+    if not (structure.nonlinear and np.count_nonzero(ties := elements["kind"] == TENSION)):
+        return initial
+    hanging = np.ones(structure.nodes, bool)
+    hanging[elements["first"][~ties]] = hanging[elements["second"][~ties]] = False
+    if not np.count_nonzero(hanging):
+        return initial
+    hanging &= (structure.of_nodes(structure.frame.pattern.status)[:, :2] == FREE).all(1)
+    hanging[structure.frame.nodal["second"] // 3] = False
+    # Doubled angles agree for members in line, whichever way each one runs.
+    doubled, ends = (
+        (elements["cos"] + 1j * elements["sin"]) ** 2,
+        np.append(elements["first"], elements["second"]),
+    )
+    total = np.zeros(structure.nodes, complex)
+    np.add.at(total, ends, np.tile(doubled, 2))
+    hanging &= np.abs(total) > np.cos(_SHALLOW) * np.bincount(ends, minlength=structure.nodes)
+    moves = [(structure.mesh.node_name(n), "xy"[int(total[n].real > 0)]) for n in np.flatnonzero(hanging)]
+    with suppress(MechanismError):
+        return tensioned(structure, MechanismError("", moves)) if moves else initial
     return initial
 
 

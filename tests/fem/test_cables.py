@@ -50,6 +50,14 @@ def test_a_straight_cable_carries_a_load_by_its_sag(too_long, case):
     assert response.notes == ()
 
 
+@pytest.mark.parametrize("drawn", [-0.05, -1e-4, 1e-4, 0.05])
+def test_a_cable_that_is_nearly_straight_is_not_left_to_second_order(drawn):
+    model, length = chain([(0, 0), (5, drawn), (10, 0)]), hypot(5, drawn)
+    model.add_node_load("N1", fy=-2)
+    sag = brentq(lambda sag: EA * (1 / length - 1 / hypot(5, sag)) * sag - 1, 0, 5)
+    assert solve(model).displacement("N1")[1] == approx(-sag - drawn)
+
+
 def test_each_order_gives_the_right_answer_or_names_the_one_that_can():
     found = fem.analyse(taut(-0.005))
     assert (found["staged"].order, "large displacements" in found["staged"].notes[0]) == ("large", True)
@@ -160,6 +168,7 @@ def test_a_pendulum(kind):
     for case, fx in (("plumb", 0), ("nudged", 0.1), ("pulled", 10)):
         model.add_node_load("N1", fx=fx, fy=-10, case=case)
     assert solve(model, "second", "nudged").displacement("N1")[0] == approx(0.02)
+    assert "unloaded it is a mechanism" in solve(model, "large", "plumb").notes[0]
     assert solve(model, "large", "pulled").displacement("N1")[0] == approx(2 * np.sin(atan(1)))
     assert fem.vibrate(model, case="pulled").angular_frequencies == approx(
         [sqrt(hypot(10, 10) / 2)], rel=1e-5
