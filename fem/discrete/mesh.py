@@ -129,6 +129,17 @@ class Mesh:
         """(points, 2)."""
         return self.points.view(float).reshape(-1, 2)
 
+    def least_EI(self) -> Floats:
+        """For each element, that of its member's smallest section."""
+        if not self.tapers:
+            return self.elements["EI"]
+        frame, tapers, least = self.tables.frame, self.model.tapers, np.full(len(self.lines), np.inf)
+        rigidity = frame.sections["E"] * frame.sections["I"]
+        least[tapers["member"]] = np.minimum(
+            rigidity[tapers["section"]], rigidity[frame.members["section"][tapers["member"]]]
+        )
+        return np.minimum(self.elements["EI"], least[self.elements["line"]])
+
     def line_name(self, line: Index) -> str:
         model = self.model
         if line < len(model.members):

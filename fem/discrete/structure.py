@@ -62,7 +62,10 @@ class Structure:
         self.springs, self.nonlinear, self.axial = 3 * m + springs, nonlinear > 0, slice(2 * m, 3 * m)
         self.inelastic: InelasticElements | None = None
         if materials := mesh.tables.materials:
-            self.inelastic = InelasticElements(materials, mesh.elements, tables.members, self.history_size)
+            taper = mesh.tapers.strength_change if mesh.tapers else None
+            self.inelastic = InelasticElements(
+                materials, mesh.elements, tables.members, self.history_size, taper
+            )
             self.history_size = self.inelastic.stop
         self._movable: Ints | None = None
         if mesh.model.constraints or _askew(tables):

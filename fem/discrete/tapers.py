@@ -27,6 +27,7 @@ class Tapers:
 
     weights: for `share_loads`. mass_tilt (elements,): half the change in mass per length along each.
     arm_mass (2, elements): the mass per length of the rigid arms.
+    strength_change (elements,): the share by which the squash load or the plastic moment changes along each.
     """
 
     def __init__(self, tables: "Tables", lines: Lines, elements: Elements) -> None:
@@ -48,6 +49,8 @@ class Tapers:
         elements[index] = own
         self._share = end - start
         self._change = np.ptp(np.log([A, I]), axis=2).max(0) / np.ptp(_PLACES)
+        self.strength_change = np.zeros(len(elements))
+        self.strength_change[index] = np.ptp(np.log([A, np.sqrt(A * I)]), axis=2).max(0) / np.ptp(_PLACES)
         self._weigh(lines, elements, mass)
 
     def properties(self, members: Ints, stations: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """How each section yields, the elements that it makes inelastic, and what their history holds."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,12 +19,14 @@ from fem.kernels.records import (
     INELASTIC,
     STATION,
     TENSION,
+    Array,
     Elements,
     Members,
     Yielding,
 )
 from fem.model.frame import Model
 from fem.model.sections import Section
+from fem.model.tapers import section_at
 
 ALL_ELASTIC = Yielding(np.empty(0, INELASTIC), np.empty((3, 0)), np.empty(0, STATION))
 # A section is a hinge once its forces are this share of those that make it wholly plastic.
@@ -35,6 +38,8 @@ _NEVER = 1e3
 # Where it yields, a member is cut into elements no longer than this share of it. Hardening spreads a hinge
 # over a short length that matters, so it takes half of that.
 _YIELDED_LENGTH = 1 / 16
+# An element of a taper has the strength of its middle. Where it yields, that is this share from the next.
+_STRENGTH_STEP = 0.005
 _WAYS = ("wx", "fx"), ("wy", "fy")
 
 
@@ -44,17 +49,24 @@ class Materials:
     first_yield, full_yield: for each section, rows (axial, moment, constant) whose greatest product with
     (axial force, moment, 1) is ±1 when its surface starts to yield, and when all of it has.
     bar_strain: for each section, the strain at which it yields as a bar.
+    sections: the model's, by name, and then those that stand for equal stretches of each taper.
     """
 
     def __init__(self, model: Model) -> None:
-        if len(model.tapers):
-            raise InputError("a tapered member cannot yield; divide it into members of different sections")
-        sections = list(model.sections.values())
+        self.sections, self._along = list(model.sections.items()), np.zeros((len(model.members), 2), int)
+        self._along[:, 0], self._along[:, 1] = model.members["section"], 1
+        for member, sections in _along_tapers(model):
+            self._along[member] = len(self.sections), len(sections)
+            self.sections += sections
+        self._tapered, sections = model.tapers["member"], [section for _, section in self.sections]
         self.laws, self._fibres = np.zeros(len(sections), INELASTIC), [ALL_ELASTIC.fibres]
         self.bar_strain = np.full(len(sections), _NEVER)
         self.first_yield: dict[int, Floats] = {}
         self.full_yield: dict[int, Floats] = {}
-        for index in np.unique(model.members["section"]).tolist():
+        for index in [
+            *np.unique(model.members["section"]).tolist(),
+            *range(len(model.sections), len(sections)),
+        ]:
             section = sections[index]
             if section.plastic_moment or section.squash_load:
                 self._add(index, section)
@@ -65,6 +77,23 @@ class Materials:
             )
         self.fibres = np.hstack(self._fibres)
         _refuse_unseen_forces(model, self.bar_strain < _NEVER)
+
+    def laws_on(self, elements: Elements) -> tuple[Ints, Array]:
+        """The section and the law of each of these elements of members."""
+        (first, count), middle = (
+            self._along[elements["line"]].T,
+            (elements["station0"] + elements["station1"]) / 2,
+        )
+        section = first + (count * middle).astype(int)
+        laws = self.laws[section]
+        if len(self._tapered):
+            # A law is in units of the radius of gyration, so that alone need follow the taper.
+            own = np.isin(elements["line"], self._tapered)
+            radii = np.sqrt([(each.I or 0.0) / each.A for _, each in self.sections])[section[own]]
+            laws["gyration"][own] *= (
+                np.sqrt(elements["EI"] / (elements["axial_stiffness"] * elements["length"]))[own] / radii
+            )
+        return section, laws
 
     def _add(self, index: int, section: Section) -> None:
         law, EA = self.laws[index], section.E * section.A
@@ -94,6 +123,28 @@ class Materials:
         edge, locked = fibres.edge_distance / (r * strain), fibres.edge_residual / section.yield_stress
         self.first_yield[index] = np.array([0 * edge + 1 / strain, -edge, locked]).T
         self.full_yield[index] = (np.array([z, 0 * z + 1, 0 * z]) / (strain * moduli)).T
+
+
+def _along_tapers(model: Model) -> Iterator[tuple[Ints, list[tuple[str, Section]]]]:
+    """The members with each taper, and enough sections along it that neighbours differ only in scale."""
+    tapers, named = model.tapers, list(model.sections.items())
+    kinds = np.column_stack(
+        [model.members["section"][tapers["member"]], tapers["section"], tapers["exponent"]]
+    )
+    for kind in np.unique(kinds, axis=0):
+        (first, start), (second, end) = named[int(kind[0])], named[int(kind[1])]
+        strengths = np.array([
+            [(each.squash_load or 0.0) / each.A, (each.plastic_moment or 0.0) / np.sqrt(each.A * (each.I or 0.0))]
+            for each in (start, end)
+        ])  # fmt: skip
+        if ((strengths[0] > 0) != (strengths[1] > 0)).any():
+            raise InputError(
+                f"a taper joins sections {first!r} and {second!r}, so give both the same strength keys"
+            )
+        drift = np.abs(np.diff(np.log(strengths[:, strengths[0] > 0]), axis=0)).max(initial=0.0)
+        count = int(np.clip(np.ceil(drift / _STRENGTH_STEP), 5, 200))
+        sections = [section_at(start, end, kind[2], (at + 0.5) / count) for at in range(count)]
+        yield tapers["member"][(kinds == kind).all(1)], [(f"{first} to {second}", each) for each in sections]
 
 
 def _has_fibres(section: Section) -> bool:
@@ -148,13 +199,16 @@ class InelasticElements:
 
     index, section, member, laws: of each inelastic element. bar, sudden, hardens: whether it yields only
     along its axis, all at once, and with hardening. station (elements, 3): shares of its member.
+    taper: the share by which each of the mesh's elements changes in strength along it.
     """
 
-    def __init__(self, materials: Materials, elements: Elements, members: Members, start: int) -> None:
-        self._materials, line = materials, elements["line"]
+    def __init__(
+        self, materials: Materials, elements: Elements, members: Members, start: int, taper: Floats | None
+    ) -> None:
+        self.materials, line = materials, elements["line"]
         own = line < len(members)
-        laws, section = np.zeros(len(elements), INELASTIC), members["section"][line * own]
-        laws[own] = materials.laws[section[own]]
+        laws, section = np.zeros(len(elements), INELASTIC), np.zeros(len(elements), int)
+        section[own], laws[own] = materials.laws_on(elements[own])
         # The first element of a strut holds its gap, and lies beside a pin.
         gapped = (elements["kind"] >= TENSION) & (np.diff(line, prepend=-1) != 0)
         bars = (laws["kind"] != ELASTIC) & (gapped | (elements["bends"] == 0))
@@ -168,7 +222,7 @@ class InelasticElements:
         self.arrays = Yielding(laws, materials.fibres, np.zeros(3 * len(laws), STATION))
         self.index = index = np.flatnonzero(sizes)
         self.section, self.member, self.bar = section[index], line[index], bars[index]
-        self.laws = laws[index]
+        self.laws, self._taper = laws[index], 0.0 if taper is None else taper[index]
         self.sudden, self.hardens = self.laws["kind"] != FIBRES, self.laws["hardening"] > _LEAST_HARDENING
         first, last = elements["station0"][index], elements["station1"][index]
         self.station = np.column_stack([first, (first + last) / 2, last])
@@ -181,7 +235,7 @@ class InelasticElements:
     def utilisation(self, stations: Stations, *, full: bool, among: Flags | bool = True) -> Floats:
         """(elements, 3): the forces over those of first yield, or of a `full` hinge; zero unless
         the element is `among` those asked for."""
-        found, materials = np.zeros_like(stations.axial), self._materials
+        found, materials = np.zeros_like(stations.axial), self.materials
         forces = np.array([stations.axial, stations.moment, found + 1])
         for section, users in self._by_section:
             if len(own := (users & among).nonzero()[0]):
@@ -206,7 +260,9 @@ class InelasticElements:
     def fine_pieces(self) -> Ints:
         """What each should be cut into if it yields, since a hinge bends it however short it is."""
         lengths = (self.station[:, 2] - self.station[:, 0]) * ~self.bar * (1 + self.hardens)
-        return np.maximum(np.ceil(lengths / _YIELDED_LENGTH - 1e-6), 1).astype(int)
+        # The margin keeps the pieces of an element, which taper unequally, from being cut again.
+        steps = np.where(self._taper > 1.25 * _STRENGTH_STEP, self._taper / _STRENGTH_STEP, 0.0)
+        return np.maximum(np.ceil(np.maximum(lengths / _YIELDED_LENGTH, steps) - 1e-6), 1).astype(int)
 
     def too_coarse(self, history: Floats) -> bool:
         """Whether one that has yielded should have been cut."""

@@ -123,7 +123,7 @@ def frame_remarks(model: Model) -> Iterator[Remark]:
     """All the remarks on a frame."""
     units, members = SYSTEMS[model.units], model.members
     for index, (name, section) in enumerate(model.sections.items()):
-        if index in members["section"]:
+        if index in members["section"] or index in model.tapers["section"]:
             yield from section_remarks(name, section, units)
     yield from imperfection_remarks(model.imperfection)
     if len(members):

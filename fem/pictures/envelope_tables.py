@@ -32,8 +32,12 @@ def envelope_summary(envelope: Envelope, *, brief: bool = False, most: int | Non
          [f"ux ({length})", f"uy ({length})", "Rotation (rad)"], _tidy(envelope.displacements, [1, 1, arm])),
         ("links", "Link", list(model.link_names), ["Deformation", "Force"], envelope.links),
     ]  # fmt: skip
+    if len(bedded := model.foundations["member"]):
+        pressures = Bounds(*(side[bedded, None] for side in envelope.members("pressure")))
+        under = [model.member_names[member] for member in bedded]
+        parts.insert(-1, ("foundations", "Member", under, [f"Ground pressure ({force}/{length})"], pressures))
     labels, overall = {"Envelope": envelope.name}, []
-    for _, what, names, quantities, (low, high, low_load, high_load) in parts[:3]:
+    for _, what, names, quantities, (low, high, low_load, high_load) in parts[:-1]:
         for column, quantity in enumerate(quantities if names else ()):
             least, greatest = low[:, column].argmin(), high[:, column].argmax()
             if low[least, column] or high[greatest, column]:

@@ -9,7 +9,7 @@ from fem.model.frame import Model
 from fem.model.load_axes import PROJECTED
 from fem.model.tables import Table
 from fem.pictures.geometry import arrows, directions, joined, left, on_members
-from fem.pictures.wording import number, unit_names
+from fem.pictures.wording import moment_unit, number, unit_names
 
 TIER = 23.0
 """In points: how far a line load is drawn beyond one that it overlaps."""
@@ -34,7 +34,7 @@ def load_marks(model: Model, name: str, point: float) -> list[Marks]:
     return [
         _line_loads(model, name, point, f"{units.force}/{units.length}"),
         _forces(places, np.vstack([nodal, forces])[:, :2], point, units.force),
-        _moments(places, np.append(nodal[:, 2], forces[:, 2]), point, units.moment),
+        _moments(places, np.append(nodal[:, 2], forces[:, 2]), point, model.units),
         *_imposed(model, name, point),
     ]
 
@@ -82,13 +82,14 @@ def _forces(places: Floats, forces: Floats, point: float, unit: str) -> Marks:
     return _marks(arrows(tips, vectors, 4 * point), tips - vectors, away, sizes, unit)
 
 
-def _moments(places: Floats, moments: Floats, point: float, unit: str) -> Marks:
+def _moments(places: Floats, moments: Floats, point: float, units: str) -> Marks:
     places, moments = places[moments != 0], moments[moments != 0]
     angles = np.pi / 2 + np.sign(moments)[:, None] * np.linspace(-2.2, 2.2, 20)
     arcs = places[:, None] + 11 * point * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     curves = np.vstack([joined(arcs), arrows(arcs[:, -1], arcs[:, -1] - arcs[:, -2], 4 * point)])
     # Below the arrow's head, since the labels of forces stand above the node.
-    return _marks(curves, arcs[:, -1], (arcs[:, -1] - places) / (11 * point), np.abs(moments), unit)
+    unit, size = moment_unit(units)
+    return _marks(curves, arcs[:, -1], (arcs[:, -1] - places) / (11 * point), np.abs(moments) / size, unit)
 
 
 def _spread(model: Model, name: str) -> tuple[Floats, Floats]:

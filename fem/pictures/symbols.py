@@ -102,6 +102,9 @@ def draw_members(sheet: Sheet) -> None:
     arms = np.stack([_end_nodes(model), ends], axis=2).reshape(-1, 2, 2)
     sheet.lines(joined(arms[(arms[:, 0] != arms[:, 1]).any(1)]), INK, 3.2, "rigid offset")
     draw_tapers(sheet)
+    for lifts in np.unique(model.foundations["lift_off"]):
+        key = "foundation that only pushes" if lifts else "foundation"
+        sheet.key(key, color=INK, linewidth=0.5, marker="2" if lifts else "$\\wr$")
     _draw_constraints(sheet)
 
 

@@ -117,7 +117,7 @@ class Buckling(Modes):
 
     @cached_property
     def effective_length_factors(self) -> Floats:
-        """(members,): K in the first mode, from each member's length and greatest compression.
+        """(members,): K in the first mode, from each member's length, greatest compression and least EI.
 
         Infinite for a member that is not compressed or has no I.
         """
@@ -126,7 +126,7 @@ class Buckling(Modes):
         if len(self):
             axial = self._axial(1)
             compression = np.abs(axial["rise"]) / 2 - axial["average"]
-            np.maximum.at(load, elements["line"], compression * elements["bends"] / elements["EI"])
+            np.maximum.at(load, elements["line"], compression * elements["bends"] / mesh.least_EI())
         with np.errstate(divide="ignore"):
             factors = np.pi / (np.sqrt(np.abs(load)) * mesh.lines["length"])
         return read_only(factors[: len(self.model.members)])

@@ -187,8 +187,8 @@ def _missing_data(structure: Structure) -> Iterator[str]:
 
 def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
     """Compression and bending each use their share of the stress at which the walls buckle."""
-    model = structure.mesh.model
-    for index, (name, section) in enumerate(model.sections.items()):
+    model, worst = structure.mesh.model, dict[str, tuple[float, str]]()
+    for index, (name, section) in enumerate(inelastic.materials.sections):
         if not (own := inelastic.section == index).any():
             continue
         in_compression, in_bending = section.buckling_stresses()
@@ -211,14 +211,17 @@ def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: St
             stress = np.where(
                 np.abs(bent) > 1e-9, section.yield_stress, stress.clip(max=section.yield_stress)
             )
-        if (share := stress / critical).max() > _WALLS_WEAKEN:
+        # A taper has several sections of one name.
+        if (share := stress / critical).max() > worst.get(name, (_WALLS_WEAKEN, ""))[0]:
             at = share.argmax()
             member = model.member_names[inelastic.member[own][at // 3]]
-            yield (
+            note = (
                 f"Section {name!r} {'would' if share[at] >= 1 else 'may'} buckle locally or distortionally "
                 f"first: member {member!r} reaches a stress of {stress[at]:.4g}, and perfect walls buckle at "
                 f"{critical[at]:.4g}. The analysis cannot see that, so the real frame may carry less."
             )
+            worst[name] = share[at], note
+    return (note for _, note in worst.values())
 
 
 def _beyond_hinges(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Varying loads, span moments, tapers and foundations, against the member's differential equation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -310,3 +312,42 @@ def test_small_loads_give_one_answer_in_every_solver(seed):
 def test_what_cannot_be_built_is_refused(member, words):
     with pytest.raises(fem.InputError, match=words):
         solved(beam(**member))
+
+
+def steel(depth, typed=False):
+    section = fem.Section(E=2e8, shape="rectangle", depth=depth, width=0.05, yield_stress=2.5e5)
+    numbers = {key: getattr(section, key) for key in ("E", "A", "I", "plastic_moment", "squash_load")}
+    return fem.Section(**numbers) if typed else section
+
+
+@pytest.mark.parametrize("typed", [False, True])
+@pytest.mark.parametrize("root", [0.15, 0.4])
+def test_a_tapered_cantilever_collapses_where_its_moment_first_meets_its_strength(root, typed):
+    """Mp is σbd²/4, and under a tip load the hinge is at the root or where the depth has doubled."""
+    model = beam(steel(root, typed), 1.0, ("fixed", None), section_end=steel(0.1, typed))
+    model.add_node_load("B", fy=-1)
+    depth = min(root, 0.2)
+    arm = (depth - 0.1) / (root - 0.1)
+    path = fem.trace_path(model, inelastic=True)
+    assert path.limit_factor == pytest.approx(2.5e5 * 0.05 * depth**2 / 4 / arm, rel=5e-3)
+    assert path.first_yield.factor == pytest.approx(2.5e5 * 0.05 * depth**2 / 6 / arm * 1.5**typed, rel=5e-3)
+
+
+def test_a_triangular_load_and_a_moment_collapse_a_simple_span_at_its_plastic_moment():
+    for load, peak in (({"wy_end": -1}, 2**2 / (9 * 3**0.5)), ({"moment": 1, "at": 0.5}, 0.75)):
+        model = beam(steel(0.2), 2.0, ("pinned", "roller"))
+        (model.add_point_load if "at" in load else model.add_line_load)("m", **load)
+        assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(
+            steel(0.2).plastic_moment / peak, rel=5e-3
+        )
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_members_that_could_yield_but_do_not_give_the_elastic_answer(seed):
+    model, *_ = random_member(seed, seed == 1, seed == 2)
+    for name, section in list(model.sections.items()):
+        model.sections[name] = replace(section, yield_stress=E)
+    elastic, found = solved(model, "large"), solved(model, inelastic=True)
+    assert found.displacements == pytest.approx(
+        elastic.displacements, abs=2e-3 * np.abs(elastic.displacements).max()
+    )
