@@ -41,4 +41,7 @@ def frozen_contact(model: Model, *, loaded: bool) -> tuple[str, ...]:
     if not (len(model.foundations) and model.foundations["lift_off"].any()):
         return ()
     where = "where the load presses on it" if loaded else "all along its member"
-    return (f"A foundation that only pushes counts {where}, and there the modes neither lift off nor land.",)
+    return (
+        f"A foundation that only pushes counts {where}, and there the modes never lift off. A member that "
+        "does lift is softer, and may buckle under far less load; its path, with a bow, shows that.",
+    )

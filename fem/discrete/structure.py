@@ -42,6 +42,7 @@ from fem.model.unit_systems import SYSTEMS
 ResultT = TypeVar("ResultT")
 
 FORMULATIONS = {"exact": records.EXACT, "cubic": records.CUBIC}
+FOUNDATION_OF = "the foundation of "
 _NO_TAPERS = np.empty(0, records.PARTIAL_LOAD)
 
 
@@ -246,9 +247,7 @@ class Structure:
             part, element = divmod(spring, mesh.count)
             return ("the start of ", "the end of ", "")[part] + mesh.line_name(mesh.elements["line"][element])
         if (index := int(spring) - self.springs + len(self.frame.bed)) >= 0:
-            return "the foundation of " + mesh.line_name(
-                mesh.elements["line"][self.frame.bed["element"][index]]
-            )
+            return FOUNDATION_OF + mesh.line_name(mesh.elements["line"][self.frame.bed["element"][index]])
         if (index := int(spring) - self.axial.stop) >= self._supports:
             return f"link {model.link_names[(self.link_springs == spring).argmax()]!r}"
         node, direction = divmod(self.frame.nodal["second"][index], 3)

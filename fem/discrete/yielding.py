@@ -133,10 +133,7 @@ def _along_tapers(model: Model) -> Iterator[tuple[Ints, list[tuple[str, Section]
     )
     for kind in np.unique(kinds, axis=0):
         (first, start), (second, end) = named[int(kind[0])], named[int(kind[1])]
-        strengths = np.array([
-            [(each.squash_load or 0.0) / each.A, (each.plastic_moment or 0.0) / np.sqrt(each.A * (each.I or 0.0))]
-            for each in (start, end)
-        ])  # fmt: skip
+        strengths = np.array([_strengths(start), _strengths(end)])
         if ((strengths[0] > 0) != (strengths[1] > 0)).any():
             raise InputError(
                 f"a taper joins sections {first!r} and {second!r}, so give both the same strength keys"
@@ -145,6 +142,12 @@ def _along_tapers(model: Model) -> Iterator[tuple[Ints, list[tuple[str, Section]
         count = int(np.clip(np.ceil(drift / _STRENGTH_STEP), 5, 200))
         sections = [section_at(start, end, kind[2], (at + 0.5) / count) for at in range(count)]
         yield tapers["member"][(kinds == kind).all(1)], [(f"{first} to {second}", each) for each in sections]
+
+
+def _strengths(section: Section) -> tuple[float, float]:
+    """Its squash load and plastic moment, in terms that are the same for sections alike but for scale."""
+    moment = (section.plastic_moment or 0.0) / np.sqrt(section.A * (section.I or 0.0))
+    return (section.squash_load or 0.0) / section.A, moment
 
 
 def _has_fibres(section: Section) -> bool:

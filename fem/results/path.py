@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.arrays import Floats, read_only
 from fem.discrete.state import State
+from fem.discrete.structure import FOUNDATION_OF
 from fem.display import Displayed
 from fem.errors import InputError, listed
 from fem.files.text import FilePath
@@ -105,14 +106,18 @@ class LoadPath(Displayed):
 
     @cached_property
     def events(self) -> tuple[JointEvent, ...]:
-        """The joints' changes, in the order they happen."""
-        return tuple(
+        """The joints' changes, in the order they happen. A foundation's are given once of each kind."""
+        events = (
             event
             for step, (a, b) in enumerate(pairwise(self._snapshots), 1)
             for event in events_between(
                 self._path.structure, step, (a.factor, b.factor, b.aimed), a.branches, b.branches
             )
         )
+        kept: dict[object, JointEvent] = {}
+        for number, event in enumerate(events):
+            kept.setdefault(event[2:] if event.joint.startswith(FOUNDATION_OF) else number, event)
+        return tuple(kept.values())
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -59,7 +59,7 @@ def _joint_reasons(state: State, movement: Floats) -> list[str]:
     status, reasons = np.abs(branches_of(state, moved)["status"]), []
     for kind, words in ((YIELDED, "past their strength"), (OPEN, "open or slack")):
         if len(found := springs[status == kind]):
-            reasons.append(f"{words}: {listed([structure.spring_name(spring) for spring in found], 4)}")
+            reasons.append(f"{words}: {listed(list(dict.fromkeys(map(structure.spring_name, found))), 4)}")
     return reasons
 
 

@@ -126,4 +126,6 @@ def _refuse_mechanism(elastic: TangentStiffness) -> None:
         x /= structure.size(x)
         if stiffness.work(x) < 1e-20 * float(diagonal @ x**2):
             moves = structure.moves(x)
-            raise MechanismError(f"the frame is a mechanism: {describe(moves)} without straining it", moves)
+            hint = "; a foundation does not hold a member along its axis" if structure.bed else ""
+            message = f"the frame is a mechanism: {describe(moves)} without straining it{hint}"
+            raise MechanismError(message, moves)

@@ -16,6 +16,7 @@ from fem.solvers.stability import unstable_direction
 
 ORDERS = ("first", "second", "large")
 _MOST_PERTURBATIONS = 30
+_PEELED_SPRINGS = 1000
 _LOG = logging.getLogger("fem")
 
 
@@ -97,10 +98,14 @@ def _equilibrate(
     elastic = order == "first" and not structure.nonlinear and initial.springs is structure.frame.stiffness
     arrays, work = initial.factors.arrays if elastic else room_for_factors(structure), workspace(initial)
     for perturbations in range(_MOST_PERTURBATIONS):
-        ending, level, iterations, touching = structure.run(
-            newton.iterate, structure.frame, loading, state.theory, history, least, initial.factors.arrays,
-            initial.noise, state.trial, arrays, work,
-        )  # fmt: skip
+        # A long member peels off its foundation a little in each iteration.
+        for _ in range(1 + len(structure.frame.bed) // _PEELED_SPRINGS):
+            ending, level, iterations, touching = structure.run(
+                newton.iterate, structure.frame, loading, state.theory, history, least,
+                initial.factors.arrays, initial.noise, state.trial, arrays, work,
+            )  # fmt: skip
+            if ending != newton.STALLED:
+                break
         if _LOG.isEnabledFor(logging.DEBUG):
             errors = " ".join(f"{error:.0e}" for error in work.errors[:iterations])
             _LOG.debug(

@@ -25,13 +25,15 @@ def assumptions(model: fem.Model, order: str) -> Iterator[str]:
     )
     sheared = model.section_values("shear_area").any()
     yield (
-        "Members are prismatic and stay elastic. Axial and bending deformation are included; shear is "
+        f"Members {'' if len(model.tapers) else 'are prismatic and '}stay elastic. "
+        "Axial and bending deformation are included; shear is "
         + ("included where a section has a shear area." if sheared else "not.")
     )
     yield _ORDERS[order]
     yield "Each load is solved whole, with no superposition, and with no factor but those of the file."
     yield from _joints(model)
     yield from _bars(model)
+    yield from _along_members(model)
     yield _imperfections(model)
     if not len(model.loads.self_weight):
         yield "No self-weight is added to the loads."
@@ -54,6 +56,13 @@ def _joints(model: fem.Model) -> Iterator[str]:
         )
     elif laws_used(model):
         yield "Semi-rigid joints are linear springs, with no looseness and no limit to their strength."
+
+
+def _along_members(model: fem.Model) -> Iterator[str]:
+    if len(model.tapers):
+        yield "A taper runs from node to node about a straight axis, and its plane sections stay plane."
+    if len(model.foundations):
+        yield "A foundation is independent elastic springs across its member, with no friction or limit."
 
 
 def _bars(model: fem.Model) -> Iterator[str]:

@@ -241,7 +241,7 @@ class FrameReport:
         yield from map(Alarm, response.notes)
         if self._drawn:
             yield self._model_figure(name)
-            for show in ("deformed", "axial", "shear", "moment"):
+            for show in ("deformed", "axial", "shear", "moment", *["pressure"] * bool(response.foundations)):
                 yield response_figure(response, show, name, view=self._view)
         if laws_used(self._model):
             yield response_figure(response, "joints", name)

@@ -91,11 +91,17 @@ def _downward_loads(layout: Layout, case: str) -> Floats:
         for each in (loads.nodal, loads.point, loads.line)
     )
     end = np.minimum(line["end"], model.lengths[line["member"]])
-    member = np.append(point["member"], line["member"])
-    along = np.append(point["at"], (line["start"] + end) / 2) / model.lengths[member]
+    # A load that varies is two triangles, each acting a sixth of its width from the middle.
+    middle, width = (line["start"] + end) / 2, end - line["start"]
+    aside, halves = (
+        (line["wy_change"] != 0) * width / 6,
+        np.array([line["wy"], line["wy"] + line["wy_change"]]),
+    )
+    member = np.concatenate([point["member"], line["member"], line["member"]])
+    along = np.concatenate([point["at"], middle - aside, middle + aside]) / model.lengths[member]
     nodes = np.array([model.nodes["x"], model.nodes["y"]])
     first, second = (nodes[:, model.members[key][member]] for key in ("first", "second"))
     places = np.hstack([nodes[:, nodal["node"]], first + along * (second - first)])
-    down = -np.concatenate([nodal["fy"], point["fy"], line["wy"] * (end - line["start"])])
+    down = -np.concatenate([nodal["fy"], point["fy"], *(halves * width / 2)])
     found: Floats = np.vstack([places, down])[:, places[1] > 0]
     return found
