@@ -301,7 +301,7 @@ def test_a_shape_with_holes_yields_at_its_net_section_and_a_lesser_typed_value_c
 
 
 def test_a_shaped_brace_bends_about_its_weaker_axis_and_a_shaped_beam_may_twist():
-    typed = {f"{cross}local_moment": 900 for cross in ("", "cross_")} | {"local_load": 900, "E": E}
+    typed = {"local_moment": 900, "local_load": 900, "E": E}
     bar = {
         "sections.rod": {"shape": "rectangle", "depth": 0.6, "width": 0.4, "E": E},
         "design.braces.rod.least_radius": None,
