@@ -1,6 +1,7 @@
 """What the commands that shake a frame share: a rack's masses, and the choice of its plane and filling."""
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rackframe import inputs
@@ -8,9 +9,9 @@ from rackframe.file_kinds import kind_of
 from rackframe.inputs import Subject
 
 if TYPE_CHECKING:
-    import fem
+    from matplotlib.figure import Figure
 
-PATTERNS = ("modal", "uniform")
+    import fem
 
 
 def add_rack_options(parser: argparse.ArgumentParser) -> None:
@@ -20,18 +21,6 @@ def add_rack_options(parser: argparse.ArgumentParser) -> None:
         ("--filling", ["full", "top_only"], "the pallets of a rack with a [seismic] table (default: full)"),
     ):
         parser.add_argument(flag, choices=choices, type=lambda word: word.replace("-", "_"), help=text)
-
-
-def add_pushover(parser: argparse.ArgumentParser) -> None:
-    """Declare --pushover and --reverse."""
-    parser.add_argument(
-        "--pushover",
-        nargs="?",
-        const="modal",
-        choices=PATTERNS,
-        help="push the masses sideways with gravity held, and find the N2 target (default: modal)",
-    )
-    parser.add_argument("--reverse", action="store_true", help="push in -x")
 
 
 def read_subject(args: argparse.Namespace) -> Subject:
@@ -72,3 +61,26 @@ def vibrating(subject: Subject, filling: str | None = None, mass_from: str | Non
     """The frame whose natural modes are wanted. A rack with no [seismic] table has its sections' mass."""
     seismic = subject.rack and subject.rack.contents.seismic
     return with_masses(subject, filling, mass_from) if seismic or filling else subject.model
+
+
+def drawn(path: str | None, figure: Callable[[], "Figure"]) -> str:
+    """Save a picture if --plot names a file, and say so."""
+    if not path:
+        return ""
+    from fem.pictures.drawing import save
+
+    save(figure(), path)
+    return f"Wrote {path}"
+
+
+def figure(subject: Subject, args: argparse.Namespace) -> "Figure":
+    """The "spectrum" or the modal "pushover" that `plot --show` names."""
+    import fem
+
+    model, loads = (
+        with_masses(subject, None, args.mass_from),
+        {"case": args.case, "mass_from": args.mass_from},
+    )
+    if args.show == "spectrum":
+        return fem.spectrum(model, order="first" if args.order == "first" else "second", **loads).plot()
+    return fem.pushover(model, node=args.node, until=args.until, inelastic=args.inelastic, **loads).plot()

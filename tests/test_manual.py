@@ -62,6 +62,7 @@ def test_a_page_that_misleads_is_caught(block):
         "study",
         "design",
         "notice",
+        "spectrum",
         "test-data",
         "timber-pallets",
     ],

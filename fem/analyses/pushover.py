@@ -59,7 +59,8 @@ def pushover(
 
     if until is None:
         height = float(np.ptp(model.nodes["y"])) or float(np.ptp(model.nodes["x"]))
-        demand = terms.combined(terms.stacked("displacements")[:, control, 0], elastic=True) if design else 0
+        modal_sways = terms.stacked("displacements")[:, control, 0]
+        demand = terms.combined(modal_sways, terms.ordinates(elastic=True)) if design else 0
         until = max(height / 10, min(2 * float(demand), height / 2)) or 2 * float(demand) or None
     weight = gravity * masses.sum()
     forces = way * weight * masses * shape / (masses @ shape)

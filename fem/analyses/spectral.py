@@ -201,7 +201,10 @@ def _assumed(state: State, ways: Sequence[ModalTerms]) -> Iterator[str]:
 def _departing(state: State, terms: ModalTerms) -> Flags:
     """The non-linear springs whose laws would not give the peak forces, one way or the other."""
     structure, joints = state.structure, state.trial.joints
-    moved, stiffness = terms.combined(terms.joint_stretches), terms.joint_stiffness
+    moved, stiffness = (
+        terms.combined(terms.joint_stretches, terms.ordinates(elastic=False)),
+        terms.joint_stiffness,
+    )
     # Past its play a joint follows its first slope; a contact's play is a gap, which must stay open or shut.
     laws, two_sided = structure.frame.laws.table[structure.frame.joints["law"]], ~structure.one_sided
     departs = np.zeros(len(moved), bool)
@@ -226,7 +229,7 @@ def _doubts(ways: Sequence[ModalTerms]) -> Iterator[str]:
         if design.combine == "srss" and (periods[1:] > 0.9 * periods[:-1]).any():
             yield 'Two modes have periods within 10%, where SRSS can be far out; use combine = "cqc".'
         drifts = storeys_of(terms.modes.model).drifts(terms.stacked("displacements")[..., 0])
-        if (drift := terms.combined(drifts, elastic=True).max(initial=0.0)) > SMALL_ROTATION:
+        if (drift := terms.combined(drifts, terms.ordinates(elastic=True)).max(initial=0.0)) > SMALL_ROTATION:
             yield f"A storey drifts by {drift:.2g} of its height, which small-rotation theory does not cover."
     if design.shape == "asce7" and design.damping != 0.05:
         yield "The ASCE 7 shape is for 5% damping. The damping that is given only correlates the modes."

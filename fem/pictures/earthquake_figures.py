@@ -10,7 +10,7 @@ from fem.pictures.earthquake_tables import spectrum_text
 from fem.pictures.figures import BLUE, GREY, INK, ORANGE, RED, chart, styled
 from fem.pictures.forces import peaks_figure
 from fem.pictures.sheet import View
-from fem.pictures.wording import number, short, unit_names
+from fem.pictures.wording import force_text, number, short, unit_names
 from fem.results.pushover import Pushover
 from fem.results.spectral import FORCES, SpectralResponse
 from fem.results.storeys import storeys_of
@@ -27,7 +27,7 @@ def spectrum_figure(found: SpectralResponse, show: str = "spectrum", *, view: Vi
     if (show := match_name("picture", show, ("spectrum", *FORCES))) != "spectrum":
         return peaks_figure(found.model, show, found.diagram(show), "under the spectrum", subtitle, view)
     total = "base shear" if design.direction == "x" else "vertical force"
-    title = f"Response to the spectrum: {total} {number(found.base_shear)} {units.force}"
+    title = f"Response to the spectrum: {total} {force_text(found.base_shear, found.model.units)}"
     figure, (curve, sway, drift) = chart(title, subtitle, panels=3, columns=3, height=200)
     _draw_spectrum(curve, found)
     y, storeys, way = found.model.nodes["y"], storeys_of(found.model), "xy".index(design.direction)
@@ -57,7 +57,7 @@ def _draw_spectrum(axes: Axes, found: SpectralResponse) -> None:
         axes.plot(*place, "o", color=RED, markersize=3 + 4 * np.sqrt(share))
         if share >= 0.05:
             axes.annotate(
-                f"{at + 1}: {share:.0%}", place, xytext=(0, 6), textcoords="offset points", ha="center"
+                f"{at + 1}: {share:.0%}", place, xytext=(5, 5), textcoords="offset points", ha="left"
             )
     axes.set(
         xlabel="Period (s)", ylabel="Acceleration (g)", xlim=(0, longest), ylim=(0, 1.15 * axes.dataLim.y1)
@@ -68,7 +68,7 @@ def _draw_spectrum(axes: Axes, found: SpectralResponse) -> None:
 def pushover_figure(found: Pushover) -> Figure:
     """The base shear against the displacement, with the first yield, the idealised curve and the target."""
     units, target, path = unit_names(found.model.units), found.target, found.path
-    title = f"Capacity curve: greatest base shear {number(found.max_base_shear)} {units.force}"
+    title = f"Capacity curve: greatest base shear {force_text(found.max_base_shear, found.model.units)}"
     subtitle = f"The {found.pattern} pattern in {found.direction}{under(found.case or '')}."
     figure, (axes,) = chart(title, " ".join([subtitle, f"The curve ends: {found.ending}.", *found.notes]))
     axes.plot(found.displacements, found.base_shears, color=BLUE, linewidth=1.6)

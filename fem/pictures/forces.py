@@ -105,8 +105,8 @@ def peaks_figure(model: Model, quantity: str, peaks: Floats, of: str, note: str,
     base = on_members(model, member, np.outer(model.lengths, np.linspace(0, 1, peaks.shape[1])).ravel())
     offsets = left(directions(model))[member] * peaks.reshape(-1, 1) * (0.2 * room(model) / (peak or 1.0))
     sheet = Sheet(model, view, beyond=np.vstack([base + offsets, base - offsets]), pad=18.0)
-    for tips in (base + offsets, base - offsets):
-        _draw_part(sheet, member, base, tips, BLUE, "peak, either way")
+    for tips, key in ((base + offsets, "peak, either way"), (base - offsets, "")):
+        _draw_part(sheet, member, base, tips, BLUE, key)
     draw_outline(sheet, INK, 1.0)
     unit, written = _writer(model.units, quantity, peak)
     worst = np.argsort(-peaks.max(1))[: min(60, np.count_nonzero(peaks.max(1) > 0.02 * peak))]

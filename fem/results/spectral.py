@@ -66,9 +66,9 @@ class ModalTerms:
         )
         return rho
 
-    def combined(self, values: Floats, *, elastic: bool = False) -> Floats:
-        """The peak of a quantity, from its value in each term."""
-        peaks = self.ordinates(elastic=elastic)[:, None] * values.reshape(len(values), -1)
+    def combined(self, values: Floats, ordinates: Floats) -> Floats:
+        """The peak of a quantity, from its value in each term and the spectral acceleration of each."""
+        peaks = ordinates[:, None] * values.reshape(len(values), -1)
         found: Floats = np.sqrt((peaks * (self.correlation @ peaks)).sum(0).clip(0))
         return found.reshape(values.shape[1:])
 
@@ -99,7 +99,9 @@ class SpectralResponse(Displayed):
         return f"<SpectralResponse: {len(self.periods)} modes, base shear {self.base_shear:.6g}>"
 
     def _peak(self, values: Callable[[ModalTerms], Floats], *, elastic: bool = False) -> Floats:
-        peaks = np.array([each.combined(values(each), elastic=elastic) for each in self._ways])
+        peaks = np.array(
+            [each.combined(values(each), each.ordinates(elastic=elastic)) for each in self._ways]
+        )
         return read_only(np.asarray(peaks.max(0)))
 
     @cached_property

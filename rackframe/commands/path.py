@@ -20,7 +20,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--csv", metavar="OUT.csv", help="write the curve and the joints' events")
     parser.add_argument("--vtk", metavar="OUT.pvd", help="write a time series for ParaView")
-    earthquakes.add_pushover(parser)
+    parser.add_argument("--plot", metavar="OUT.svg", help="draw the curve, to .svg, .png or .pdf")
+    parser.add_argument(
+        "--pushover",
+        nargs="?",
+        const="modal",
+        choices=["modal", "uniform"],
+        help="push the masses sideways with gravity held, and find the N2 target (default: modal)",
+    )
+    parser.add_argument("--reverse", action="store_true", help="make the pushover in -x")
     parser.add_argument("--mass-from", metavar="CASE", help="a load that counts as mass in a pushover")
     earthquakes.add_rack_options(parser)
     add_all(parser, "every step, and every change in a joint")
@@ -33,6 +41,10 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if args.csv:
         require_table_path(args.csv)
+    if args.plot:
+        from fem.pictures.drawing import require_format
+
+        require_format(args.plot)
     if args.pushover:
         return _pushover(args)
     if args.reverse or args.mass_from or args.filling:
@@ -46,7 +58,8 @@ def run(args: argparse.Namespace) -> Outcome:
         result.write_csv(args.csv)
     if args.vtk:
         result.write_series(args.vtk)
-    return Outcome(result.to_dict, lambda: shown(args, path_summary(result, brief=not args.all)))
+    written = earthquakes.drawn(args.plot, result.plot)
+    return Outcome(result.to_dict, lambda: shown(args, path_summary(result, brief=not args.all), written))
 
 
 def _pushover(args: argparse.Namespace) -> Outcome:
@@ -65,4 +78,5 @@ def _pushover(args: argparse.Namespace) -> Outcome:
         result.write_csv(args.csv)
     if args.vtk:
         result.path.write_series(args.vtk)
-    return Outcome(result.to_dict, lambda: shown(args, pushover_summary(result, brief=not args.all)))
+    written = earthquakes.drawn(args.plot, result.plot)
+    return Outcome(result.to_dict, lambda: shown(args, pushover_summary(result, brief=not args.all), written))

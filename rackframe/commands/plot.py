@@ -10,7 +10,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rackframe import design_options, inputs, pictured
+from rackframe import design_options, earthquakes, inputs, pictured
 from rackframe.output import Outcome
 from rackframe.showing import path_progress, with_failures
 
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 PICTURES = (
     "model", "deformed", "axial", "shear", "moment", "buckling", "vibration", "path", "southwell", "joints",
-    "pressure", "yield", "utilisation", "filling",
+    "pressure", "yield", "utilisation", "filling", "spectrum", "pushover",
 )  # fmt: skip
-_INELASTIC = ("deformed", "axial", "shear", "moment", "pressure", "joints", "path", "yield")
+_INELASTIC = ("deformed", "axial", "shear", "moment", "pressure", "joints", "path", "yield", "pushover")
 _ALIASES = {"n": "axial", "v": "shear", "m": "moment", "mode": "buckling", "utilization": "utilisation"}
 
 
@@ -88,7 +88,10 @@ def _figure(args: argparse.Namespace, document: dict[str, Any], failures: list[E
         return envelope_figure(found, args.show or "moment", view=view)
     if show == "model":
         return model_figure(model, args.case, view=view, names=subject.rack is None)
+    if show in ("spectrum", "pushover"):
+        return earthquakes.figure(subject, args)
     if show in ("buckling", "vibration"):
+        model = earthquakes.vibrating(subject, None, args.mass_from) if show == "vibration" else model
         modes = pictured.modes_of(model, args, show, args.mode)
         return mode_figure(modes, args.mode, scale=args.scale, view=view)
     case = load_shown(model, args.case)

@@ -22,6 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--modes", type=int, metavar="N", help="how many (default: as many as the mass needs)"
     )
     earthquakes.add_rack_options(parser)
+    parser.add_argument("--plot", metavar="OUT.svg", help="draw it, to .svg, .png or .pdf")
+    parser.add_argument(
+        "--show", choices=["spectrum", "axial", "shear", "moment"], default="spectrum", help="what to draw"
+    )
     add_all(parser, "every mode, node and member")
 
 
@@ -31,4 +35,5 @@ def run(args: argparse.Namespace) -> Outcome:
 
     options = {key: getattr(args, key) for key in ("order", "modes", "case", "mass_from", "combine")}
     result = fem.spectrum(earthquakes.load_model(args), **options)
-    return Outcome(result.to_dict, lambda: shown(args, spectrum_summary(result, brief=not args.all)))
+    written = earthquakes.drawn(args.plot, lambda: result.plot(args.show))
+    return Outcome(result.to_dict, lambda: shown(args, spectrum_summary(result, brief=not args.all), written))

@@ -8,7 +8,7 @@ import argparse
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rackframe import design_options, inputs, pictured
+from rackframe import design_options, earthquakes, inputs, pictured
 from rackframe.output import Outcome
 from rackframe.showing import with_failures
 
@@ -40,6 +40,8 @@ def run(args: argparse.Namespace) -> Outcome:
         require_format(args.out, viewer.FORMATS)
     subject = inputs.with_combination(inputs.read_subject(inputs.read_input(args), args.file), args)
     model, between = subject.model, pictured.view_of(subject, args.bays, args.between).between
+    if args.show == "vibration":
+        model = earthquakes.vibrating(subject, None, args.mass_from)
     opengl.require_opengl(screen=not args.out)
     scenes, first = _asked_for(model, args)
     if args.scale:

@@ -90,6 +90,10 @@ class Designer(ABC):
         reason = "these rules have no resistances to set against one; use limit-state rules, as fem or aisi"
         yield NotChecked("earthquake", reason, essential=True)
 
+    def earthquake_notes(self, loads: Floats) -> Iterator[str]:
+        """What must be said beside those checks."""
+        return iter(())
+
     def analysed(self, loads: Floats, each: Hashable) -> dict[str, Model]:
         """By plane, the models behind a combination, with it as their load `ANALYSED`. A formula has none."""
         if each not in (WORKING, FULLY_LOADED):
@@ -137,6 +141,7 @@ class Designer(ABC):
         rack = self.rack if loads is self.rack.beams.load else self.rack.with_loads(loads)
         notes = (
             *damage.notes(rack),
+            *self.earthquake_notes(loads),
             *self.notes,
             *supplied_notes(self.rack, self.layout.supplied),
             *self._weight_left_out(loads),

@@ -21,6 +21,7 @@ from racks.design.limit_state.combinations import SERVICE, ULTIMATE, Combination
 from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.limit_state.filling_search import FillingSearch
 from racks.design.limit_state.floor import in_both_planes
+from racks.design.limit_state.seismic.stocks import Shaking
 from racks.design.limit_state.solving import DesignFrame
 from racks.design.limit_state.trials import Trials
 from racks.design.limit_state.unfactored import UnfactoredFloor
@@ -28,7 +29,7 @@ from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row, one
 from racks.design.results import Assessment
 from racks.display import Displayed
 
-FACTORED, BOTH = "factored", "both"
+FACTORED, SEISMIC, BOTH = "factored", "seismic", "both"
 EXTREMES = {
     "greatest vertical": (0, [1]),
     "least vertical": (0, [-1]),
@@ -46,7 +47,7 @@ class FootLoad:
 
     `vertical` is positive when the foot presses on the floor. Shears act on the foot towards +x of their
     plane, and moments anticlockwise; those of a plane that is not in the combination are None.
-    `state` is "factored" or "service", and `plane` "down_aisle", "cross_aisle" or "both".
+    `state` is "factored", "service" or "seismic", and `plane` "down_aisle", "cross_aisle" or "both".
     """
 
     foot: str
@@ -131,6 +132,7 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
     if not rack.cross_aisle:
         gaps.append("The file has no [cross_aisle] table, so nothing across the aisle is included.")
     cases = {item.name: item.reason for item in assessment.not_checked if item.name.startswith("load case")}
+    cases |= {item.name: item.reason for item in assessment.not_checked if item.name == "earthquake"}
     gaps += [f"The {case} is not included: {reason}." for case, reason in cases.items()]
     if not rack.entry.self_weight:
         notes.append("The rack's own weight is not included; set rack.self_weight.")
@@ -169,6 +171,14 @@ def _envelope(
     listed = [_foot_load(*row) for row in sorted(rows, key=lambda row: (row[2] == CROSS_AISLE, row[0]))]
     if len(worst) == 2:
         listed = _with_both_planes(listed, worst[DOWN_AISLE], worst[CROSS_AISLE], designer)
+    if designer.earthquake and FACTORED in states:
+        for plane, shaken, reactions, fallen in designer.earthquake.on_floor(loads):
+            gaps += [
+                f"No seismic reactions are given {_WHERE[plane]}: the frame cannot carry {each}."
+                for each in fallen[:1]
+            ]
+            for foot, extreme, together, at in () if fallen else _extremes_of(np.stack(reactions, -1)):
+                listed.append(_foot_load(foot, SEISMIC, plane, extreme, together, shaken[at]))
     return listed, gaps
 
 
@@ -228,14 +238,20 @@ class _Search:
         for state in (each for each in self.states if each not in self.collapsed):
             actions = self.leaders()
             index = actions.rows(service=state == SERVICE)[0]
-            forces = _cleaned(np.stack(actions.reactions, -1)[index])
-            for foot in range(forces.shape[1])[: self.feet]:
-                for extreme, (item, signs) in EXTREMES.items():
-                    sizes = np.max([sign * forces[:, foot, item] for sign in signs], axis=0)
-                    if not item or sizes.any():
-                        at = int(sizes.argmax())
-                        together = forces[at, foot].tolist()
-                        yield foot, state, plane, extreme, together, actions.combinations[index[at]]
+            for foot, extreme, together, at in _extremes_of(
+                np.stack(actions.reactions, -1)[index, : self.feet]
+            ):
+                yield foot, state, plane, extreme, together, actions.combinations[index[at]]
+
+
+def _extremes_of(forces: Floats) -> Iterator[tuple[int, str, list[float], int]]:
+    """Of (rows, feet, 3) reactions: the foot, the extreme, the three that act together, and their row."""
+    forces = _cleaned(forces)
+    for foot in range(forces.shape[1]):
+        for extreme, (item, signs) in EXTREMES.items():
+            sizes = np.max([sign * forces[:, foot, item] for sign in signs], axis=0)
+            if not item or sizes.any():
+                yield foot, extreme, forces[sizes.argmax(), foot].tolist(), int(sizes.argmax())
 
 
 def _cleaned(forces: Floats) -> Floats:
@@ -253,7 +269,7 @@ def _mirrored(row: _Found, bays: int) -> _Found:
 
 
 def _foot_load(
-    foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination
+    foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination | Shaking
 ) -> FootLoad:
     vertical, shear, moment = forces
     own, other = (shear, moment), (None, None)

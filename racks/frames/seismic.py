@@ -44,15 +44,15 @@ def seismic_frame(described: Described, filling: str) -> Model:
 
 def add_earthquake(model: Model, described: Described) -> None:
     """Give a plane's model the file's spectrum."""
-    model.spectrum = spectrum_of(described)
+    model.spectrum = spectrum_of(described, described.PLANE)
 
 
-def spectrum_of(described: Described) -> DesignSpectrum | None:
-    """The file's, with the behaviour factor of this plane."""
+def spectrum_of(described: Described, plane: str) -> DesignSpectrum | None:
+    """The file's, with the behaviour factor of a plane."""
     table, entry = described.contents.spectrum, described.contents.seismic
     if table is None or entry is None:
         return table and table.spectrum()
-    return replace(table.spectrum(), behaviour_factor=getattr(entry.behaviour_factor, described.PLANE))
+    return replace(table.spectrum(), behaviour_factor=getattr(entry.behaviour_factor, plane))
 
 
 def top_levels(loads: Floats, count: int) -> Flags:

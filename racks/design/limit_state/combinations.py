@@ -32,6 +32,7 @@ class Combination(NamedTuple):
     of the placement load, `struck` the upright that takes the impact, and `case` a load case of the file.
     If `loose`, the connectors' looseness is in their joints. If `light`, the permanent loads are not
     factored up, since they may hold the rack down. With no `empty` or `filling` the rack is full.
+    `pattern` is the number of an earthquake's forces, in a frame that `with_patterns` has made.
     """
 
     kind: LoadCombination
@@ -42,6 +43,7 @@ class Combination(NamedTuple):
     loose: bool = False
     light: bool = False
     level_numbers: tuple[int, ...] = ()
+    pattern: int | None = None
     empty: Pattern = ()
     filling: Filling | None = None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -37,6 +37,8 @@ from racks.design.limit_state.filling_search import FillingSearch, QuickSearch
 from racks.design.limit_state.floor import TENSION, TOGETHER
 from racks.design.limit_state.looseness import Looseness, looseness_of
 from racks.design.limit_state.patterns import Patterns
+from racks.design.limit_state.seismic.earthquake import Earthquake
+from racks.design.limit_state.seismic.stocks import MAIN, Shaking
 from racks.design.limit_state.solving import DesignFrame
 from racks.design.limit_state.trials import Trials
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Evaluation, NotChecked, Ratios
@@ -79,6 +81,9 @@ class LimitStateDesigner(Designer):
         self.left_out = list(self._left_out())
         self.notes += self._loads_omitted()
         self._plan(list(leans))
+        self._shaken_occupancy = occupancy
+        if self.core is not None and rack.contents.seismic:
+            self.core = [*self.core, *MAIN]
         self.eased = [
             "base uplift",
             TENSION,
@@ -284,10 +289,36 @@ class LimitStateDesigner(Designer):
         else:
             yield from self.ratios_of(self.down.actions(loads, down), across)
 
+    @cached_property
+    def earthquake(self) -> Earthquake | None:
+        """It is worked out on the full frames under every method."""
+        if not (self.rack.contents.seismic and self.rack.contents.spectrum):
+            return None
+        if not isinstance(self.down, DownAisleFrame):
+            return type(self)(self.rack, "frame", self._shaken_occupancy).earthquake
+        frames = self.down, cast(CrossAisleFrame | None, self.cross)
+        return Earthquake(self.checks, frames, self.on_cross_aisle_frame, self.ratios_of, self.occupancy)
+
+    def earthquake_ratios(
+        self, loads: Floats, only: Sequence[Hashable] | None
+    ) -> Iterator[Ratios | NotChecked]:
+        if self.earthquake:
+            yield from self.earthquake.ratios(loads, only)
+        else:
+            lacking = "spectrum" if self.rack.contents.seismic else "seismic"
+            yield NotChecked("earthquake", f"the file has no [{lacking}] table", essential=True)
+
+    def earthquake_notes(self, loads: Floats) -> Iterator[str]:
+        if self.earthquake:
+            self.prepare(loads)
+            yield from self.earthquake.notes(loads)
+
     def analysed(self, loads: Floats, each: Hashable) -> dict[str, fem.Model]:
+        self.prepare(loads)
+        if isinstance(each, Shaking) and self.earthquake:
+            return self.earthquake.analysed(loads, each)
         if not isinstance(each, Combination):
             return super().analysed(loads, each)
-        self.prepare(loads)
         frame, loads = self.frames(loads)[each.plane]
         return {each.plane: frame.analysed(loads, each)}
 

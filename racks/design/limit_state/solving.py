@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -143,6 +144,14 @@ class DesignFrame(ABC, Generic[ActionsT]):
         )
         return model
 
+    def with_patterns(self, fx: Floats, fy: Floats) -> Self:
+        """A twin whose combinations may take one of these (patterns, nodes) forces, in their `way`."""
+        twin, nodes = copy(self), np.arange(fx.shape[1])
+        twin.unloaded, twin._loads, twin._solvers = self.unloaded.copy(), np.empty(0), {}
+        for number, (side, up) in enumerate(zip(fx, fy, strict=True)):
+            twin.unloaded.add_node_load(nodes, fx=side, fy=up, case=f"design: pattern {number}")
+        return twin
+
     def soften(self, softened: Callable[[fem.Model], None] | None) -> None:
         """From here on, this reduces the stiffness of the model of every combination that checks strength."""
         self._softened = softened
@@ -213,7 +222,9 @@ class DesignFrame(ABC, Generic[ActionsT]):
             factors[filled, self._column(ALL_PALLETS)] = 0.0
         if DEFAULT_CASE in cases:
             factors[:, cases.index(DEFAULT_CASE)] = [each.permanent for each in combinations]
-        for row, more in zip(factors, others, strict=True):
+        for row, each, more in zip(factors, combinations, others, strict=True):
+            if each.pattern is not None:
+                row[cases.index(f"design: pattern {each.pattern}")] = each.way
             for column, factor in more.items():
                 row[column] = factor
         return factors

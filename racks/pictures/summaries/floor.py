@@ -27,7 +27,7 @@ def floor_summary(found: FloorLoads, *, brief: bool = False, fillings: bool = Fa
     yield Alarm("The envelope is INCOMPLETE." * (not found.complete))
     yield list(found.notes)
     shown: list[FootLoad] = []
-    for state in ("factored", "service"):
+    for state in ("factored", "service", "seismic"):
         for across in (False, True):
             rows = [row for row in found.rows if (row.state, row.plane == CROSS_AISLE) == (state, across)]
             shown += (rows := _worst(rows) if brief else rows)

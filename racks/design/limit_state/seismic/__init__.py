@@ -1,0 +1,1 @@
+"""The earthquake combinations of a rack that has a [seismic] table."""

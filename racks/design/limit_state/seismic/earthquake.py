@@ -1,0 +1,267 @@
+"""The rule set's own checks under each earthquake combination, and those of drift and of the pallets."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import fem
+from fem.arrays import Floats
+from fem.errors import listed
+from fem.model import SYSTEMS
+from fem.series import outside_points
+from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, Reactions
+from racks.design.limit_state.checks import Checks
+from racks.design.limit_state.combinations import Combination
+from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
+from racks.design.limit_state.down_aisle_frame import DownAisleFrame
+from racks.design.limit_state.floor import TENSION
+from racks.design.limit_state.seismic import planes
+from racks.design.limit_state.seismic.planes import Shaken
+from racks.design.limit_state.seismic.stocks import MAIN, Shaking, Stock, stocks_of
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, Found, NotChecked, Ratios
+
+PREFIX = "seismic "
+DRIFT, PALLETS, BEAMS = "seismic drift", "pallet restraint", "seismic beam cross-aisle bending"
+LOAD_PATH = (
+    "base uplift", TENSION, "base moment", "splice moment", "splice tension", "bracing", "spine bracing",
+    "row spacers", "upright cross-aisle bending",
+)  # fmt: skip
+"""These carry the earthquake to the floor, so a rack that lacks their data cannot pass."""
+_WHERE = {DOWN_AISLE: "down the aisle", CROSS_AISLE: "across the aisle"}
+
+RatiosOf = Callable[[DownAisleActions, CrossAisleActions | None], Found]
+
+
+class Earthquake:
+    """`on_frame` gives the cross-aisle frame's loads from the beams', and `ratios_of` makes the checks."""
+
+    def __init__(
+        self,
+        checks: Checks,
+        frames: tuple[DownAisleFrame, CrossAisleFrame | None],
+        on_frame: Callable[[Floats], Floats],
+        ratios_of: RatiosOf,
+        occupancy: str,
+    ) -> None:
+        self.checks, self._on_frame, self._ratios_of = checks, on_frame, ratios_of
+        self.layout = layout = checks.layout
+        self.planes: dict[str, planes.Plane[Any]] = {DOWN_AISLE: planes.DownAisle(layout, frames[0])}
+        if frames[1]:
+            self.planes[CROSS_AISLE] = planes.CrossAisle(layout, frames[1])
+        self.entry, self.stocks = self.planes[DOWN_AISLE].entry, list(stocks_of(layout.rack, occupancy))
+        self._loads = np.empty(0)
+        self._found: dict[Stock, tuple[Shaken[Any] | None, list[Ratios]]] = {}
+
+    def _full(self, plane: str, loads: Floats) -> Floats:
+        return loads if plane == DOWN_AISLE else self._on_frame(loads)
+
+    def shaken(self, stock: Stock, loads: Floats) -> tuple[Shaken[Any] | None, list[Ratios]]:
+        """Its results and its collapses. Those under the latest loads are kept."""
+        if not np.array_equal(loads, self._loads):
+            self._loads, self._found = loads, {}
+        if stock not in self._found:
+            plane = self.planes.get(stock.plane)
+            stands = plane and (
+                loads.any() or plane.steel.masses["x"].any() or self.layout.rack.contents.loads
+            )
+            self._found[stock] = (
+                plane.shake(stock, self._full(stock.plane, loads)) if plane and stands else (None, [])
+            )
+        return self._found[stock]
+
+    def analysed(self, loads: Floats, row: Shaking) -> dict[str, fem.Model]:
+        """By plane, the model behind a combination."""
+        model = self.planes[row.stock.plane].analysed(self._full(row.stock.plane, loads), row)
+        return {row.stock.plane: model} if model else {}
+
+    def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
+        """Under every stock, or those of the combinations that are named."""
+        named = (each.stock for each in only or () if isinstance(each, Shaking))
+        stocks = self.stocks if only is None else list(dict.fromkeys(named))
+        for stock in dict.fromkeys([*stocks, *(each.partner for each in stocks)]):
+            yield from self.shaken(stock, loads)[1]
+        stood = [found for stock in stocks if (found := self.shaken(stock, loads)[0])]
+        yield from _merged(item for found in stood for item in self._of_stock(found, loads))
+        if only is None:
+            yield from self._unmade(stood)
+
+    def _of_stock(self, found: Shaken[Any], loads: Floats) -> Found:
+        other, rows = self.shaken(found.stock.partner, loads)[0], [(row,) for row in found.rows]
+        if other is None and found.stock.plane == CROSS_AISLE:
+            return
+        down, cross = self._together(found, other, loads)
+        named = dict(zip(found.actions.combinations, rows, strict=True))
+        for item in self._ratios_of(down, cross):
+            if isinstance(item, NotChecked):
+                needed = item.name in LOAD_PATH and "lacks" in item.reason
+                yield (
+                    NotChecked(PREFIX + item.name, item.reason, True)
+                    if needed and not self._skips(item)
+                    else item
+                )
+            elif own := {
+                at: named[each] for at, row in enumerate(item.rows) for each in row if each in named
+            }:
+                inputs = {k: np.broadcast_to(v, item.ratio.shape)[[*own]] for k, v in item.inputs.items()}
+                name = item.name if self._skips(item) else PREFIX + item.name
+                yield item._replace(name=name, rows=[*own.values()], ratio=item.ratio[[*own]], inputs=inputs)
+        if limit := self.entry.drift_limit:
+            places, inputs = (
+                self.planes[found.stock.plane].places,
+                {"drift": found.drifts, "drift_limit": limit},
+            )
+            yield Ratios(DRIFT, "drift/drift_limit", rows, places, found.drifts / limit, inputs)
+        if other and found.stock.plane == CROSS_AISLE:
+            yield from self._beams(found, other, loads)
+
+    def _skips(self, item: Ratios | NotChecked) -> bool:
+        return item.name in self.layout.design.skip
+
+    def _together(
+        self, found: Shaken[Any], other: Shaken[Any] | None, loads: Floats
+    ) -> tuple[DownAisleActions, CrossAisleActions | None]:
+        """The actions of one plane, with a share of the worst of the other's as if that stood plumb."""
+        if other is None:
+            return found.actions, None
+        share, stock = self.entry.other_plane, found.stock
+        lesser, actions = _lessened(other, share), found.actions
+        vertical, prying = self._reactions(found, other).vertical, 0.0
+        if stock.plane == CROSS_AISLE and self.checks.floor:
+            # The floor's checks see only this plane's rows, so the other's moment joins their pull.
+            moment = np.abs(lesser.reactions.moment) * stock.share
+            prying = np.fmax(3 * moment / self.checks.floor.length, 0.0).max()
+        pull = -vertical if stock.plane == DOWN_AISLE else -vertical.min(1, keepdims=True)
+        actions = replace(
+            actions, uplift=pull, reactions=actions.reactions._replace(vertical=vertical - prying)
+        )
+        if stock.plane == DOWN_AISLE:
+            more = lesser.overturning[:, self.layout.frame.segments.storey]
+            tension = np.where(actions.tension > 0, actions.tension, -actions.compression) + more
+            return replace(actions, tension=tension.clip(0)), lesser
+        full = self._on_frame(loads)
+        carried, of_other = (np.cumsum(each.loads(full)[::-1])[::-1] for each in (stock, other.stock.partner))
+        loaded = np.append(np.divide(carried, of_other, out=np.ones(len(full)), where=of_other > 0), 1.0)
+        return lesser, replace(actions, loaded=np.tile(loaded, (len(found.rows), 1)))
+
+    def _reactions(self, found: Shaken[Any], other: Shaken[Any] | None) -> Reactions:
+        """A stock's, with the other plane's share added to whichever way it moves each vertical one."""
+        reactions: Reactions = found.actions.reactions
+        if other is None:
+            return reactions
+        whole = [not row.light for row in other.rows]
+        swing = np.abs(other.actions.reactions.vertical[whole] - other.at_rest.reactions.vertical).max(
+            initial=0.0
+        )
+        weight = found.at_rest.reactions.vertical
+        way = np.where(reactions.vertical > weight, 1.0, -1.0)
+        return reactions._replace(
+            vertical=reactions.vertical + way * self.entry.other_plane * found.stock.share * swing
+        )
+
+    def on_floor(self, loads: Floats) -> Iterator[tuple[str, list[Shaking], Reactions, list[Hashable]]]:
+        """For each plane: its combinations, their reactions, and any that its frame cannot carry."""
+        for plane in self.planes:
+            every = [self.shaken(stock, loads) for stock in self.stocks if stock.plane == plane]
+            stood = [found for found, _ in every if found]
+            parts = [self._reactions(found, self.shaken(found.stock.partner, loads)[0]) for found in stood]
+            fallen = [block.rows[0][0] for _, blocks in every for block in blocks]
+            reactions = Reactions(*(np.vstack([part[at] for part in parts] or [[]]) for at in range(3)))
+            if stood or fallen:
+                yield plane, [row for found in stood for row in found.rows], reactions, fallen
+
+    def _beams(self, found: Shaken[Any], down: Shaken[Any], loads: Floats) -> Found:
+        """A pallet that is pushed across the aisle bends its beams sideways, and leans on one of them."""
+        layout, data, cross = self.layout, self.layout.beam_data, self.layout.rack.cross_aisle
+        assert cross
+        yield from data.lacking(BEAMS, "yield_stress", "minor_modulus")
+        simple = loads[layout.bay, layout.level] * layout.span * layout.shapes.moment
+        sideways = simple * found.stock.mass_factor(self.layout.rack) * found.pushes[layout.level]
+        leaning = 2 * (self.entry.centre_of_gravity or 0.0) / cross.entry.width
+        moment = np.abs(down.at_rest.span_moment) + leaning * sideways
+        major = self.checks.beams.bending
+        minor = data["minor_modulus"] * data["yield_stress"] / self.checks.rules.beam_material_factor
+        inputs = {"M_y": moment, "M_y,Rd": major, "M_z": sideways, "M_z,Rd": minor}
+        ratio = np.where(sideways > 0, moment / major + sideways / minor, np.nan)
+        row = Shaking(found.stock, filling=found.rows[0].filling)
+        yield Ratios(BEAMS, "M_y/M_y,Rd + M_z/M_z,Rd", [(row,)], layout.beams, ratio, inputs)
+
+    def _unmade(self, stood: Sequence[Shaken[Any]]) -> Iterator[NotChecked]:
+        entry, rack = self.entry, self.layout.rack
+        if not rack.cross_aisle:
+            yield NotChecked("cross-aisle earthquake", NO_CROSS_AISLE)
+        if stood and not entry.drift_limit:
+            most = max(found.drifts.max() for found in stood)
+            yield NotChecked(DRIFT, f"a storey drifts by {most:.2%}, and [seismic] lacks drift_limit")
+        for plane in self.planes:
+            peaks = np.max(
+                [0 * rack.levels, *(f.accelerations for f in stood if f.stock.plane == plane)], axis=0
+            )
+            limits = {f"a friction of {entry.friction or 0:g} would not hold them": entry.friction}
+            if plane == CROSS_AISLE and rack.cross_aisle and entry.centre_of_gravity:
+                limits["they would tip"] = rack.cross_aisle.entry.width / 2 / entry.centre_of_gravity
+            if entry.friction is None:
+                limits = {"[seismic] lacks friction": 0.0} | limits
+            for outcome, limit in limits.items():
+                if limit is not None and (numbers := list(map(str, rack.level_numbers[peaks > limit]))):
+                    where = f"at level{'s' * (len(numbers) > 1)} {listed(numbers, 12)}"
+                    reach = f"{where} the pallets reach up to {peaks.max():.2f} g {_WHERE[plane]}"
+                    yield NotChecked(PALLETS, f"{reach}, and {outcome}")
+
+    def notes(self, loads: Floats) -> Iterator[str]:
+        """The period and the forces of each plane, and what the checks rest on."""
+        force = SYSTEMS[self.layout.rack.units].force
+        for stock in (each.stock for each in MAIN):
+            if found := self.shaken(stock, loads)[0]:
+                inertia, design = found.inertia, self.planes[stock.plane].design
+                yield (
+                    f"{stock}: period {inertia.period:.3g} s, base shear {inertia.base_shear:.4g} {force} "
+                    f"{_WHERE[stock.plane]}, θ = {inertia.stability:.2f}, drift {found.drifts.max():.2%}."
+                )
+                yield from outside_points(design, np.array([inertia.period]))
+        yield (
+            "The earthquake's factors are the file's, from no rack standard. The behaviour factor is "
+            "taken on trust: nothing checks that parts are ductile, or that anchors and bolts outlast them."
+        )
+        if self.layout.design.cases:
+            yield "The loads of design.cases take no part in the earthquake, as weight or as mass."
+
+
+def _lessened(found: Shaken[Any], share: float) -> Any:
+    """Gravity's actions, with a share of the most that the earthquake adds to the uprights and feet."""
+    at_rest, actions = found.at_rest, found.actions
+
+    def raised(rest: Floats, shaken: Floats) -> Floats:
+        return rest + share * (shaken.max(0) - rest).clip(0)
+
+    keys = "compression" if found.stock.plane == DOWN_AISLE else "overturning", "tension", "moment"
+    changes: dict[str, Any] = {key: raised(getattr(at_rest, key), getattr(actions, key)) for key in keys}
+    sizes = (
+        raised(*map(np.abs, pair)) for pair in zip(at_rest.reactions[1:], actions.reactions[1:], strict=True)
+    )
+    changes["reactions"] = Reactions(at_rest.reactions.vertical, *sizes)
+    if found.stock.plane == CROSS_AISLE:
+        changes["loaded"] = None
+    return replace(at_rest, combinations=[Combination(at_rest.combinations[0].kind)], **changes)
+
+
+def _merged(found: Iterable[Ratios | NotChecked]) -> Found:
+    """One block for each check at each set of places, with the rows of every stock."""
+    groups: dict[Hashable, list[Ratios]] = {}
+    for item in found:
+        if isinstance(item, NotChecked):
+            yield item
+        else:
+            key = item.name, item.formula, item.places.plane, item.places.members.tobytes(), *item.inputs
+            groups.setdefault(key, []).append(item)
+    for blocks in groups.values():
+        inputs = {
+            key: np.vstack([np.broadcast_to(each.inputs[key], each.ratio.shape) for each in blocks])
+            for key in blocks[0].inputs
+        }
+        rows, ratio = (
+            [row for each in blocks for row in each.rows],
+            np.vstack([each.ratio for each in blocks]),
+        )
+        yield blocks[0]._replace(rows=rows, ratio=ratio, inputs=inputs)

@@ -1,0 +1,101 @@
+"""The ways of filling a rack that are shaken, and the names of their combinations."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats
+from racks.description.rack import Rack
+from racks.design.filling import EMPTY, LOADED, NO_PLACE, Filling
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE
+from racks.frames.seismic import top_levels
+
+FULL, TOP_ONLY = 0, 1
+
+
+class Stock(NamedTuple):
+    """The pallets in one plane: on every level, or on the `top` few only.
+
+    Across the aisle the frame may carry a `share` of the most that any does, in only one `row` of two.
+    """
+
+    plane: str
+    top: int = FULL
+    share: float = 1.0
+    row: int | None = None
+
+    def __str__(self) -> str:
+        number = "1" if self == Stock(self.plane) else "2" if self == Stock(self.plane, TOP_ONLY) else "3"
+        levels = {FULL: "full", TOP_ONLY: "top level only"}.get(self.top, f"top {self.top} levels only")
+        words = [f"{'SD' if self.plane == DOWN_AISLE else 'SX'}{number} earthquake", levels]
+        words += [f"{self.share:.0%} of the frame's load"] * (self.share < 1)
+        return ", ".join([*words, *([] if self.row is None else [f"row {self.row + 1} only"])])
+
+    @property
+    def partner(self) -> "Stock":
+        """That of the other plane which is shaken with it."""
+        return Stock(CROSS_AISLE if self.plane == DOWN_AISLE else DOWN_AISLE, int(self.top == TOP_ONLY))
+
+    def loads(self, full: Floats) -> Floats:
+        """From the plane's loads, whose last axis is the level."""
+        return self.share * full * (top_levels(full, self.top) if self.top else 1.0)
+
+    def mass_factor(self, rack: Rack) -> float:
+        """It runs in a line from that of the top level alone to that of a full rack."""
+        assert rack.contents.seismic
+        factors, levels = rack.contents.seismic.mass_factor, len(rack.levels)
+        return float(np.interp(self.top or np.inf, [1, max(levels, 2)], [factors.top_only, factors.full]))
+
+    def filling(self, rack: Rack, full: Floats, rows: int = 1) -> Filling | None:
+        """Its loaded places, or None if all are."""
+        if self.top == FULL and self.row is None:
+            return None
+        levels, loaded = tuple(rack.level_numbers.tolist()), self.loads(full) > 0
+        if self.plane == CROSS_AISLE:
+            in_rows = np.outer([self.row in (None, row) for row in range(rows)], loaded)
+            return Filling(levels, in_rows=in_rows.tobytes())
+        places = np.where(rack.beams.present, np.where(loaded, LOADED, EMPTY), NO_PLACE)
+        return Filling(levels, len(rack.bays), places.astype(np.int8).tobytes())
+
+
+class Shaking(NamedTuple):
+    """One combination: a `stock` under one `pattern` of inertia forces, pushed one `way`.
+
+    If `loose`, the connectors' looseness is in their joints. If `light`, less weight holds the rack down.
+    """
+
+    stock: Stock
+    way: int = 0
+    pattern: int = 0
+    loose: bool = False
+    light: bool = False
+    filling: Filling | None = None
+
+    def __str__(self) -> str:
+        words = [str(self.stock)]
+        if self.way:
+            words += [f"sway {'+' if self.way > 0 else '-'}x", f"pattern {self.pattern + 1}"]
+        return ", ".join(words + ["loose connectors"] * self.loose + ["least weight"] * self.light)
+
+
+MAIN = [Shaking(Stock(plane, top)) for plane in (DOWN_AISLE, CROSS_AISLE) for top in (FULL, TOP_ONLY)]
+"""These stand for the combinations that usually govern."""
+
+
+def stocks_of(rack: Rack, occupancy: str) -> Iterator[Stock]:
+    """Full and top-only in each plane; and across the aisle those that may lift a foot more.
+
+    A lighter frame, as at the end of a run, is shaken harder for its weight.
+    """
+    levels = int(rack.beams.present.any(0).sum())
+    tops = (FULL, TOP_ONLY)
+    yield from (Stock(DOWN_AISLE, top) for top in tops)
+    if rack.cross_aisle is None:
+        return
+    shares = (1.0, 0.5, 0.25) if occupancy == "any" else (1.0, 0.5)
+    yield from (Stock(CROSS_AISLE, top, share) for share in shares for top in tops)
+    if occupancy == "any":
+        yield from (Stock(CROSS_AISLE, top) for top in range(2, levels))
+        if rack.cross_aisle.entry.back_to_back:
+            yield from (Stock(CROSS_AISLE, top, row=row) for row in (0, 1) for top in tops)
