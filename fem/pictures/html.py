@@ -44,9 +44,10 @@ def _table(table: Table) -> str:
         f"<tr{' class=alarm' * (index in table.alarms)}>{cells('td', row)}</tr>\n"
         for index, row in enumerate(table.cells())
     )
+    lines = sum(1 + max(str(cell).count("\n") for cell in row) for row in table.rows)
     note = f" <small>{_text(table.note)}</small>" if table.note else ""
     return (
-        f'<div class="table"><table{" class=long" * (len(table.rows) > 16)}>'
+        f'<div class="table"><table{" class=long" * (lines > 16)}>'
         f"<caption>{_text(table.caption)}{note}</caption>\n"
         f"<thead><tr>{cells('th', table.headings)}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
     )

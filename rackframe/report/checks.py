@@ -136,10 +136,9 @@ def _all_checks(found: Assessment, picture: Figure, everything: bool) -> Iterato
     yield from ratio_tables(found, "check", None if everything else _MOST_COMBINATIONS)
     if found.rack.cross_aisle:
         yield utilisation_figure(found, "cross_aisle")
-    failing = [check for check in found.checks if not check.passed]
+    failing = [check for check in found.checks if not (check.passed or check.steady)]
     if everything:
         yield checks_table("Each check at each place", found.checks)
     elif failing:
-        failing.sort(key=lambda check: check.steady)
-        note = f"The first {_MOST_FAILURES} of {len(failing):,}." if len(failing) > _MOST_FAILURES else ""
-        yield checks_table("The places that fail", failing[:_MOST_FAILURES], note)
+        note = f"The worst {_MOST_FAILURES} of {len(failing):,}." if len(failing) > _MOST_FAILURES else ""
+        yield checks_table("The places that fail under the load", failing[:_MOST_FAILURES], note)

@@ -17,6 +17,7 @@ from pydantic import (
 from fem.arrays import Flags, Floats
 from fem.errors import InputError
 from fem.files import NOT_NEGATIVE, POSITIVE, Entry, Force, Length, find_key, one_of, validate
+from fem.model import folded
 
 MAX_BAYS = 20_000
 MAX_LEVELS = 500
@@ -75,9 +76,14 @@ def _counted(schema: type[Entry], table: dict[str, Any], info: ValidationInfo) -
 
 
 def _widths(bays: Any, read: Any, info: ValidationInfo) -> Any:
-    if isinstance(bays, dict) and find_key(bays, "clear"):
-        return _clear_lengths(_counted(ClearBays, bays, info))
     if isinstance(bays, dict):
+        bays = {
+            key: value
+            for key, value in bays.items()
+            if value is not None or folded(key) not in ("width", "clear")
+        }
+        if find_key(bays, "clear"):
+            return _clear_lengths(_counted(ClearBays, bays, info))
         equal = _counted(EqualBays, bays, info)
         return _lengths([equal.width] * equal.count, equal.upright_width)
     if not isinstance(bays, list | tuple) or not bays:

@@ -26,7 +26,7 @@ from racks.pictures.summaries.design import rules_used
 from racks.pictures.summaries.notice import permitted_loads, unbroken
 
 # In mm: the area that both papers have within their margins; and of it, the heading, large figures and foot.
-WIDTH, HEIGHT, _FIXED = 188.0, 256.0, 74.0
+WIDTH, HEIGHT, _FIXED = 188.0, 256.0, 68.0
 _GOOD_PICTURE, _LEAST_PICTURE = 85.0, 42.0
 _POINTS = (11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.5)
 _SHARES = (0.11, 0.09, 0.34, 0.085, 0.125, 0.125, 0.125)

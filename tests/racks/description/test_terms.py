@@ -105,6 +105,12 @@ def test_a_batch_of_pallet_weights_equals_its_racks_one_by_one(make_rack, tmp_pa
     assert [float(row["frame"]) for row in rows] == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_study_varies_a_clear_length_in_feet(palleted):
+    lengths = {"from": "7' 6\"", "to": "8' 6\"", "step": "6 in"}
+    study = Study(palleted(bays={"count": 2, "width": 2800}, top=WIDTHS), grid={"rack.bays.clear": lengths})
+    assert [study.rack(case).bays[0] for case in (1, 3)] == pytest.approx([90 * 25.4 + 100, 102 * 25.4 + 100])
+
+
 def test_a_rating_is_rounded_down_and_gives_the_least(palleted):
     assert (
         str(rating_of(palleted(pallet_load="800 kg")))
