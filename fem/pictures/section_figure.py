@@ -10,7 +10,7 @@ from fem.errors import InputError
 from fem.model.sections import Section
 from fem.pictures.figures import BLUE, GREY, INK, ORANGE, PALE, RED, chart, styled, write_ticks
 from fem.pictures.section_tables import described, names_or_blank
-from fem.pictures.wording import UnitNames, number, short
+from fem.pictures.wording import ShownUnit, UnitNames, moment_unit, number, short
 from fem.results.sections import ACTIONS, MODES
 from fem.shapes.signature import Buckle
 
@@ -36,7 +36,9 @@ def section_figure(name: str, section: Section, units: str | None) -> Figure:
     )
     outline.set_subplotspec(grid[0, :])
     for row, action in enumerate(ACTIONS, 1):
-        unit = names.force if action == "compression" else names.moment
+        unit = ShownUnit(names.force if action == "compression" else names.moment, 1.0)
+        if units and action != "compression":
+            unit = moment_unit(units)
         _draw_curve(figure.add_subplot(grid[row, 0]), section, action, names.length, unit)
         for column, mode in enumerate(modes, 1):
             _draw_mode(
@@ -64,30 +66,43 @@ def _draw_outline(axes: Axes, section: Section, names: UnitNames) -> None:
     axes.legend(loc="upper right")
 
 
-def _draw_curve(axes: Axes, section: Section, action: str, length: str, unit: str) -> None:
+def _draw_curve(axes: Axes, section: Section, action: str, length: str, unit: ShownUnit) -> None:
     curve = section.signature(action)
     assert curve
     if np.array_equal(curve.loads, curve.distortional_loads):
-        axes.plot(curve.half_wavelengths, curve.loads, color=INK, linewidth=1.2)
+        axes.plot(curve.half_wavelengths, curve.loads / unit.size, color=INK, linewidth=1.2)
     else:
         for mode, loads in zip(MODES, (curve.loads, curve.distortional_loads), strict=True):
             axes.plot(
-                curve.half_wavelengths, loads, color=_COLOURS[mode], linewidth=1, label=f"thinned for {mode}"
+                curve.half_wavelengths,
+                loads / unit.size,
+                color=_COLOURS[mode],
+                linewidth=1,
+                label=f"thinned for {mode}",
             )
         axes.legend(loc="lower left", fontsize=6.5)
     buckles = {mode: found for mode in MODES if (found := section.buckle(action, mode))}
     for mode, each in buckles.items():
         fill = "full" if each.clear else "none"
-        axes.plot(each.half_wavelength, each.load, "o", color=_COLOURS[mode], markersize=5, fillstyle=fill)
+        axes.plot(
+            each.half_wavelength,
+            each.load / unit.size,
+            "o",
+            color=_COLOURS[mode],
+            markersize=5,
+            fillstyle=fill,
+        )
     top = 2.2 * max((each.load for each in buckles.values()), default=float(np.median(curve.loads)))
-    axes.set(xscale="log", ylim=(0, top), xlabel=f"Half-wavelength ({length})", title=action.title())
-    axes.set_ylabel(f"Elastic buckling {ACTIONS[action]} ({unit})")
+    axes.set(
+        xscale="log", ylim=(0, top / unit.size), xlabel=f"Half-wavelength ({length})", title=action.title()
+    )
+    axes.set_ylabel(f"Elastic buckling {ACTIONS[action]} ({unit.name})")
     axes.grid(True)
     write_ticks(axes)
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _draw_mode(axes: Axes, buckle: Buckle | None, mode: str, length: str, unit: str) -> None:
+def _draw_mode(axes: Axes, buckle: Buckle | None, mode: str, length: str, unit: ShownUnit) -> None:
     axes.set_axis_off()
     if buckle is None:
         axes.set_title(f"{mode.title()}\nno clear minimum", fontsize=7.5)
@@ -101,8 +116,8 @@ def _draw_mode(axes: Axes, buckle: Buckle | None, mode: str, length: str, unit: 
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale()
     load = (
-        f"{number(buckle.load)} {unit}"
+        f"{number(buckle.load / unit.size)} {unit.name}"
         if buckle.clear
-        else f"no clear minimum\nroughly {number(float(f'{buckle.load:.2g}'))} {unit}"
+        else f"no clear minimum\nroughly {number(float(f'{buckle.load / unit.size:.2g}'))} {unit.name}"
     )
     axes.set_title(f"{mode.title()}\n{load}\nat {number(buckle.half_wavelength, 3)} {length}", fontsize=7.5)

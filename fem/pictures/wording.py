@@ -77,13 +77,8 @@ def length_text(value: float, units: str) -> str:
         return f"{value * SYSTEMS[units].metres * 1e3:.0f} mm"
     feet, sixteenths = divmod(round(abs(value) * 16), 12 * 16)
     inches, rest = divmod(sixteenths, 16)
-    return (
-        "-" * (value < 0)
-        + f"{feet}' " * bool(feet)
-        + f"{inches}"
-        + f" {Fraction(rest, 16)}" * bool(rest)
-        + '"'
-    )
+    parts = [f"{feet}'" if feet else "", str(inches), str(Fraction(rest, 16)) if rest else ""]
+    return f'{"-" if value < 0 else ""}{" ".join(filter(None, parts))}"'
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -97,8 +97,11 @@ def try_option(rack: Rack, settings: Settings, choice: Choice) -> tuple[Option, 
     # A heavier load can leave a tested range, so the capacity may rest on fewer checks than the verdict.
     names = dict.fromkeys(filter(None, f"{said['not_checked']}; {at_most['not_checked']}".split("; ")))
     said.update(not_checked="; ".join(names), complete=not names)
+    upright, beam, connector = names_of(rack, choice)
     option = Option(
-        *names_of(rack, choice),
+        upright,
+        beam,
+        connector,
         found.passed,
         weight,
         cost,

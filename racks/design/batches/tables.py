@@ -213,7 +213,7 @@ def _cell(
     found = checking.capacity(shaped(shape), **vars(settings))
     assessment, limit = found.assessment, found.limit
     cell = Cell(
-        *shape,
+        **shape._asdict(),
         beam_load=found.beam_load,
         limited_by=limit.name if limit and found.beam_load is not None else "",
         combination=limit.combination if limit and found.beam_load is not None else "",

@@ -28,7 +28,7 @@ def _columns(rack: Rack) -> list[range]:
         return [bays[bay : bay + 1] for bay in bays]
     parts = rack.bays, beams.present, beams.height, beams.load, beams.pallets, tops[:-1], tops[1:]
     kinds = np.column_stack([*parts, np.isin(bays, rack.braces.bay) * (np.array(bays) + 1)]).tolist()
-    columns = []
+    columns: list[range] = []
     for _, like in groupby(bays, key=kinds.__getitem__):
         run = list(like)
         cuts = run if len(run) < 6 else [*run[:3], *run[-2:]]
@@ -46,7 +46,7 @@ class _Elevation:
         # A very tall or a very long rack is stretched further, to be legible.
         slender = tall / widths.sum()
         self.up = min(up, _MOST_STRETCH * across * max(1, 0.5 / slender))
-        across = min(across, _MOST_STRETCH * up * max(1, slender))
+        across = min(across, _MOST_STRETCH * up * max(1, slender**0.5 / 1.5))
         self.x = np.cumsum([0.0, *widths]) * across + (width + _LEFT - _RIGHT - widths.sum() * across) / 2
         self.floor = (height + _TOP - _FOOT + tall * self.up) / 2
         self.pen = float(np.clip(min(widths.min() * across, self.headroom * self.up) / 14, 0.1, 0.9))
@@ -72,7 +72,9 @@ class _Elevation:
             yield _line("brace", start, self.y(joints[storey]), end, self.y(joints[storey + 1]), self.pen / 2)
         levels = np.flatnonzero(rack.beams.present[bay])
         heights = rack.beams.height[bay, levels]
-        for level, height, room in zip(levels, heights, np.diff(heights, append=np.inf), strict=True):
+        for level, height, room in zip(
+            levels.tolist(), heights, np.diff(heights, append=np.inf), strict=True
+        ):
             yield _line(
                 "beam" if len(column) == 1 else "beam cut",
                 left,

@@ -105,7 +105,7 @@ def test_a_combination_is_drawn_factored():
     model.add_node_load("B", moment=2, case="live")
     model.add_settlement("A", uy=-0.01, case="live")
     model.add_combination("both", {"default": 1.35, "live": 1.5})
-    assert {"13.5 kN/m", "6 kN", "3 kN·m", "uy −0.015 m"} <= set(texts(model.plot(case="both")))
+    assert {"13.5 kN/m", "6 kN", "3 kNm", "uy −0.015 m"} <= set(texts(model.plot(case="both")))
     assert "6 kN" not in texts(model.plot())
 
 

@@ -143,7 +143,7 @@ def test_a_table_takes_clear_spans(designed, tmp_path):
 
 def test_a_written_length_reads_back_to_a_sixteenth():
     assert [length_text(each, "kip-in") for each in (99, 95.99, 6.5)] == ["8' 3\"", "8' 0\"", '6 1/2"']
-    for length in np.random.default_rng(1).uniform(0, 600, 200).tolist():
+    for length in np.random.default_rng(1).uniform(-50, 600, 200):
         assert abs(units.convert(length_text(length, "kip-in"), "kip-in", units.LENGTH)[0] - length) <= 1 / 32
 
 
