@@ -128,7 +128,7 @@ def _taut_point(path: Continuation, origin: Point, held: Equilibrium | None, nam
                 state = path.settle(factor, guess).state
                 if is_taut(state, initial.tension) and (start := path.at(factor, state, origin)).converged:
                     return start
-    cause = f"{describe(initial.moves)}, and no tension holds it"
+    cause = f"{describe(initial.moves)}, and no shape was found in which tension holds it"
     raise MechanismError(f"the frame is a mechanism under {name}: {cause}", initial.moves)
 
 

@@ -139,10 +139,10 @@ def hang(initial: InitialStiffness, loading: Loading, start: State | None = None
         rounding = 1e-14 * rigidity * elements["length"] * state.size
         pushing = ties & (predicted < -_NO_TENSION * pull - rounding)
         settled = (np.abs(predicted - axial) * ~slack <= 1e-3 * pull + rounding).all()
-        if settled and closed.size(step) <= 1e-6 * state.size + 1e-14:
-            if np.array_equal(pushing, slack):
-                return state
-            one_sided = True
+        moving = closed.size(step) / (state.size + 1e-8)
+        if settled and moving <= 1e-6 and np.array_equal(pushing, slack):
+            return state
+        one_sided = one_sided or (settled and moving <= 1e-2)
         slack = pushing & one_sided
         x, axial = x + step, predicted * ~slack
     return None
