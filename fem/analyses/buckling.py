@@ -5,7 +5,7 @@ import numpy as np
 from fem.analyses.cables import taut_roots
 from fem.analyses.critical import bearing_stiffness, critical_roots
 from fem.analyses.preparation import Problem, buckling_candidates, load_name, one_of_several
-from fem.analyses.span_notes import fixed_direction, frozen_contact
+from fem.analyses.span_notes import fixed_direction, frozen_contact, has_axes
 from fem.analyses.static import Load, solve_on_mesh
 from fem.arrays import Floats
 from fem.discrete.state import State
@@ -94,7 +94,7 @@ def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: in
 
 def _notes_on_load(model: Model, name: str, hold: str | None) -> list[str]:
     loads, notes = model.loads, [*frozen_contact(model, loaded=True)]
-    if len(loads.line) or len(loads.point):
+    if has_axes(loads.line) or has_axes(loads.point):
         notes += fixed_direction(model, sum(np.abs(loads.stages(each)[-1]) for each in (name, hold or name)))
     if hold:
         whole = np.array_equal(_multiplied(model, name, hold), loads.stages(name)[-1])

@@ -6,15 +6,21 @@ from fem.discrete.state import State
 from fem.model.frame import Model
 from fem.model.load_axes import LOCAL
 from fem.model.loads import Factors
+from fem.model.tables import Table
 
 # Below this rotation, its sine is within 1e-4 of it.
 _SMALL_TURN = 0.025
 
 
+def has_axes(table: Table) -> bool:
+    """Whether any of these loads is not in global axes."""
+    return bool(len(table) and np.count_nonzero(table["axes"]))
+
+
 def fixed_direction(model: Model, factors: Factors) -> tuple[str, ...]:
     """For analyses in which a pressure would turn with its member."""
     for table in (model.loads.line, model.loads.point):
-        if len(table) and ((table["axes"] == LOCAL) & (factors[table["case"]] != 0)).any():
+        if has_axes(table) and factors[table["case"][table["axes"] == LOCAL]].any():
             return (
                 "Loads in local axes keep the direction that they have on the frame as drawn. A pressure "
                 "turns with its member, and can buckle an arch or a ring under less load.",

@@ -175,7 +175,8 @@ class Table:
             self._close_rows()
             block = np.zeros(shape, self._dtype)
             for key, value in zip(self._dtype.names or (), values, strict=False):
-                block[key] = value
+                if type(value) not in (int, float) or value:
+                    block[key] = value
             self._blocks += (block.ravel(),)
         else:
             self._rows.append(values + (0,) * (len(self._dtype) - len(values)))
