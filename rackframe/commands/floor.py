@@ -24,11 +24,11 @@ def run(args: argparse.Namespace) -> Outcome:
 
     rack = design_options.read_rack(args)
     design_options.require_output(args, args.file)
-    found = floor_loads(rack, rules=args.rules)
+    found = floor_loads(rack, rules=args.rules, each_foot=bool(args.all or args.json or args.out))
     if args.out:
         found.write_table(args.out)
     return Outcome(
         found.to_dict,
-        lambda: shown(args, floor_summary(found, brief=not args.all), f"Wrote {args.out}." * bool(args.out)),
+        lambda: shown(args, floor_summary(found, fillings=args.all), f"Wrote {args.out}." * bool(args.out)),
         0 if found.assessment.passed else CHECK_FAILS,
     )

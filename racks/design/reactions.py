@@ -75,6 +75,7 @@ class FloorLoads(Displayed):
     complete: bool
     notes: tuple[str, ...]
     assessment: Assessment
+    each_foot: bool = True
 
     def __repr__(self) -> str:
         return f"<FloorLoads to {self.assessment.basis}: {len(self.rows)} rows>"
@@ -110,10 +111,11 @@ def _places(filling: Filling | None) -> str:
     )
 
 
-def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
+def floor_loads(rack: Rack, *, rules: FilePath | None = None, each_foot: bool = True) -> FloorLoads:
     """The extreme factored and service reactions of each foot, under any filling and on the full frames.
 
     rules: as for `check`. They give the combinations; those that have none, as SEMA, give only service loads.
+    each_foot: if false, only the worst foot for each extreme, which is far quicker to find in a long rack.
     """
     with located(file=getattr(rack, "file", "")):
         rack, name = checking.under_rules(rack, rules)
@@ -127,7 +129,9 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
         rows: list[FootLoad] = []
         gaps: list[str] = []
         for each in (designer, *designer.others):
-            found, missed = _envelope(cast(LimitStateDesigner, each), loads, states)
+            found, missed = _envelope(
+                cast(LimitStateDesigner, each), loads, states, each_foot or bool(designer.others)
+            )
             rows, gaps = rows + _own(found, each.layout), list(dict.fromkeys(gaps + missed))
     if not rack.cross_aisle:
         gaps.append("The file has no [cross_aisle] table, so nothing across the aisle is included.")
@@ -136,7 +140,26 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None) -> FloorLoads:
     gaps += [f"The {case} is not included: {reason}." for case, reason in cases.items()]
     if not rack.entry.self_weight:
         notes.append("The rack's own weight is not included; set rack.self_weight.")
-    return FloorLoads(tuple(rows), not gaps, (*gaps, *notes), assessment)
+    return FloorLoads(
+        tuple(rows if each_foot else _worst(rows)), not gaps, (*gaps, *notes), assessment, each_foot
+    )
+
+
+def _worst(rows: list[FootLoad]) -> list[FootLoad]:
+    """For each state and extreme, the worst upright and the cross-aisle frame's worst foot."""
+
+    def size(row: FootLoad) -> float:
+        return {
+            "greatest vertical": row.vertical,
+            "least vertical": -row.vertical,
+            "greatest shear": abs(row.down_aisle_shear or row.cross_aisle_shear or 0.0),
+            "greatest moment": abs(row.down_aisle_moment or row.cross_aisle_moment or 0.0),
+        }[row.extreme]
+
+    groups: dict[tuple[str, bool, str], list[FootLoad]] = {}
+    for row in rows:
+        groups.setdefault((row.state, row.plane == CROSS_AISLE, row.extreme), []).append(row)
+    return [max(group, key=size) for group in groups.values()]
 
 
 def _own(rows: list[FootLoad], layout: Layout) -> list[FootLoad]:
@@ -151,7 +174,7 @@ def _own(rows: list[FootLoad], layout: Layout) -> list[FootLoad]:
 
 
 def _envelope(
-    designer: LimitStateDesigner, loads: Floats, states: Sequence[str]
+    designer: LimitStateDesigner, loads: Floats, states: Sequence[str], apart: bool
 ) -> tuple[list[FootLoad], list[str]]:
     """The rows, foot by foot; and a sentence for each combination that a frame cannot carry."""
     designer.prepare(loads)
@@ -162,7 +185,7 @@ def _envelope(
         if plane == DOWN_AISLE:
             full = designer.combinations
             full = list(dict.fromkeys([*full, *(mirror_image(each, bays) for each in full if mirrored)]))
-        search = _Search(frame, on_frame, full, states, bays // 2 + 1 if mirrored else None)
+        search = _Search(frame, on_frame, full, states, bays // 2 + 1 if mirrored else None, apart)
         gaps += [f"No {state} reactions are given {why}." for state, why in search.collapsed.items()]
         found = list(search.rows(plane))
         rows += found + [_mirrored(row, bays) for row in found if mirrored and 2 * row[0] != bays]
@@ -187,7 +210,7 @@ _Found = tuple[int, str, str, str, list[float], Combination]
 
 
 class _Search:
-    """Each extreme of each of the first `feet` is a check of its own to the search for the worst filling."""
+    """To the search for a filling, each extreme of the first `feet` is a check, or one `apart` each."""
 
     def __init__(
         self,
@@ -196,8 +219,9 @@ class _Search:
         full: list[Combination],
         states: Sequence[str],
         feet: int | None,
+        apart: bool,
     ) -> None:
-        self.states, self.feet = states, feet
+        self.states, self.feet, self.apart = states, feet, apart
         self.trials = trials = Trials(frame, loads, frame.solve(loads, full), self._extremes)
         stood = not trials.found.collapses
         if stood:
@@ -226,8 +250,9 @@ class _Search:
                 plumb = [[each.state == ULTIMATE and not each.way] for (each,) in cast(list[Any], rows)]
                 sought["plumb"] = np.where(np.reshape(plumb, (-1, 1)), actions.reactions[0][index], np.nan)
             for name, values in sought.items():
-                for foot, column in enumerate(values.T[: self.feet]):
-                    yield Ratios(f"{state} {name} {foot}", "", rows, _FOOT, column[:, None], {})
+                feet = values[:, : self.feet]
+                for at, columns in enumerate(feet.T[..., None] if self.apart else [feet]):
+                    yield Ratios(f"{state} {name} {at}", "", rows, _FOOT, columns, {})
 
     def leaders(self) -> Any:
         """The actions of the full rack, and of the worst filling for each extreme."""

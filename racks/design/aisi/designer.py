@@ -12,7 +12,9 @@ from racks.description.rules_schema import AisiRules
 from racks.design.aisi import curves
 from racks.design.aisi.checks import AisiChecks, AisiUprights
 from racks.design.aisi.softening import soften
+from racks.design.limit_state import floor
 from racks.design.limit_state.actions import upright_actions
+from racks.design.limit_state.braces import BOLTS
 from racks.design.limit_state.combinations import SERVICE
 from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
 from racks.design.limit_state.designer import LimitStateDesigner
@@ -39,7 +41,14 @@ _CLAUSES = {
     f"{_S100} B3.7; the limit is from trade sources": ["beam deflection"],
     f"{_S100} B3.7; the limit is Rackframe's own": ["sway", "cross-aisle sway"],
     f"{_GIVEN}; for a tested peak, {_MH}": ["connector moment"],
-    _GIVEN: [""],
+    _GIVEN: [
+        *("connector shear", "connector lock", "base moment", "base uplift", "base axial range"),
+        *("splice moment", *BOLTS.values()),
+    ],
+    f"{_GIVEN}; the formula is Rackframe's own": [
+        *(floor.BEARING, floor.TENSION, floor.SHEAR, floor.TOGETHER, "splice tension")
+    ],
+    f"Rackframe's own, in no clause of {_S100}": [""],
 }
 
 

@@ -220,7 +220,8 @@ def _fillings(found: Assessment, checks: Sequence[Check]) -> Table:
     if not found.rack.cross_aisle:
         del planes["cross_aisle"]
     rows = [
-        (*(_drawn(filling, plane) for plane in planes), ", ".join(names)) for filling, names in named.items()
+        (*(filling_text(filling, plane) for plane in planes), ", ".join(names))
+        for filling, names in named.items()
     ]
     note = "■ is a pallet, and □ an empty place." + " Other checks are worst in a full rack." * (
         len(checks) > 1
@@ -229,7 +230,7 @@ def _fillings(found: Assessment, checks: Sequence[Check]) -> Table:
     return Table(caption, [*planes.values(), "Worst for"], rows, note, name="fillings")
 
 
-def _drawn(filling: Filling, plane: str) -> str:
+def filling_text(filling: Filling, plane: str) -> str:
     """A line for each level, from the top; or words, where that would be too wide."""
     levels = filling.to_dict()[plane]
     if not levels:

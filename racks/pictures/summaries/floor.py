@@ -6,7 +6,7 @@ from fem.pictures import Alarm, Block, Table, unit_names
 from racks.design import FloorLoads, FootLoad
 from racks.design.limit_state.floor import BEARING, SHEAR, TENSION, TOGETHER
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE
-from racks.pictures.summaries.design import _drawn, checks_table, headline
+from racks.pictures.summaries.design import checks_table, filling_text, headline
 
 _SIGNS = (
     "The forces of a row act together. N is positive when the foot presses on the floor; V acts on the foot "
@@ -17,23 +17,21 @@ _OF_FRAME = (
 )
 
 
-def floor_summary(found: FloorLoads, *, brief: bool = False, fillings: bool = False) -> Iterator[Block]:
+def floor_summary(found: FloorLoads, *, fillings: bool = True) -> Iterator[Block]:
     """The verdict on the rack, a table for each state and plane, and the floor's checks.
 
-    In brief it has only the worst foot for each extreme, and no drawings unless `fillings`.
+    With `fillings`, those that are too mixed to describe are drawn.
     """
     assessment, names = found.assessment, (BEARING, TENSION, SHEAR, TOGETHER)
     yield headline(assessment)
     yield Alarm("The envelope is INCOMPLETE." * (not found.complete))
     yield list(found.notes)
-    shown: list[FootLoad] = []
     for state in ("factored", "service", "seismic"):
         for across in (False, True):
             rows = [row for row in found.rows if (row.state, row.plane == CROSS_AISLE) == (state, across)]
-            shown += (rows := _worst(rows) if brief else rows)
-            yield _reactions(rows, state, across, assessment.rack.units, brief)
-    if fillings or not brief:
-        yield _fillings(shown)
+            yield _reactions(rows, state, across, assessment.rack.units, found.each_foot)
+    if fillings:
+        yield _fillings(found.rows)
     checks = [each for each in assessment.listed("check") if each.name in names]
     yield checks_table("The floor and the anchors", checks)
     unmade = [
@@ -45,9 +43,8 @@ def floor_summary(found: FloorLoads, *, brief: bool = False, fillings: bool = Fa
 
 
 def _fillings(rows: Sequence[FootLoad]) -> Table:
-    """Those that are too mixed for their names to describe."""
     mixed = dict.fromkeys(row.filling for row in rows if row.filling and "#" in str(row.filling))
-    drawn = [(str(each), _drawn(each, DOWN_AISLE), _drawn(each, CROSS_AISLE)) for each in mixed]
+    drawn = [(str(each), filling_text(each, DOWN_AISLE), filling_text(each, CROSS_AISLE)) for each in mixed]
     headings, note = (
         ["Filling", "Bays, from the first", "Across the aisle"],
         "■ is a pallet, and □ an empty place.",
@@ -55,20 +52,7 @@ def _fillings(rows: Sequence[FootLoad]) -> Table:
     return Table("The fillings that have a number", headings, drawn, note, name="fillings")
 
 
-def _worst(rows: list[FootLoad]) -> list[FootLoad]:
-    def size(row: FootLoad) -> float:
-        return {
-            "greatest vertical": row.vertical,
-            "least vertical": -row.vertical,
-            "greatest shear": abs(row.down_aisle_shear or row.cross_aisle_shear or 0.0),
-            "greatest moment": abs(row.down_aisle_moment or row.cross_aisle_moment or 0.0),
-        }[row.extreme]
-
-    extremes = dict.fromkeys(row.extreme for row in rows)
-    return [max((row for row in rows if row.extreme == extreme), key=size) for extreme in extremes]
-
-
-def _reactions(rows: list[FootLoad], state: str, across: bool, units: str, brief: bool) -> Table:
+def _reactions(rows: list[FootLoad], state: str, across: bool, units: str, each_foot: bool) -> Table:
     force, _, moment, _ = unit_names(units)
     columns = {
         "vertical": ("N", force),
@@ -78,7 +62,7 @@ def _reactions(rows: list[FootLoad], state: str, across: bool, units: str, brief
         "cross_aisle_moment": ("M across", moment),
     }
     used = {key: column for key, column in columns.items() if any(getattr(row, key) for row in rows)}
-    where = "across the aisle" if across else "at the worst upright" if brief else "at each upright"
+    where = "across the aisle" if across else "at each upright" if each_foot else "at the worst upright"
     return Table(
         f"{state.capitalize()} reactions {where}",
         ["Foot", "Extreme", *(f"{symbol} ({unit})" for symbol, unit in used.values()), "Combination"],

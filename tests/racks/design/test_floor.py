@@ -79,6 +79,9 @@ def test_the_table_holds_the_force_that_bearing_is_checked_for(crosbie, tmp_path
     found = floor_loads(crosbie({"rack.bays.count": 2, "design.bases.plate.bearing": 2e5}))
     greatest = max(row.vertical for row in found.rows)
     assert greatest == approx(worst(found.assessment, "floor bearing").inputs["N"], rel=1e-3)
+    brief = floor_loads(found.assessment.rack, each_foot=False).rows
+    assert len(brief) == 14 and max(row.vertical for row in brief) == approx(greatest, rel=1e-3)
+    assert min(row.vertical for row in brief) == approx(min(row.vertical for row in found.rows), rel=1e-3)
     found.write_table(tmp_path / "floor.csv")
     with open(tmp_path / "floor.csv") as file:
         rows = list(csv.DictReader(file))

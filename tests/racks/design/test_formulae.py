@@ -104,7 +104,7 @@ def fed(changes=None, way=1, **forces):
         "span_moment sag": 4,
         "end_shear end_moment end_rotation": 8,
         "base_moment base_rotation base_turn uplift": 3,
-        "splice_moment splice_rotation": 3 * len(rack.splices),
+        "splice_moment splice_rotation": sum(each.uprights.sum() for each in rack.splices),
         "sway": 1,
         "brace_force": len(rack.braces),
     }
@@ -179,6 +179,13 @@ def test_a_splice_in_tension_and_the_bolts_of_a_brace():
     given = SPLICE | {"design.splices.sleeve.tension": 2e4}
     assert fed(given, tension=5000, splice_moment=-3e5).ratio("splice tension") == approx(0.25 + 1 / 3)
     assert fed(given, compression=5000, cross_tension=8000).ratio("splice tension") == approx(0.4)
+    one = {
+        "rack.splices": [
+            {"height": 3000, "joint": "sleeve", "uprights": [1]},
+            {"height": 3100, "joint": "plate", "uprights": [2]},
+        ]
+    }
+    assert "splice tension" in fed(given | one, cross_tension=9000).unmade
     found = fed({"design.braces.rod.bolts": 1e4}, cross_brace_force=-3000, cross_upright_force=6e4)
     assert found.ratio("brace bolts") == approx((3000 + 6e4 / 200 * 1500 / 900) / 1e4)
     bolted = sema({"design.braces.rod.bolts": 1e4, "design.braces.rod.weld_leg": None})
@@ -193,6 +200,8 @@ def test_a_bow_in_a_brace_grows_under_thrust():
     for force, lever in ((-euler / 2, 8 + 10), (euler / 2, 8 + 5)):
         (found,) = checks.ratios([("any",)], np.full((1, len(checks.length)), force), np.zeros((1, 1)))
         assert found.inputs["e"][0, 0] == approx(lever)
+    some = designer.cross.braces._replace(bow=5.0, tie=np.arange(len(checks.length)) == 0)
+    assert designer.checks._of_braces("bracing", some)._lever(np.zeros(1))[:2] == approx([8, 8 + 5])
 
 
 def sema(changes=None, **keywords):
