@@ -5,9 +5,11 @@ from racks.crosscheck.compare import compare
 from racks.crosscheck.result import Comparison
 from racks.crosscheck.simplified import (
     BucklingEstimate,
+    NonlinearEstimate,
     corrected_factor,
     davies_frame,
     horne_index,
+    nonlinear_column,
     single_column,
 )
 from racks.description.cross_aisle import CrossAisle
@@ -18,6 +20,7 @@ __all__ = [
     "BucklingEstimate",
     "Comparison",
     "CrossAisle",
+    "NonlinearEstimate",
     "Rack",
     "compare",
     "corrected_factor",
@@ -25,5 +28,6 @@ __all__ = [
     "from_dict",
     "horne_index",
     "load",
+    "nonlinear_column",
     "single_column",
 ]

@@ -12,6 +12,8 @@ from racks.crosscheck.result import Row
 from racks.description.rack import Rack, once_per_rack
 from racks.methods.assumptions import Departure, departures
 from racks.methods.column import respond
+from racks.methods.nonlinear.equilibrium import NonlinearColumn
+from racks.methods.nonlinear.loading import own_load_state
 from racks.methods.single_column import column_of
 from racks.methods.superposition import Moments, superposed_moments
 
@@ -73,10 +75,20 @@ def of_column(rack: Rack) -> Actions | None:
     return Actions(np.abs(swayed.sway[column.level]), superposed_moments(rack, column, swayed))
 
 
-def rows(rack: Rack, frame: Actions | None, column: Actions | None) -> Iterator[Row]:
+@once_per_rack
+def of_nonlinear_column(rack: Rack) -> Actions | None:
+    """None if the column falls before it carries this load."""
+    column = NonlinearColumn(rack)
+    state = own_load_state(column)
+    return state and Actions(np.abs(column.sway(state)), column.moments(state))
+
+
+def rows(
+    rack: Rack, frame: Actions | None, column: Actions | None, method: str = "single_column"
+) -> Iterator[Row]:
     exact, estimated = (actions.by_level() if actions else {} for actions in (frame, column))
     least_sway = full_frame.NEGLIGIBLE_SWAY * float(rack.levels[-1])
-    if column and not column.sway.any():
+    if column and column.sway.max() < 1e-6 * least_sway:
         # With no side load, the spreading of the end uprights is not a sway that the column has missed.
         least_sway *= 10
     least_moment = full_frame.NEGLIGIBLE_MOMENT * float(rack.beams.load.max() * rack.bays.max())
@@ -84,7 +96,7 @@ def rows(rack: Rack, frame: Actions | None, column: Actions | None) -> Iterator[
         for index in range(len(values)):
             yield Row(
                 quantity,
-                "single_column",
+                method,
                 float(exact[quantity][index]) if exact else None,
                 float(estimated[quantity][index]) if estimated else None,
                 level=0 if "base" in quantity else int(rack.level_numbers[index]),

@@ -11,13 +11,15 @@ from racks.crosscheck import by_level, full_frame
 from racks.crosscheck.cross_aisle import compare_cross_aisle
 from racks.crosscheck.estimates import horne_analysis, ideal_frame, southwell
 from racks.crosscheck.full_frame import number
-from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Row
+from racks.crosscheck.result import CRITICAL_FACTOR, Comparison, Loading, Nonlinear, Row
+from racks.crosscheck.simplified import nonlinear_limit
 from racks.description.cross_aisle import CrossAisle
 from racks.description.fields import chosen
 from racks.description.rack import Rack
 from racks.methods import assumptions
 from racks.methods.column import respond, sway_index_factors
 from racks.methods.corrected_column import TERMS, TOO_LARGE, correction, members_of
+from racks.methods.rule_of_thumb import rule_of_thumb
 from racks.methods.single_column import column_of
 
 Pattern = Sequence[tuple[int, int]]
@@ -81,21 +83,47 @@ def _down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Comparison:
     if "southwell" not in ruled_out and (plot := southwell(ideal)):
         factors["southwell"] = plot.critical
 
-    top = int(rack.level_numbers[by_level.top_level(rack)])
-    sways = [row for row in full.rows if (row.quantity, row.level) == (by_level.SWAY, top)]
+    nonlinear = None if "nonlinear_column" in ruled_out else _nonlinear(rack, critical)
     return Comparison(
         plane="down_aisle",
         units=rack.units,
         buckling_rows=tuple(
             Row(CRITICAL_FACTOR, method, critical, value) for method, value in factors.items()
         ),
-        sway_rows=tuple(sways) or (Row(by_level.SWAY, "single_column", None, None, top),),
+        sway_rows=_top_sways(rack, full.rows, nonlinear.rows if nonlinear else ()),
         loadings=(full, *(_loading(rack, emptied, pattern) for pattern, emptied in patterned)),
         departures=tuple(departures),
         southwell=plot,
         details=details,
         notes=tuple(_notes(rack, critical, factors, ruled_out)),
+        nonlinear_column=nonlinear,
+        rule_of_thumb=rule_of_thumb(rack),
     )
+
+
+def _nonlinear(rack: Rack, critical: float | None) -> Nonlinear:
+    exact, estimated = by_level.under_own_load(rack).actions, by_level.of_nonlinear_column(rack)
+    rows = tuple(by_level.rows(rack, exact, estimated, "nonlinear_column"))
+    return (
+        Nonlinear(rows, *nonlinear_limit(rack))
+        if critical and _has_nonlinear_joints(rack)
+        else Nonlinear(rows)
+    )
+
+
+def _has_nonlinear_joints(rack: Rack) -> bool:
+    return any(law and not law.linear for law in map(rack.parts.law, assumptions.joints_used(rack)))
+
+
+def _top_sways(rack: Rack, linear: Sequence[Row], nonlinear: Sequence[Row]) -> tuple[Row, Row]:
+    """A method that gives no sway has a row all the same."""
+    top = int(rack.level_numbers[by_level.top_level(rack)])
+
+    def at_top(rows: Sequence[Row], otherwise: Row) -> Row:
+        return next((row for row in rows if (row.quantity, row.level) == (by_level.SWAY, top)), otherwise)
+
+    first = at_top(linear, Row(by_level.SWAY, "single_column", None, None, top))
+    return first, at_top(nonlinear, replace(first, method="nonlinear_column", estimate=None))
 
 
 def _emptied(rack: Rack, pattern: Pattern) -> Rack:
@@ -151,8 +179,9 @@ def _notes(
         yield "The single column buckles below this load, so it gives no sway or moments."
     if "sway" not in ruled_out and assumptions.has_unequal_connectors(rack):
         yield f"The single column {assumptions.UNEQUAL_CONNECTORS}."
-    laws = [rack.parts.law(joint) for joint in assumptions.joints_used(rack)]
-    if any(law and not law.linear for law in laws):
+    if "nonlinear_column" not in ruled_out and by_level.of_nonlinear_column(rack) is None:
+        yield "The non-linear column falls below this load, so it gives no sway or moments."
+    if _has_nonlinear_joints(rack):
         yield (
             "Every critical factor takes the joints at their first slope, with looseness closed. A loose or "
             "yielding rack can fail well below it: `rackframe path` finds the limit load."

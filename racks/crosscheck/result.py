@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from racks.display import Displayed
 from racks.methods.assumptions import Departure
+from racks.methods.rule_of_thumb import RuleOfThumb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,12 +86,26 @@ class Southwell:
         return points | {"critical": self.critical}
 
 
+@dataclass(frozen=True)
+class Nonlinear:
+    """The non-linear column under the full load. Its factors are sought only if a joint is not linear."""
+
+    rows: tuple[Row, ...]
+    limit_factor: float | None = None
+    max_factor: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain data."""
+        return vars(self) | {"rows": [row.to_dict() for row in self.rows]}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Displayed):
     """The simplified methods beside the full frame.
 
     `loadings` holds the full load and then each pattern. `details` holds the methods' own working, and
-    `cross_aisle` the comparison of the other plane if the file describes both.
+    `cross_aisle` the comparison of the other plane if the file describes both. `rule_of_thumb` says
+    whether the single column may be used to design this rack, and with what margin.
     """
 
     plane: str
@@ -103,6 +118,8 @@ class Comparison(Displayed):
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     cross_aisle: "Comparison | None" = None
+    nonlinear_column: Nonlinear | None = None
+    rule_of_thumb: RuleOfThumb | None = None
 
     @property
     def buckling(self) -> dict[str, float | None]:
@@ -112,7 +129,7 @@ class Comparison(Displayed):
     @property
     def sway(self) -> dict[str, float | None]:
         """The largest sway at the top level, by "frame" and by each method."""
-        return dict.fromkeys(("frame", "single_column")) | _values(self.sway_rows)
+        return dict.fromkeys(("frame", "single_column", "nonlinear_column")) | _values(self.sway_rows)
 
     @property
     def failure(self) -> str | None:
@@ -137,6 +154,8 @@ class Comparison(Displayed):
             "failed_assumptions": [asdict(d) | {"rules_out": list(d.rules_out)} for d in self.departures],
             "loadings": [loading.to_dict() for loading in self.loadings],
             "southwell": self.southwell and self.southwell.to_dict(),
+            "nonlinear_column": self.nonlinear_column and self.nonlinear_column.to_dict(),
+            "rule_of_thumb": self.rule_of_thumb and self.rule_of_thumb.to_dict(),
             "details": self.details,
             "notes": list(self.notes),
             "failure": self.failure,

@@ -1,18 +1,20 @@
-"""Each simplified method of finding the critical factor, on its own and with its mode."""
+"""Each simplified method on its own."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem import InputError, MechanismError, SolutionError
+from fem import InputError, InstabilityError, MechanismError, SolutionError
 from fem.arrays import Floats, read_only
 from fem.limits import require_count
 from racks.crosscheck import by_level, full_frame
 from racks.crosscheck.estimates import horne_analysis, ideal_frame
-from racks.description.rack import Rack
+from racks.description.rack import Rack, once_per_rack
 from racks.methods.assumptions import departures
 from racks.methods.column import buckling_mode, critical_factors, respond, sway_index_factors
 from racks.methods.corrected_column import TOO_LARGE, correction, members_of
+from racks.methods.nonlinear.equilibrium import NonlinearColumn
+from racks.methods.nonlinear.loading import Limit, limit_of
 from racks.methods.single_column import column_of
 
 MAX_MODES = 100
@@ -37,6 +39,56 @@ class BucklingEstimate:
     def factor(self) -> float:
         """The lowest critical factor."""
         return float(self.factors[0])
+
+
+@dataclass(frozen=True, eq=False)
+class NonlinearEstimate:
+    """What the non-linear column finds. Arrays hold sizes under the rack's own load, in its units.
+
+    sway (levels,): the mean of each level.
+    upright_moments (uprights, levels): the larger end moment in the storey below each level.
+    base_moments (uprights,), connector_moments (bays, levels): of a beam's two connectors, the larger.
+    limit_factor: the first peak of the factor on that load; None if the rack sways by a tenth of its height
+        without one, as an elastic rack does.
+    max_factor: the highest factor up to that sway. A loose rack can be caught after a peak, and carry more.
+    """
+
+    sway: Floats
+    upright_moments: Floats
+    base_moments: Floats
+    connector_moments: Floats
+    limit_factor: float | None
+    max_factor: float
+
+
+def nonlinear_column(rack: Rack) -> NonlinearEstimate:
+    """The single column with its real joints, which may be loose, unequal or yielding, under the full load.
+
+    Members stay elastic. An irregular rack is refused with an `InputError`, and one that falls before it
+    carries its load raises an `InstabilityError`, whose `factor` is the share of it that is carried.
+    """
+    actions = nonlinear_actions(rack)
+    arrays = actions.sway, *vars(actions.moments).values()
+    sway, upright, base, connector = (read_only(each.copy()) for each in arrays)
+    return NonlinearEstimate(sway, upright, base, connector, *nonlinear_limit(rack))
+
+
+def nonlinear_actions(rack: Rack) -> by_level.Actions:
+    """The non-linear column's sway and moments, or an error that says why there are none."""
+    require_assumptions(rack, "nonlinear_column", name="the non-linear column")
+    if (actions := by_level.of_nonlinear_column(rack)) is None:
+        carried = nonlinear_limit(rack).highest
+        raise InstabilityError(f"the non-linear column falls at {carried:.4g} of the load", factor=carried)
+    return actions
+
+
+@once_per_rack
+def nonlinear_limit(rack: Rack) -> Limit:
+    """The non-linear column's first peak and highest load factor."""
+    require_assumptions(rack, "nonlinear_column", name="the non-linear column")
+    if not column_of(rack).compression.any():
+        raise SolutionError("nothing is in compression, so there is no limit load")
+    return limit_of(NonlinearColumn(rack))
 
 
 def single_column(rack: Rack, modes: int = 1) -> BucklingEstimate:

@@ -17,8 +17,10 @@ from racks.description.design_schema import OCCUPANCIES
 from racks.description.rack import Rack
 from racks.description.rating import rating_of
 from racks.description.rules_schema import read_rules, rule_set, rule_set_name
+from racks.design.column_margin import apply_margin
 from racks.design.damage import frames_of
 from racks.design.designer import Designer
+from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.ratios import ANALYSED
 from racks.design.results import Assessment, Capacity
 from racks.design.search.capacity import find_capacity
@@ -45,9 +47,11 @@ def check(
     with located(file=getattr(rack, "file", "")):
         rack, rules = under_rules(rack, rules)
         designer = _designer(rack, rules, method, occupancy, strict)
-        return replace(
-            designer.assessment(rack.beams.load, designer.evaluate(rack.beams.load)), strict=strict
-        )
+        found = designer.evaluate(rack.beams.load, with_margin=False)
+        # The single column's margin is listed only where it turns the verdict.
+        if designer.margin and found.passes and not (held := designer.evaluate(rack.beams.load)).passes:
+            found = held
+        return replace(designer.assessment(rack.beams.load, found), strict=strict)
 
 
 def capacity(
@@ -143,7 +147,10 @@ def _designer(rack: Rack, rules: str, method: str, occupancy: str | None, strict
         raise InputError(
             f"the formulae of {rules} cannot see damage; use limit-state rules, such as fem", "damage"
         )
-    first, *others = (cast(Callable[..., Designer], designer)(each, *settings) for each in frames_of(rack))
+    build = cast(Callable[..., Designer], designer)
+    first, *others = (build(each, *settings) for each in frames_of(rack))
+    if first.method == "column" and isinstance(first, LimitStateDesigner):
+        apply_margin(first, lambda: build(rack, "frame", "rules"))
     if others and rack.cross_aisle:
         for each in (first, *others):
             each.pictured = bool(each.layout.frames[rack.cross_aisle.at_upright])

@@ -55,6 +55,8 @@ class Designer(ABC):
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
     mirror: Callable[[Ratios], Ratios] | None = None
+    margin: Callable[[Floats], Found] | None = None
+    """The further check of a design by the single column."""
 
     def __init__(self, rack: Rack, layout: Layout, method: str, occupancy: str) -> None:
         self.rack, self.layout, self.method, self.occupancy = rack, layout, method, occupancy
@@ -107,9 +109,13 @@ class Designer(ABC):
         return Stability(self.layout)
 
     @final
-    def evaluate(self, loads: Floats, only: Sequence[Hashable] | None = None) -> Evaluation:
+    def evaluate(
+        self, loads: Floats, only: Sequence[Hashable] | None = None, *, with_margin: bool = True
+    ) -> Evaluation:
         """The rules' checks, and those of stability that hold under any rules."""
         checks = chain(*(each._own_checks(loads, only) for each in (self, *self.others)))
+        if self.margin and with_margin:
+            checks = chain(checks, self.margin(loads))
         found = Evaluation(chain(checks, damage.left_out(self.rack)), self.layout.design.skip)
         if only is None and found.passes:
             known = {*found.peaks, *(item.name for item in found.left_out)}

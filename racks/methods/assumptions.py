@@ -8,22 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem import Joint
+from fem.arrays import Ints
 from fem.model import DEFAULT_CASE, RIGID, folded
 from racks.description.parts import RESTING
 from racks.description.rack import Rack, once_per_rack
 
-SWAY = ("sway",)
-COLUMN = ("single_column", "corrected_column", "davies", *SWAY)
+SWAY, NONLINEAR = ("sway",), ("nonlinear_column",)
+LINEAR_COLUMN = ("single_column", "corrected_column", "davies", *SWAY)
+COLUMN = (*LINEAR_COLUMN, *NONLINEAR)
 STOREYS = (*COLUMN, "horne")
 ALL = (*STOREYS, "southwell")
+ALL_LINEAR = tuple(method for method in ALL if method not in NONLINEAR)
 
 
 @dataclass(frozen=True)
 class Departure:
     """An `assumption` that fails, what was `found` instead, and the methods it rules out.
 
-    These are "single_column", "corrected_column", "davies", "horne" and "southwell" for buckling, and
-    "sway" for the single column's sway and moments.
+    These are "single_column", "corrected_column", "davies", "horne" and "southwell" for buckling,
+    "sway" for the single column's sway and moments, and "nonlinear_column".
     """
 
     assumption: str
@@ -48,6 +51,32 @@ def departures(rack: Rack) -> list[Departure]:
     return [*_of_layout(rack), *_of_regularity(rack), *_of_joints(rack), *_of_loads(rack)]
 
 
+def design_objections(rack: Rack, *, sways: bool = True) -> list[str]:
+    """Why the single column cannot stand for this rack in design, each to follow the words "the column".
+
+    With `sways` it must give sway and moments, and not the critical load alone.
+    """
+    method = "sway" if sways else "single_column"
+    reasons = [str(each) for each in departures(rack) if method in each.rules_out]
+    if not has_identical_bays(rack):
+        reasons.append("assumes the same parts and pallets in every bay, but they differ")
+    if rack.contents.loads:
+        reasons.append("takes only the loads of the rules, but the file has [[loads]]")
+    if sways and has_unequal_connectors(rack):
+        reasons.append(UNEQUAL_CONNECTORS)
+    if sways and rack.parts.imperfection.lean:
+        reasons.append("takes only the imperfection of the rules, but the file has a lean")
+    if sways and rack.cross_aisle and rack.cross_aisle.entry.uplift:
+        reasons.append("assumes feet held to the floor, but those of the cross-aisle frame can lift")
+    return reasons
+
+
+def has_identical_bays(rack: Rack) -> bool:
+    """Whether every bay names the same parts, which may differ in strength even if not in stiffness."""
+    beams = rack.beams
+    return all((each == each[0]).all() for each in (beams.section, beams.pallets, beams.left, beams.right))
+
+
 def joints_used(rack: Rack) -> list[int]:
     """The connectors, bases and splices that the rack holds."""
     beams, splices = rack.beams, np.array([splice.joint for splice in rack.splices], int)
@@ -67,6 +96,15 @@ def _varies(values: NDArray[Any]) -> bool:
     return not ((values == values[0]).all() or np.allclose(values, values[0], rtol=1e-9, atol=0))
 
 
+def _distinct_laws(rack: Rack) -> Ints:
+    """(joints,): the first joint that has the same law, whatever its name."""
+    first: dict[Any, int] = {}
+    names = rack.parts.joint_names
+    laws = (rack.parts.joints.get(name) for name in names)
+    keys = (law if type(law) is Joint else name for law, name in zip(laws, names, strict=True))
+    return np.array([first.setdefault(key, index) for index, key in enumerate(keys)])
+
+
 def _first_position(rack: Rack, marked: NDArray[Any]) -> tuple[int, int]:
     bay, level = np.argwhere(marked)[0]
     return bay + 1, rack.level_numbers[level]
@@ -77,7 +115,7 @@ def _of_layout(rack: Rack) -> Iterator[Departure]:
     if rack.contents.damage:
         yield Departure("a sound rack", "it is damaged", ALL)
     if rack.uprights.lean.any():
-        yield Departure("uprights that lean alike", "some have a lean of their own", SWAY)
+        yield Departure("uprights that lean alike", "some have a lean of their own", (*SWAY, *NONLINEAR))
     if len(rack.braces):
         yield Departure("an unbraced rack that sways freely", f"bay {rack.braces.bay[0] + 1} is braced", ALL)
     if not beams.present.all():
@@ -100,14 +138,19 @@ def _of_regularity(rack: Rack) -> Iterator[Departure]:
     rigidity, stiffness = parts.rigidities(), parts.stiffnesses()
     mass = parts.section_values("mass") * rack.entry.self_weight
     bases = np.column_stack([stiffness, parts.stiffnesses(beams.load.sum() / len(rack.bays))])
+    laws = _distinct_laws(rack)
+    on_inner_uprights = np.hstack([laws[beams.left[1:]], laws[beams.right[:-1]]])
+    unlike = len(on_inner_uprights) and _varies(on_inner_uprights)
+    if _varies(stiffness[np.hstack([beams.left, beams.right])]):
+        methods = COLUMN if unlike else LINEAR_COLUMN
+        yield Departure("the same connectors along each level", "they differ", methods)
+    elif unlike:
+        yield Departure("the same connectors on all inner uprights", "their laws differ", NONLINEAR)
+    if _varies(laws[rack.uprights.base]) and not _varies(bases[rack.uprights.base]):
+        yield Departure("one law for all bases", "they differ", NONLINEAR)
     for assumption, found, values in (
         ("equal bays", "their widths differ", rack.bays),
         ("the same beam along each level", "they differ", np.column_stack([rigidity, mass])[beams.section]),
-        (
-            "the same connectors along each level",
-            "they differ",
-            stiffness[np.hstack([beams.left, beams.right])],
-        ),
         ("the same load on every beam of a level", "the loads differ", beams.load),
         (
             "identical uprights",
@@ -132,7 +175,7 @@ def _of_joints(rack: Rack) -> Iterator[Departure]:
         if law is None or law.linear:
             continue
         if law.one_sided:
-            yield Departure("joints that resist both ways", f"{name} resists one way only", ALL)
+            yield Departure("joints that resist both ways", f"{name} resists one way only", ALL_LINEAR)
         elif isinstance(law, Joint) and (law.looseness or (law.negative and law.negative.looseness)):
             yield Departure("joints with no looseness", f"{name} is loose", SWAY)
         else:
@@ -147,7 +190,7 @@ def _of_joints(rack: Rack) -> Iterator[Departure]:
 
 def _of_loads(rack: Rack) -> Iterator[Departure]:
     if rack.entry.bow or rack.parts.imperfection.mode:
-        yield Departure("straight uprights", "they are given a bow or a mode's shape", SWAY)
+        yield Departure("straight uprights", "they are given a bow or a mode's shape", (*SWAY, *NONLINEAR))
     centres = np.array([np.mean(positions or 0.5) for positions in rack.beams.pallet_positions])
     if (np.abs(centres - 0.5) > 1e-6)[rack.beams.pallets].any():
         yield Departure("loads centred on their beams", "some pallets are off centre", COLUMN)

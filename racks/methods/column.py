@@ -162,9 +162,7 @@ def _equilibrium(column: Column, second_order: bool) -> list[Floats]:
     """The arrays of a `ColumnResponse`, whether stable or not. The slope φ used here is clockwise."""
     length, shear = column.length, column.shear
     compression = column.compression * second_order
-    nu = length * np.sqrt(compression / column.rigidity)
-    cos, sinc, excess = np.cos(nu), np.sinc(nu / np.pi), _tan_excess(nu / 2)
-    lever = length / 2 * (1 + excess * nu**2 / 4)
+    cos, sinc, lever, shearing = link_terms(length, column.rigidity, compression)
     push, bending = shear * lever, length / column.rigidity * sinc
     splice = 1 / np.maximum(column.splice, SOFTEST)
 
@@ -185,8 +183,16 @@ def _equilibrium(column: Column, second_order: bool) -> list[Floats]:
         head[:, i], foot[:, i] = slope, (bending[:, i] * (r_foot + push[:, i]) + slope) / pivot
         foot_moment[:, i], head_moment[:, i] = s_foot * foot[:, i] - r_foot, r_head - s_head * slope
         slope = splice[:, i] * r_foot + foot[:, i] / hinge
-    sway = np.cumsum((foot + head) * lever + shear * length**3 / column.rigidity * excess / 4, axis=1)
+    sway = np.cumsum((foot + head) * lever + shear * shearing, axis=1)
     return [sway, -head, foot_moment, head_moment, shear]
+
+
+def link_terms(length: Floats, rigidity: Floats, compression: Floats) -> tuple[Floats, ...]:
+    """cos ν and sin ν/ν; the lever g; and the drift under a unit shear with the ends held square."""
+    nu = length * np.sqrt(compression / rigidity)
+    excess = _tan_excess(nu / 2)
+    lever = length / 2 * (1 + excess * nu**2 / 4)
+    return np.cos(nu), np.sinc(nu / np.pi), lever, length**3 / rigidity * excess / 4
 
 
 def _tan_excess(x: Floats) -> Floats:

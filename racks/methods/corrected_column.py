@@ -13,7 +13,7 @@ import numpy as np
 from fem.arrays import Floats
 from racks.description.rack import Rack
 from racks.methods.column import SOFTEST, STIFFEST, Column, critical_factors, respond
-from racks.methods.single_column import _links, beam_weights
+from racks.methods.single_column import beam_weights, links_of
 
 # So near its critical load, the column's sway is its mode.
 _NEARLY = 1 - 1e-7
@@ -62,7 +62,7 @@ def members_of(rack: Rack) -> Members:
     return Members(
         bays=len(rack.bays),
         span=span,
-        axial_rigidity=parts.axial_rigidities()[_links(rack)[1]][None],
+        axial_rigidity=parts.axial_rigidities()[links_of(rack).section][None],
         beam_rigidity=parts.rigidities()[rack.beams.section[:1]],
         clamped=loads[None] * span,
     )

@@ -1,9 +1,11 @@
 """A regular rack reduced to one column that carries the load of one bay."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fem.arrays import Floats
-from fem.model import DEFAULT_CASE, SYSTEMS, folded
+from fem.arrays import Flags, Floats, Ints
+from fem.model import DEFAULT_CASE, RIGID, SYSTEMS, folded
 from racks.description.rack import Rack
 from racks.description.uprights import UNCHANGED
 from racks.methods.assumptions import pushed_level
@@ -18,7 +20,7 @@ def column_of(rack: Rack) -> Column:
     """
     parts, bays = rack.parts, len(rack.bays)
     share = (bays + 1) / bays
-    tops, sections, joints, level = _links(rack)
+    tops, sections, joints, _, level = links_of(rack)
     length = np.diff(tops, prepend=0.0)
     restraint, down, side = np.zeros((3, len(tops)))
     restraint[level] = beam_restraints(rack).mean(0)
@@ -64,21 +66,33 @@ def beam_weights(rack: Rack) -> Floats:
     return per_length * rack.bays[:, None] * rack.beams.present
 
 
-def _links(rack: Rack) -> tuple[np.ndarray, ...]:
-    """Each link's top, section and splice, and whether it ends at a level."""
+class Links(NamedTuple):
+    """(links,): each one's `top` and `section`, the `joint` at its foot and whether that belongs to the
+    member `below`, and whether it ends at a `level`."""
+
+    top: Floats
+    section: Ints
+    joint: Ints
+    below: Flags
+    level: Flags
+
+
+def links_of(rack: Rack) -> Links:
+    """An upright, cut at its levels and splices."""
     # At one height: a splice below the beam, the beam, a splice above it.
     events = [(height, 1, None) for height in rack.levels.tolist()]
     marks = events + [(splice.height, 0 if splice.below else 2, splice) for splice in rack.splices]
-    links, section, joint, reached = [], int(rack.uprights.section[0]), 0, 0.0
+    links, section, joint, reached = [], int(rack.uprights.section[0]), (RIGID, False), 0.0
     for height, _, splice in sorted(marks, key=lambda mark: mark[:2]):
         if height > rack.levels[-1]:
             break
         if splice is None or height > reached:
-            links.append((height, section, joint, splice is None))
-            joint, reached = 0, height
+            links.append((height, section, *joint, splice is None))
+            joint, reached = (RIGID, False), height
         if splice is not None:
-            joint, section = splice.joint, section if splice.section == UNCHANGED else splice.section
-    return tuple(map(np.array, zip(*links, strict=True)))
+            joint = splice.joint, splice.below
+            section = section if splice.section == UNCHANGED else splice.section
+    return Links(*map(np.array, zip(*links, strict=True)))
 
 
 def _across_uprights(rack: Rack, joint: int, compression: float) -> float:

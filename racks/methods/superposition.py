@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Flags, Floats, Ints
 from racks.description.rack import Rack
 from racks.methods.column import SOFTEST, STIFFEST, Column, ColumnResponse
 from racks.methods.single_column import beam_weights
@@ -23,16 +23,23 @@ class Moments:
     base: Floats
     connector: Floats
 
+    @classmethod
+    def largest(cls, level: Flags, foot: Floats, head: Floats, left: Floats, right: Floats) -> "Moments":
+        """From the moments at the ends of the links, some of which end at a `level`, and of the beams."""
+        starts = np.flatnonzero(np.append(True, level[:-1]))
+        upright = np.maximum.reduceat(np.maximum(np.abs(foot), np.abs(head)), starts, axis=1)
+        return cls(upright, np.abs(foot[:, 0]), np.maximum(np.abs(left), np.abs(right)))
+
 
 def superposed_moments(rack: Rack, column: Column, swayed: ColumnResponse) -> Moments:
     """`column` is the rack's, and `swayed` its second-order response."""
     share = len(rack.bays) / (len(rack.bays) + 1)
-    beams, storeys = _Beams(rack), _Storeys(rack, column, share)
+    beams, storeys = BeamEnds(rack), HeldUpright(rack, column, share)
     left, right = beams.hogging(0.0, 0.0) + beams.total * rack.entry.connector_offset / 2
-    unbalanced = _at_uprights(-left, right, floor=0.0)
+    unbalanced = at_uprights(-left, right, floor=0.0)
     left, right = beams.hogging(1.0, -1.0, loaded=False)
-    restraint = _at_uprights(left, right, floor=share * column.base[0])
-    rotation = _solve(storeys.stiffness, restraint, unbalanced)
+    restraint = at_uprights(left, right, floor=share * column.base[0])
+    rotation = storeys.rotations(restraint, unbalanced)
     foot, head = storeys.link_moments(rotation)
     foot, head = foot + share * swayed.foot_moment, head + share * swayed.head_moment
 
@@ -40,15 +47,10 @@ def superposed_moments(rack: Rack, column: Column, swayed: ColumnResponse) -> Mo
     clear = beams.clear / rack.bays[:, None]
     from_sway = (column.restraint * swayed.rotation)[0, level] / 2 * clear
     left, right = beams.hogging(rotation[:-1, 1:], rotation[1:, 1:])
-    starts = np.flatnonzero(np.append(True, level[:-1]))
-    return Moments(
-        upright=np.maximum.reduceat(np.maximum(np.abs(foot), np.abs(head)), starts, axis=1),
-        base=np.abs(foot[:, 0]),
-        connector=np.maximum(np.abs(left + from_sway), np.abs(right - from_sway)),
-    )
+    return Moments.largest(level, foot, head, left + from_sway, right - from_sway)
 
 
-def _at_uprights(from_left_ends: Floats, from_right_ends: Floats, floor: float) -> Floats:
+def at_uprights(from_left_ends: Floats, from_right_ends: Floats, floor: float) -> Floats:
     """(uprights, levels + 1): the sum over the beams that meet at each joint."""
     total = np.zeros(np.add(from_left_ends.shape, 1))
     total[:, 0] = min(floor, STIFFEST)
@@ -57,7 +59,7 @@ def _at_uprights(from_left_ends: Floats, from_right_ends: Floats, floor: float) 
     return total
 
 
-class _Beams:
+class BeamEnds:
     """Each beam between its connectors, by the flexibility method."""
 
     def __init__(self, rack: Rack) -> None:
@@ -87,7 +89,7 @@ class _Beams:
         return np.stack(moments) / (self.near[0] * self.near[1] - self.far**2)
 
 
-class _Storeys:
+class HeldUpright:
     """One upright with its ends held in line and no axial force, splices and section changes included."""
 
     def __init__(self, rack: Rack, column: Column, share: float) -> None:
@@ -106,6 +108,18 @@ class _Storeys:
             [_inverse(at[:, own].ravel(), weight[:, own].ravel()) for own in in_storeys]
         ).T
 
+    def rotations(self, restraint: Floats, moments: Floats) -> Floats:
+        """(uprights, levels + 1): the joints' rotations, by elimination from the floor up."""
+        lower, across, upper = self.stiffness
+        diagonal, rotation = restraint + np.append(lower, 0.0) + np.append(0.0, upper), moments.copy()
+        for i, coupling in enumerate(across):
+            diagonal[:, i + 1] -= coupling**2 / diagonal[:, i]
+            rotation[:, i + 1] -= coupling / diagonal[:, i] * rotation[:, i]
+        rotation[:, -1] /= diagonal[:, -1]
+        for i in reversed(range(len(across))):
+            rotation[:, i] = (rotation[:, i] - across[i] * rotation[:, i + 1]) / diagonal[:, i]
+        return rotation
+
     def link_moments(self, rotation: Floats) -> tuple[Floats, Floats]:
         """(uprights, links): the moments on each link's foot and head."""
         lower, across, upper = self.stiffness
@@ -123,16 +137,3 @@ def _inverse(at: Floats, weight: Floats) -> Floats:
     determinant = (np.outer(weight, weight) * np.subtract.outer(at, at) ** 2).sum() / 2
     terms: Floats = np.array([at**2, at * (1 - at), (1 - at) ** 2]) @ weight / determinant
     return terms
-
-
-def _solve(stiffness: Floats, restraint: Floats, moments: Floats) -> Floats:
-    """(uprights, levels + 1): the joints' rotations, by elimination from the floor up."""
-    lower, across, upper = stiffness
-    diagonal, rotation = restraint + np.append(lower, 0.0) + np.append(0.0, upper), moments.copy()
-    for i, coupling in enumerate(across):
-        diagonal[:, i + 1] -= coupling**2 / diagonal[:, i]
-        rotation[:, i + 1] -= coupling / diagonal[:, i] * rotation[:, i]
-    rotation[:, -1] /= diagonal[:, -1]
-    for i in reversed(range(len(across))):
-        rotation[:, i] = (rotation[:, i] - across[i] * rotation[:, i + 1]) / diagonal[:, i]
-    return rotation

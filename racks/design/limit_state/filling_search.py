@@ -255,7 +255,9 @@ class QuickSearch(FillingSearch):
         return []
 
     def _to_beat(self, name: str = "") -> float:
-        return max((float(self.trials.peaks[check].max()) for check in self.trials.places), default=0.0)
+        # A check that only a forecast has made, as of a foot that may lift, has a place but no peak.
+        peaks = (peak for check, peak in self.trials.peaks.items() if check in self.trials.places)
+        return max((float(peak.max()) for peak in peaks), default=0.0)
 
     def _above(self, share: float) -> dict[str, Combination]:
         trials, least = self.trials, share * self._to_beat()

@@ -19,6 +19,7 @@ _METHODS = {
     "horne": "Horne's sway index",
     "southwell": "Southwell plot",
     "sway": "single column's sway and moments",
+    "nonlinear_column": "non-linear column",
     "pallet": "pin-jointed estimate",
     "pallet_sway": "pin-jointed sway and forces",
 }
@@ -44,15 +45,52 @@ def plane_summary(found: Comparison, *, brief: bool = False) -> Iterator[Block]:
     plane, solved = {"Plane": found.plane}, [loading for loading in found.loadings if not loading.failure]
     factors = _methods("Critical factor", "Factor", found.buckling_rows, "Error = method / full frame − 1.")
     yield replace(factors, labels=plane)
-    yield [*_departures(found), *(note.replace("`", "") for note in found.notes)]
+    yield [*_departures(found), *(note.replace("`", "") for note in found.notes), *_design_advice(found)]
+    nonlinear = (
+        [Loading((), found.nonlinear_column.rows)]
+        if _needs_nonlinear(found) and found.nonlinear_column
+        else []
+    )
     if brief:
-        yield from _envelope(solved, found.units)
+        if not nonlinear or _estimated(found.loadings[0].rows):
+            yield from _envelope(solved, found.units)
+        if nonlinear:
+            yield from _envelope(nonlinear, found.units)
         return
     yield replace(_methods("Sway at the top level", f"Sway ({length})", found.sway_rows), labels=plane)
-    for loading in solved:
-        title, note = loading_title(loading), "The largest size at each level."
+    titled = [(loading_title(each), each) for each in solved] + [
+        ("With its real joints", each) for each in nonlinear
+    ]
+    for title, loading in titled:
+        note = "The largest size at each level."
         table = _by_level(title, _sized(loading), found.units)
         yield replace(table, note=note, name="levels", labels=plane | {"Loading": title})
+
+
+def _estimated(rows: Sequence[Row]) -> bool:
+    return any(row.estimate is not None for row in rows)
+
+
+def _needs_nonlinear(found: Comparison) -> bool:
+    """Whether the non-linear column has results, and the linear one none or a sway that is not close."""
+    if not (found.nonlinear_column and _estimated(found.nonlinear_column.rows)):
+        return False
+    linear, nonlinear = found.sway["single_column"], found.sway["nonlinear_column"] or 0.0
+    return linear is None or abs(linear - nonlinear) > FAR * nonlinear + found.sway_rows[0].negligible
+
+
+def _design_advice(found: Comparison) -> Iterator[str]:
+    if (column := found.nonlinear_column) and column.max_factor is not None:
+        most = factor_text(column.max_factor)
+        if column.limit_factor is None:
+            yield f"The non-linear column has no peak: at a factor of {most} it has swayed too far."
+        else:
+            more = f", and after that peak it carries up to {most}" * (
+                factor_text(column.limit_factor) != most
+            )
+            yield f"The non-linear column's limit factor is {factor_text(column.limit_factor)}{more}."
+    if found.rule_of_thumb:
+        yield str(found.rule_of_thumb)
 
 
 def loading_title(loading: Loading) -> str:

@@ -1,21 +1,28 @@
 """The error maps. Red is always the unsafe side."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
+from textwrap import fill
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.scale import SymmetricalLogScale
 
 from fem.arrays import Floats
 from fem.files import replacing
 from racks.methods.corrected_column import TERMS
-from racks.studies.accuracy.errors import BAY_EDGES, CLAIM, STIFFNESS_EDGES, Errors, band_name
-from racks.studies.accuracy.population import IRREGULAR, LOOSE
-from racks.studies.accuracy.sample import ACTIONS
+from racks.studies.accuracy.claim import CHECKS
+from racks.studies.accuracy.elastic import ACTIONS
+from racks.studies.accuracy.errors import CLAIM, Errors, band_name
+from racks.studies.accuracy.loose import KINDS
+from racks.studies.accuracy.population import IRREGULAR, LOOSE, REGULAR
+from racks.studies.accuracy.tables import BAY_EDGES, DESIGNED_BAY_EDGES, capacity_error, unity_error
 
 _UNSAFE = "#c0392b"
 _COLOURS = ("#1f77b4", "#e69f00", "#009e73")
+_LIKE_OTHERS = ("upright section", "beam shear", "beam crippling")
 
 
 class _Axis(NamedTuple):
@@ -28,7 +35,9 @@ class _Axis(NamedTuple):
 
 _BAYS = _Axis("Bays", "bays", BAY_EDGES, whole=True)
 _LEVELS = _Axis("Levels", "levels", (1, 2, 3, 5, 8, 12, 16), whole=True)
-_STIFFNESS = _Axis("Restraint over upright stiffness, kh/EI", "stiffness_ratio", STIFFNESS_EDGES)
+_STIFFNESS = _Axis(
+    "Restraint over upright stiffness, kh/EI", "stiffness_ratio", (0, 0.25, 0.5, 1, 2, 4, np.inf)
+)
 _FIRST = _Axis("First level (m)", "first", (0.3, 0.6, 1, 1.5, 2, 2.5), 1000)
 _CONNECTOR = _Axis("Connector (kNm/rad)", "connector", (20, 40, 70, 120, 200, 300), 1e6)
 _BASE = _Axis("Base (kNm/rad)", "base", (0, 20, 50, 100, 250, 600), 1e6)
@@ -36,17 +45,19 @@ _SPLICE = _Axis("Splice (kNm/rad)", "splice", (20, 50, 100, 300, 1000), 1e6)
 _LOAD = _Axis("Load over critical load", "load_ratio", (0, 0.2, 0.35, 0.5, 0.65, 0.8))
 
 
-def draw_maps(errors: Errors, folder: Path) -> list[Path]:
+def draw_maps(found: Mapping[str, Errors], folder: Path) -> list[Path]:
     paths = []
-    for name, draw in (
-        ("buckling", _buckling),
-        ("correction", _correction),
-        ("response", _response),
-        ("irregular", _irregular),
+    for name, draw, sample in (
+        ("design", _design, "design"),
+        ("nonlinear", _nonlinear, "nonlinear"),
+        ("buckling", _buckling, "racks"),
+        ("correction", _correction, "racks"),
+        ("response", _response, "racks"),
+        ("irregular", _irregular, "racks"),
     ):
         paths.append(folder / f"study-{name}.png")
         with replacing(paths[-1]) as scratch:
-            _save(draw(errors), scratch)
+            _save(draw(found[sample]), scratch)
     return paths
 
 
@@ -68,9 +79,9 @@ def _sheet(title: str, rows: int, columns: int, **sharing: Any) -> tuple[Figure,
 
 
 def _map(axes: Any, errors: Errors, values: Floats, across: _Axis, up: _Axis, top: float) -> None:
-    """Each cell shows the greatest of the values in it, in per cent."""
+    """Each cell shows the greatest of the values in it, in per cent. Those that are NaN do not count."""
     cells = np.full((len(up.edges) - 1, len(across.edges) - 1), np.nan)
-    own = errors.regular & np.isfinite(values + errors[across.column] + errors[up.column])
+    own = np.isfinite(values + errors[across.column] + errors[up.column])
     at = tuple(np.digitize(errors[axis.column][own] / axis.unit, axis.edges[1:-1]) for axis in (up, across))
     np.fmax.at(cells, at, 100 * values[own])
     axes.imshow(cells, origin="lower", aspect="auto", cmap="Reds", vmin=0, vmax=top)
@@ -97,6 +108,58 @@ def _guides(axes: Any, unsafe_sign: int) -> None:
     axes.grid(color="0.92")
 
 
+def _percent_axis(side: Any, linear: float, ticks: list[float]) -> None:
+    """Linear near zero, and logarithmic beyond."""
+    side.axes.set(**{f"{side.axis_name}scale": SymmetricalLogScale(side, linthresh=linear, linscale=1)})
+    side.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    side.set_ticks([], minor=True)
+
+
+def _design(design: Errors) -> Figure:
+    figure, (unity, capacity) = _sheet("The Pallet program's method against the full frames: error (%)", 1, 2)
+    figure.set_figheight(5.2)
+    checks = [check for check in CHECKS if "and" not in check.split() and check not in _LIKE_OTHERS]
+    crossed = design.having("X", "bracing")
+    across = np.linspace(-0.35, 0.35, len(crossed))
+    for own, colour, label in ((crossed, _COLOURS[1], "X bracing"), (~crossed, _COLOURS[0], "other bracing")):
+        for row, check in enumerate(checks):
+            error = unity_error(design, check)[own]
+            unity.plot(100 * error, row + across[own], ".", markersize=2, markeredgewidth=0, color=colour)
+        _dots(capacity, (design["bays"] + across)[own], capacity_error(design)[own], colour, label=label)
+    unity.set_yticks(range(len(checks)), checks)
+    unity.set(title="Unity factor; below zero is unsafe", ylim=(len(checks) - 0.4, -0.6))
+    _percent_axis(unity.xaxis, 5, [-100, -20, -5, -2, 0, 2, 5, 20, 100])
+    unity.axvline(0, color="black", linewidth=0.7)
+    unity.axvline(-100 * CLAIM, color=_UNSAFE, linewidth=0.9, linestyle="--")
+    capacity.set(title="Capacity; above zero is unsafe", xlabel="Bays", xticks=[1, 2, 3, 5, 10, 15, 20])
+    _percent_axis(capacity.yaxis, 5, [-100, -20, -5, -2, 0, 2, 5, 10, 20, 100])
+    capacity.legend(markerscale=4, loc="upper right")
+    _guides(capacity, 1)
+    return figure
+
+
+def _nonlinear(loose: Errors) -> Figure:
+    figure, axes = _sheet("The non-linear column against the full frame", 2, 2)
+    bays = _BAYS._replace(edges=DESIGNED_BAY_EDGES)
+    levels = _LEVELS._replace(edges=(1, 2, 3, 5, 7, 9))
+    sway, limit = loose.of_action("sway", "nonlinear"), loose.of_factor("nonlinear_limit", "frame_limit")
+    across = np.linspace(-0.35, 0.35, len(sway))
+    for row, (error, name, unsafe) in enumerate(((sway, "Top sway", -1), (limit, "Limit load", 1))):
+        dots, cells = axes[2 * row : 2 * row + 2]
+        for index, kind in enumerate(KINDS):
+            own = loose.having(kind)
+            _dots(dots, index + across[own], error[own])
+        dots.set_xticks(range(len(KINDS)), [fill(kind, 10) for kind in KINDS])
+        dots.set_title(
+            f"{name}: error (%); {'above' if unsafe > 0 else 'below'} zero is unsafe", fontsize="medium"
+        )
+        _percent_axis(dots.yaxis, 2, [-50, -10, -2, -1, 0, 1, 2, 10, 50])
+        _guides(dots, unsafe)
+        _map(cells, loose, unsafe * error, bays, levels, 10)
+        cells.set_title(f"{name}: the greatest unsafe error (%)", fontsize="medium")
+    return figure
+
+
 def _buckling(errors: Errors) -> Figure:
     figure, axes = _sheet(
         "Regular racks: the most by which the single column overstates the critical factor (%)", 2, 2
@@ -104,7 +167,7 @@ def _buckling(errors: Errors) -> Figure:
     pairs = (_BAYS, _STIFFNESS), (_BAYS, _LEVELS), (_CONNECTOR, _BASE), (_FIRST, _SPLICE)
     for one, (across, up) in zip(axes, pairs, strict=True):
         # The few one-level racks whose beams buckle would hide everything else.
-        shown = (errors["levels"] > 1) | (up == _LEVELS)
+        shown = errors.having(REGULAR) & ((errors["levels"] > 1) | (up == _LEVELS))
         _map(one, errors, np.where(shown, errors.of_factor(), np.nan), across, up, 5)
         one.set_title("All racks" if up == _LEVELS else "Two or more levels", fontsize="medium")
     return figure
@@ -119,12 +182,11 @@ def _correction(errors: Errors) -> Figure:
         axes, ("column", "corrected_column"), ("Single column", "Corrected column"), strict=True
     ):
         for index, term in enumerate(TERMS):
-            own = errors.regular & (cause == index)
+            own = errors.having(REGULAR) & (cause == index)
             x, error = errors["stiffness_ratio"][own], errors.of_factor(method)[own]
             _dots(one, x, error, _COLOURS[index], label=term.replace("_", " "))
         one.set(xscale="log", xlabel=_STIFFNESS.label, title=title)
-        one.set_yscale("symlog", linthresh=1, linscale=1)
-        one.set_yticks(ticks := [-0.5, 0, 0.5, 1, 2, 5, 10, 30, 100], [f"{tick:g}" for tick in ticks])
+        _percent_axis(one.yaxis, 1, [-0.5, 0, 0.5, 1, 2, 5, 10, 30, 100])
         _guides(one, 1)
     axes[1].legend(title="Largest cause", markerscale=4, loc="upper right")
     return figure
@@ -135,14 +197,17 @@ def _response(errors: Errors) -> Figure:
         "Regular racks: error of the single column (%); below zero is unsafe", 2, 2, sharex=True
     )
     for one, action in zip(axes, ACTIONS, strict=True):
-        _dots(one, errors["load_ratio"][errors.regular], errors.of_action(action)[errors.regular])
+        _dots(
+            one,
+            errors["load_ratio"][errors.having(REGULAR)],
+            errors.of_action(action)[errors.having(REGULAR)],
+        )
         one.set(
             title="Top sway" if action == "sway" else f"Largest {action.replace('_', ' ')}",
             xlabel=_LOAD.label,
         )
         if action == "base_moment":
-            one.set_yscale("symlog", linthresh=20, linscale=2)
-            one.set_yticks(ticks := [-100, -20, -10, 0, 10, 20, 100], [f"{tick:g}" for tick in ticks])
+            _percent_axis(one.yaxis, 20, [-100, -20, -10, 0, 10, 20, 100])
         _guides(one, -1)
     return figure
 
@@ -150,12 +215,12 @@ def _response(errors: Errors) -> Figure:
 def _irregular(errors: Errors) -> Figure:
     figure, (buckling, sway) = _sheet("Racks that break the assumptions: error (%)", 1, 2)
     for index, name in enumerate(IRREGULAR):
-        error = errors.of_factor()[errors.group == name]
+        error = errors.of_factor()[errors.having(name)]
         _dots(buckling, index + np.linspace(-0.3, 0.3, len(error)), error)
     buckling.set_xticks(range(len(IRREGULAR)), [name.replace(" ", "\n") for name in IRREGULAR])
     buckling.set_title("Averaged column: critical factor; above zero is unsafe")
     _guides(buckling, 1)
-    loose = errors.group == LOOSE
+    loose = errors.having(LOOSE)
     methods = {"column": "looseness ignored", "leaning_column": "looseness as a lean"}
     for (method, label), colour in zip(methods.items(), _COLOURS, strict=False):
         _dots(
@@ -171,9 +236,8 @@ def _irregular(errors: Errors) -> Figure:
         xlabel="Looseness (mrad)",
         title="Loose racks: top sway; below zero is unsafe",
     )
-    sway.set_yscale("symlog", linthresh=100)
     sway.set_xticks(ticks := [0.5, 1, 2, 5, 10], [f"{tick:g}" for tick in ticks])
-    sway.set_yticks(ticks := [-100, -50, 0, 50, 100, 1000, 10000], [f"{tick:g}" for tick in ticks])
+    _percent_axis(sway.yaxis, 100, [-100, -50, 0, 50, 100, 1000, 10000])
     sway.set_ylim(bottom=-110)
     sway.legend(markerscale=4, loc="upper left")
     _guides(sway, -1)

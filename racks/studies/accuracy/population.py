@@ -1,7 +1,7 @@
 """Realistic racks, each made from a seed and its number. docs/study.md tabulates the ranges."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ REGULAR, LOOSE = "regular", "loose"
 MOST_BAYS, MOST_LEVELS = 50, 15
 STEEL = 210_000.0
 NOMINAL_LOAD = 10_000.0
+
+T = TypeVar("T")
 
 
 class Traits(NamedTuple):
@@ -34,9 +36,11 @@ class Traits(NamedTuple):
     load_ratio: float
 
 
-class _Dice:
-    def __init__(self, seed: int, case: int) -> None:
-        self._bits = np.random.PCG64([seed, case])
+class Dice:
+    """Draws that depend on their keys alone, and not on NumPy's version."""
+
+    def __init__(self, *keys: int) -> None:
+        self._bits = np.random.PCG64(list(keys))
 
     def even(self, low: float = 0.0, high: float = 1.0) -> float:
         return low + (high - low) * (int(self._bits.random_raw()) >> 11) / 2**53
@@ -47,10 +51,13 @@ class _Dice:
     def whole(self, low: int, high: int) -> int:
         return int(self.even(low, high + 1))
 
+    def one_of(self, *choices: T) -> T:
+        return choices[self.whole(0, len(choices) - 1)]
+
 
 def draw_rack(seed: int, case: int) -> tuple[Traits, Document]:
     """The rack's file has beam loads of up to NOMINAL_LOAD."""
-    dice = _Dice(seed, case)
+    dice = Dice(seed, case)
     traits = _traits(dice)
     document = _regular(dice, traits)
     if traits.group == LOOSE:
@@ -63,7 +70,7 @@ def draw_rack(seed: int, case: int) -> tuple[Traits, Document]:
     return traits, document
 
 
-def _traits(dice: _Dice) -> Traits:
+def _traits(dice: Dice) -> Traits:
     share = dice.even()
     group = REGULAR if share < 0.6 else LOOSE if share < 0.75 else list(IRREGULAR)[int((share - 0.75) * 20)]
     irregular = group in IRREGULAR
@@ -93,7 +100,7 @@ def _traits(dice: _Dice) -> Traits:
     )
 
 
-def _regular(dice: _Dice, traits: Traits) -> Document:
+def _regular(dice: Dice, traits: Traits) -> Document:
     sections = {
         "upright": {"E": STEEL, "A": traits.upright_A, "I": traits.upright_I},
         "beam": _beam(traits.beam_I),
@@ -126,22 +133,22 @@ def _beam(inertia: float) -> dict[str, float]:
     return {"E": STEEL, "A": 700 * (inertia / 1e6) ** 0.35, "I": inertia}
 
 
-def _some_bays(dice: _Dice, traits: Traits) -> list[int]:
+def _some_bays(dice: Dice, traits: Traits) -> list[int]:
     """A run of neighbouring bays, up to half of them."""
     count = dice.whole(1, traits.bays // 2)
     start = dice.whole(1, traits.bays - count + 1)
     return list(range(start, start + count))
 
 
-def _unequal_bays(dice: _Dice, traits: Traits, document: Document) -> None:
+def _unequal_bays(dice: Dice, traits: Traits, document: Document) -> None:
     document["rack"]["bays"] = [traits.width * dice.even(0.6, 1.4) for _ in range(traits.bays)]
 
 
-def _empty_bays(dice: _Dice, traits: Traits, document: Document) -> None:
+def _empty_bays(dice: Dice, traits: Traits, document: Document) -> None:
     document["rack"]["overrides"].append({"bays": _some_bays(dice, traits), "beam_load": 0.0})
 
 
-def _mixed_beams(dice: _Dice, traits: Traits, document: Document) -> None:
+def _mixed_beams(dice: Dice, traits: Traits, document: Document) -> None:
     document["sections"]["other"] = _beam(traits.beam_I * dice.log(1 / 3, 3))
     document["joints"]["other"] = {"stiffness": traits.connector * dice.log(1 / 3, 3)}
     document["rack"]["overrides"].append(
@@ -149,20 +156,20 @@ def _mixed_beams(dice: _Dice, traits: Traits, document: Document) -> None:
     )
 
 
-def _tunnel(dice: _Dice, traits: Traits, document: Document) -> None:
+def _tunnel(dice: Dice, traits: Traits, document: Document) -> None:
     levels = list(range(1, dice.whole(1, min(3, traits.levels - 1)) + 1))
     document["rack"]["overrides"].append(
         {"bays": [dice.whole(1, traits.bays)], "levels": levels, "remove": True}
     )
 
 
-def _moved_beams(dice: _Dice, traits: Traits, document: Document) -> None:
+def _moved_beams(dice: Dice, traits: Traits, document: Document) -> None:
     shift = dice.even(0.1, 0.4) * min(traits.first, traits.spacing) * (1 if dice.even() < 0.5 else -1)
     moved = {"bays": _some_bays(dice, traits), "levels": [1], "height": traits.first + shift}
     document["rack"]["overrides"].append(moved)
 
 
-IRREGULAR: dict[str, Callable[[_Dice, Traits, Document], None]] = {
+IRREGULAR: dict[str, Callable[[Dice, Traits, Document], None]] = {
     "unequal bays": _unequal_bays,
     "empty bays": _empty_bays,
     "mixed beams": _mixed_beams,

@@ -7,7 +7,7 @@ from fem.arrays import Flags, Floats
 from racks.methods.assumptions import departures, joints_used
 from racks.methods.column import Column, level_restraint
 from racks.methods.corrected_column import Members, clamped_shares
-from racks.methods.single_column import _links
+from racks.methods.single_column import links_of
 from racks.studies.batch.racks import RackBatch
 
 
@@ -38,7 +38,7 @@ def columns_of(racks: RackBatch) -> Column:
     """What `column_of` gives for each regular rack, without the side loads."""
     rack, rigidity, stiffness = racks.layout, racks.E * racks.I, racks.stiffness
     beams, share = rack.beams, 1 + 1 / len(rack.bays)
-    tops, sections, joints, level = _links(rack)
+    tops, sections, joints, _, level = links_of(rack)
     heights, span = racks.heights(tops), racks.bays[:, :1]
     clear = span - 2 * racks.connector_offset[:, None]
     restraint, down = np.zeros((2, *heights.shape))
@@ -71,7 +71,7 @@ def members_of(racks: RackBatch) -> Members:
     return Members(
         bays=len(rack.bays),
         span=racks.bays[:, 0],
-        axial_rigidity=(racks.E * racks.A)[:, _links(rack)[1]],
+        axial_rigidity=(racks.E * racks.A)[:, links_of(rack).section],
         beam_rigidity=(racks.E * racks.I)[:, rack.beams.section[0]],
         clamped=racks.loads[:, 0] * clamped_shares(rack) * racks.bays[:, :1],
     )

@@ -7,7 +7,7 @@ from fem.arrays import Floats
 from fem.files.plausibility import warn
 from fem.model import DEFAULT_CASE
 from racks.crosscheck import by_level
-from racks.crosscheck.simplified import require_assumptions
+from racks.crosscheck.simplified import nonlinear_actions, nonlinear_limit, require_assumptions
 from racks.description.cross_aisle import CrossAisle
 from racks.description.rack import Rack
 from racks.methods.assumptions import UNEQUAL_CONNECTORS, has_unequal_connectors
@@ -61,6 +61,20 @@ def _limit_factor(described: Rack | CrossAisle) -> float:
     return path.limit_factor
 
 
+def _nonlinear_sway(rack: Rack) -> float:
+    return float(nonlinear_actions(rack).sway[-1])
+
+
+def _nonlinear_moments(rack: Rack) -> tuple[float, ...]:
+    return largest_moments(nonlinear_actions(rack))
+
+
+def _nonlinear_limit(rack: Rack) -> float:
+    if (first := nonlinear_limit(rack).first) is None:
+        raise fem.SolutionError("the load was still rising when the non-linear column had swayed too far")
+    return first
+
+
 def _sways(racks: RackBatch) -> Floats:
     return racks.once(frame_actions)[:, 0]
 
@@ -74,4 +88,11 @@ OUTPUTS = [
     Output("single_column_sway", _column_sway, estimates="sway"),
     Output("moments", _moments, columns=MOMENTS, batch=_all_moments),
     Output("limit_factor", _limit_factor, plane=None),
+    Output("nonlinear_column_sway", _nonlinear_sway, estimates="sway"),
+    Output(
+        "nonlinear_column_moments",
+        _nonlinear_moments,
+        columns=tuple(f"nonlinear_column_{each}" for each in MOMENTS),
+    ),
+    Output("nonlinear_column_limit", _nonlinear_limit, estimates="limit_factor"),
 ]

@@ -24,7 +24,7 @@ def test_above_the_critical_load_buckling_is_compared_and_the_status_is_three(cl
     run, text = cli(*arguments, "--json"), cli(*arguments)
     assert (run.status, text.status) == (3, 3)
     assert run.json["buckling"]["frame"] == pytest.approx(0.8, rel=1e-3)
-    assert run.json["sway"] == {"frame": None, "single_column": None}
+    assert run.json["sway"] == {"frame": None, "single_column": None, "nonlinear_column": None}
     assert run.json["error"] in run.err
     assert "NO STABLE SOLUTION" in text.out
 

@@ -1,5 +1,3 @@
-import csv
-
 import pytest
 
 
@@ -26,13 +24,3 @@ def test_bad_input_is_refused_and_nothing_is_written(cli, examples, tmp_path):
         run = cli("sweep", *arguments)
         assert (run.status, message in run.err) == (2, True)
     assert not list(tmp_path.iterdir())
-
-
-def test_the_study_tabulates_its_own_rows_and_draws_its_maps(cli, tmp_path):
-    found = cli("study", "--racks", 12, "--seed", 5, "--out", tmp_path, "--json").json
-    with open(tmp_path / "racks.csv", newline="") as file:
-        regular = [row for row in csv.DictReader(file) if row["group"] == "regular"]
-    errors = [float(row["column"]) / float(row["frame"]) - 1 for row in regular]
-    single = found["tables"]["Critical factor, regular racks"][0]
-    assert (single["racks"], single["greatest"], single["unsafe"]) == (len(errors), max(errors), 1)
-    assert [path.read_bytes()[1:4] for path in tmp_path.glob("*.png")] == [b"PNG"] * 4

@@ -100,7 +100,7 @@ def test_the_column_is_used_only_when_asked_for_and_is_then_marked_as_an_estimat
         frame
     ] * 2
     table = load_table(rack, **QUICK)
-    assert table.cells[0].beam_load != frame
+    assert table.cells[0].beam_load == approx(frame, rel=3e-4) and "frame" in table.cells[0].combination
     assert table.to_dict()["estimate"] and table.to_dict()["cells"][0]["estimate"]
     table.write(tmp_path / "loads.csv")
     assert "ESTIMATE" in (tmp_path / "loads.csv").read_text().splitlines()[1]
@@ -170,7 +170,7 @@ def test_bad_axes_are_refused(crosbie, axes):
 
 
 def test_selection_orders_the_passes_and_names_the_near_misses(crosbie, examples):
-    found = select(crosbie({"rack.beam_load": 9500}), examples / "catalogue.toml", by="cost", **QUICK)
+    found = select(crosbie({"rack.beam_load": 8930}), examples / "catalogue.toml", by="cost", **QUICK)
     assert [each.cost for each in found.passing] == sorted(each.cost for each in found.passing)
     assert {each.upright for each in found.passing} == {"U90"}
     assert all(0.9 <= each.load_factor < 1 < each.ratio for each in found.near_misses)
@@ -183,7 +183,7 @@ def test_selection_orders_the_passes_and_names_the_near_misses(crosbie, examples
         for each in found.near_misses
         if (each.upright, each.beam, each.connector) == ("SD25", "box95", "hook3")
     )
-    assert own.ratio == approx(check(crosbie({"rack.beam_load": 9500}), method="column").governing.ratio)
+    assert own.ratio == approx(check(crosbie({"rack.beam_load": 8930}), method="column").governing.ratio)
 
 
 def test_every_format_gives_the_same_option(small, tmp_path):

@@ -51,11 +51,13 @@ def test_so_does_the_full_frames(small, keys):
 
 
 def test_deflection_limits_a_long_beam_as_in_eq_17(small):
-    found = capacity(small({"rack.bays.width": 3900}), method="column")
+    found = capacity(small({"rack.bays.width": 3900, "rack.bays.count": 5}), method="column")
     rigidity, spring = 210000 * 969059, 35.21e6 / (1 + 35.21e6 * 1575 / (3 * 210000 * 540962))
     per_load = 5 * 3900**3 / (384 * rigidity) * (1 - 0.8 / (1 + 2 * rigidity / (spring * 3900)))
     assert found.limit.name == "beam deflection"
-    assert found.beam_load == approx(3850 / 200 / per_load, rel=3e-4)
+    assert found.beam_load == approx(
+        0.94 * 3850 / 200 / per_load, rel=3e-4
+    )  # less the rule of thumb's margin
 
 
 def test_a_base_that_fails_under_a_light_load_does_not_hide_the_capacity(small):

@@ -8,8 +8,8 @@ from racks.methods.column import critical_factors
 from racks.methods.corrected_column import bare_column, correction, members_of
 from racks.methods.single_column import column_of
 from racks.reader import rack_from
+from racks.studies.accuracy.elastic import ideal_factor
 from racks.studies.accuracy.population import REGULAR, draw_rack
-from racks.studies.accuracy.sample import ideal_factor
 
 
 def frame_factor(rack):
