@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.arrays import Floats, sum_by
-from fem.discrete.mesh import Tables, coarsest_mesh
+from fem.discrete.mesh import Mesh, Tables, coarsest_mesh
 from fem.discrete.structure import Structure
 from fem.model.frame import Model
 
@@ -26,6 +26,9 @@ def node_weights(model: Model, load: str, *, self_weight: bool = True) -> Floats
 
 
 def member_masses(model: Model) -> Floats:
-    """(nodes,): half the mass of each member that meets there."""
+    """(nodes,): half the mass of each member that meets there; of a tapered one, its share."""
     ends = np.array([model.members["first"], model.members["second"]])
-    return sum_by(ends, np.tile(model.section_values("mass") * model.lengths / 2, (2, 1)), len(model.nodes))
+    masses = np.tile(model.section_values("mass") * model.lengths / 2, (2, 1))
+    if len(model.tapers) and (tapers := Mesh(Tables.of(model)).tapers):
+        masses[:, model.tapers["member"]] = tapers.end_masses(model.tapers["member"])
+    return sum_by(ends, masses, len(model.nodes))

@@ -12,7 +12,7 @@ import numpy as np
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import TooCoarse, first_point, load_in_stages
 from fem.analyses.preparation import Problem, sole_load_name
-from fem.analyses.span_notes import fixed_direction
+from fem.analyses.span_notes import fixed_direction, turned_on_foundation
 from fem.analyses.static import Load
 from fem.arrays import Ints, largest
 from fem.discrete.state import at_rest
@@ -199,6 +199,7 @@ def _trace(
             break
     limit = tracer.plateau if tracer.limit is None else tracer.limit
     mechanism = limit is not None and limit == tracer.plateau
+    notes += turned_on_foundation(structure, max(snapshots, key=lambda each: each.factor).x)
     result = LoadPath(
         path, request.name, snapshots, limit, ending or tracer.ending, slot, notes, critical, mechanism
     )

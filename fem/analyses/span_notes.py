@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fem.discrete.state import State
+from fem.arrays import Floats
+from fem.discrete.structure import Structure
 from fem.model.frame import Model
 from fem.model.load_axes import LOCAL
 from fem.model.loads import Factors
@@ -28,12 +29,12 @@ def fixed_direction(model: Model, factors: Factors) -> tuple[str, ...]:
     return ()
 
 
-def turned_on_foundation(state: State) -> tuple[str, ...]:
-    """After large displacements."""
-    if not (bed := state.structure.bed):
+def turned_on_foundation(structure: Structure, x: Floats) -> tuple[str, ...]:
+    """After these large displacements."""
+    if not (bed := structure.bed):
         return ()
-    elements = state.structure.mesh.elements[bed.element]
-    turn = np.abs(state.x[3 * np.append(elements["first"], elements["second"]) + 2]).max()
+    elements = structure.mesh.elements[bed.element]
+    turn = np.abs(x[3 * np.append(elements["first"], elements["second"]) + 2]).max()
     if turn <= _SMALL_TURN:
         return ()
     return (

@@ -69,7 +69,11 @@ def analyse(
                     found, more = checked_second_order(initial, load.stages[-1], found.state)
                 elif initial.tension:
                     more += mechanism_note(initial) + cable_notes(found.state)
-                notes += more + fixed_direction(model, load.stages[-1]) + turned_on_foundation(found.state)
+                notes += (
+                    more
+                    + fixed_direction(model, load.stages[-1])
+                    + turned_on_foundation(found.state.structure, found.state.x)
+                )
             else:
                 found = solve_load(initial, load, order)
         except SolutionError as error:

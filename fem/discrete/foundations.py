@@ -77,8 +77,8 @@ class Bed:
         np.maximum.at(
             widest, elements["line"], np.maximum(share, start * (np.diff(elements["line"], prepend=-1) > 0))
         )
-        marks = [
-            (self._foundations["member"], [0.0, 1.0]),
+        marks: list[tuple[Ints, Floats]] = [
+            (self._foundations["member"], np.array([0.0, 1.0])),
             (lifting, np.append(_TOES, 1 - _TOES)),
             (lifting[widest[lifting] > 1 / 16], _GRID),
         ]

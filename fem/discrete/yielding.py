@@ -55,9 +55,9 @@ class Materials:
     def __init__(self, model: Model) -> None:
         self.sections, self._along = list(model.sections.items()), np.zeros((len(model.members), 2), int)
         self._along[:, 0], self._along[:, 1] = model.members["section"], 1
-        for member, sections in _along_tapers(model):
-            self._along[member] = len(self.sections), len(sections)
-            self.sections += sections
+        for member, named in _along_tapers(model):
+            self._along[member] = len(self.sections), len(named)
+            self.sections += named
         self._tapered, sections = model.tapers["member"], [section for _, section in self.sections]
         self.laws, self._fibres = np.zeros(len(sections), INELASTIC), [ALL_ELASTIC.fibres]
         self.bar_strain = np.full(len(sections), _NEVER)

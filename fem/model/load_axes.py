@@ -52,8 +52,8 @@ def typed_loads(model: "Model", table: Table) -> Iterator[tuple[int, int, dict[s
         axes = values.pop("axes", GLOBAL)
         for x, y in (("fx", "fy"), ("wx", "wy"), ("wx_end", "wy_end")):
             if axes and x in values:
-                direction = _direction(model.nodes, model.members, target).tolist()
-                values[x], values[y] = _as_given(*direction, values[x], values[y], axes)
+                cos, sin = _direction(model.nodes, model.members, target).tolist()
+                values[x], values[y] = _as_given(cos, sin, values[x], values[y], axes)
         if axes or any(values[key] != values[key[:-4]] for key in values if key.endswith("_end")):
             sizes = [
                 key for key in values if key.removesuffix("_end") in ("fx", "fy", "wx", "wy", "gradient")

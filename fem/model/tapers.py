@@ -79,8 +79,7 @@ def _shape_series(start: Section, end: Section) -> Floats:
         shape = shape_of(start.shape, dimensions, start.holes or ())
         whole = shape.reduced
         values.append([whole.A, whole.I_cross if start.axis == "cross" else whole.I, shape.mean_area])
-    series: Floats = chebyshev.chebfit(places, values, _DEGREE)
-    return series
+    return np.asarray(chebyshev.chebfit(places, values, _DEGREE), float)
 
 
 def properties_along(
@@ -135,4 +134,5 @@ def section_at(start: Section, end: Section, exponent: float, share: float) -> S
         keys |= dimensions_at(start, end, share)
         derived = {"mass": "density" in typed, "I": exponent, "G": shear_rigidity[2]}
         found = {key: value for key, value in found.items() if key in typed or derived.get(key)}
-    return Section(**keys, **{key: float(value) for key, value in found.items()})
+    keys |= {key: float(value) for key, value in found.items()}
+    return Section(**keys)

@@ -1,7 +1,10 @@
 """Varying loads, span moments, tapers and foundations, against the member's differential equation."""
 
+import json
+import warnings
 from dataclasses import replace
 
+import meshio
 import numpy as np
 import pytest
 
@@ -351,3 +354,33 @@ def test_members_that_could_yield_but_do_not_give_the_elastic_answer(seed):
     assert found.displacements == pytest.approx(
         elastic.displacements, abs=2e-3 * np.abs(elastic.displacements).max()
     )
+
+
+def test_pressure_and_its_envelope_are_in_json_and_vtk(tmp_path):
+    model, _ = on_ground(2)
+    model.add_line_load("m", wy=-1e-3, wy_end=-3e-3, case="heavy")
+    model.add_line_load("m", wy=1e-3, case="light")
+    model.add_envelope("all", ["heavy", "light"])
+    analysis = fem.analyse(model, "first")
+    # A linear load sinks a free beam without bending it, so the pressure is that load.
+    assert analysis["heavy"].pressure("m", [0, 2.5, L]) == pytest.approx([1e-3, 2e-3, 3e-3])
+    data = analysis.to_dict()
+    assert data["cases"]["heavy"]["members"]["m"]["foundation"]["fy"] == pytest.approx(2e-3 * L)
+    assert data["envelopes"]["all"]["members"]["m"]["pressure"] == pytest.approx([-1e-3, 3e-3])
+    analysis.write_vtu(tmp_path / "ground.vtu")
+    grid = meshio.read(tmp_path / "ground.vtu")
+    assert grid.point_data["pressure_max:all"] == pytest.approx(1e-3 + 2e-3 * grid.points[:, 0] / L)
+    assert grid.point_data["pressure_min:all"] == pytest.approx(-1e-3)
+    assert analysis.plot("pressure", case="all").get_label().startswith("Ground pressure")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_saved_member_keeps_its_keys_and_its_answer(seed, tmp_path):
+    model, *_ = random_member(seed, True, True)
+    model.add_line_load("m", wy=-0.01, wy_end=0, axes="projected")
+    model.save(tmp_path / "member.json")
+    saved = json.loads((tmp_path / "member.json").read_text())["loads"]
+    assert {"member": "m", "wy": -0.01, "wy_end": 0, "axes": "projected", "case": "default"} in saved
+    with warnings.catch_warnings(action="ignore", category=fem.InputWarning):
+        again = fem.load(tmp_path / "member.json")
+    assert solved(again).displacements == pytest.approx(solved(model).displacements, rel=1e-9, abs=1e-12)

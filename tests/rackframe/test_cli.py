@@ -112,10 +112,11 @@ def test_a_workbook_holds_every_table_and_case(examples):
     result = fem.analyse(fem.load(examples.parent / "tests/fem/files/every_key.toml"), cases=["live", "dead"])
     assert result.write_csv("r.xlsx") == [Path("r.xlsx")]
     assert {sheet.title: sheet.max_row for sheet in load_workbook("r.xlsx")} == {
-        "nodes": 11,
+        "nodes": 13,
         "members": 9,
         "links": 5,
-        "envelopes": 49,
+        "foundations": 3,
+        "envelopes": 56,
     }
 
 

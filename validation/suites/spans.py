@@ -25,7 +25,7 @@ def _member(*, pinned: bool, end: fem.Section | None = None, **keys: Any) -> fem
     if end:
         model.add_section("end", end)
     model.add_node(["A", "B"], x=[0, 1], y=0)
-    model.add_member("m", "A", "B", "start", section_end=end and "end", **keys)
+    model.add_member("m", "A", "B", "start", section_end="end" if end else None, **keys)
     model.add_support("A", x="fixed", y="fixed" if pinned else "free")
     if pinned:
         model.add_support("B", "roller")
