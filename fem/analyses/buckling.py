@@ -95,7 +95,9 @@ def _spectrum(initial: InitialStiffness, name: str, hold: str | None, wanted: in
 def _notes_on_load(model: Model, name: str, hold: str | None) -> list[str]:
     loads, notes = model.loads, [*frozen_contact(model, loaded=True)]
     if has_axes(loads.line) or has_axes(loads.point):
-        notes += fixed_direction(model, sum(np.abs(loads.stages(each)[-1]) for each in (name, hold or name)))
+        notes += fixed_direction(
+            model, np.abs(loads.stages(name)[-1]) + np.abs(loads.stages(hold or name)[-1])
+        )
     if hold:
         whole = np.array_equal(_multiplied(model, name, hold), loads.stages(name)[-1])
         what = f"load {name!r} alone" if whole else f"the rest of load {name!r}"

@@ -68,7 +68,8 @@ def _unloaded(model: Model) -> Model:
     if Problem(bare).initial.structure.nonlinear:
         raise InputError(
             "an influence line needs a linear frame, in which loads add up; this one has joints that are not "
-            "linear, or members that take only tension or compression. Use an envelope over load cases"
+            "linear, members that take only tension or compression, or a foundation with lift_off. "
+            "Use an envelope over load cases"
         )
     return bare
 
