@@ -10,7 +10,18 @@ from fem import InputWarning
 from validation import suites
 from validation.figure import Figure
 
-_LEADING = ("frame", "loose", "opensees", "sections", "yielding", "davies", "beale", "cros")
+_LEADING = (
+    "frame",
+    "spans",
+    "restraints",
+    "loose",
+    "opensees",
+    "sections",
+    "yielding",
+    "davies",
+    "beale",
+    "cros",
+)
 # The engine's suites come first on the page, then the racks', then any other.
 NAMES = sorted(
     (module.name for module in pkgutil.iter_modules(suites.__path__)),

@@ -17,7 +17,7 @@ from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.pencil import BucklingPencil, combined
 from fem.solvers.roots import Spectrum
-from fem.solvers.tension import hang, held_by_cables, is_taut, traces
+from fem.solvers.tension import all_cables, hang, held_by_cables, is_taut, traces
 
 AS_LARGE = (
     "Only tension makes the cables stable, so this is solved with large displacements, not to second order."
@@ -26,7 +26,9 @@ AS_LARGE = (
 _AGREEMENT = 0.05
 
 
-def needs_tension(initial: InitialStiffness, why: str = "this analysis starts from there") -> MechanismError:
+def needs_tension(
+    initial: InitialStiffness, why: str = "this analysis needs the stiffness that it has unloaded"
+) -> MechanismError:
     """The refusal of an analysis that cannot represent such a frame."""
     return MechanismError(
         f"only tension makes the frame stable: unloaded it is a mechanism ({describe(initial.moves)}), and "
@@ -71,6 +73,8 @@ def taut_roots(initial: InitialStiffness, scaled: Factors, wanted: int, hold: Fa
     """
     refusal = needs_tension(initial, "its forces do not grow in step with the load, as buckling assumes")
     structure = initial.structure
+    if all_cables(structure):
+        return Spectrum(BucklingPencil(initial, np.zeros(structure.mesh.count, AXIAL_FORCE)), [])
     if structure.nonlinear and (
         structure.follows_axial or structure.one_sided.sum() > len(structure.ties[0])
     ):
@@ -127,7 +131,7 @@ def cable_notes(state: State, *, vibrating: bool = False) -> tuple[str, ...]:
             "Tension members stay straight between their nodes, which take their loads and mass. "
             "Give one sags = true to follow its curve."
         )
-    if not is_taut(state):
+    if not is_taut(state, slack_counts=False):
         notes.append("A cable is slack under this load, so the positions of its nodes are not unique.")
     return tuple(notes)
 

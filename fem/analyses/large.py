@@ -15,7 +15,7 @@ from fem.solvers.continuation import Continuation, Point
 from fem.solvers.diagnosis import Broken, refusal
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium
-from fem.solvers.tension import hang, is_taut, traces
+from fem.solvers.tension import all_cables, hang, is_taut, only_takes_up_slack, traces
 from fem.solvers.tracing import Tracer
 
 # Halving cubic elements cuts their error sixteenfold, so this change leaves less than 1e-4.
@@ -87,6 +87,8 @@ def load_in_stages(
     """Follow the path from rest through each stage, on one mesh. The notes say where it snapped through."""
     reached: Equilibrium | None = None
     notes: list[str] = []
+    while initial.tension and len(stages) > 1 and only_takes_up_slack(initial, stages[0]):
+        stages, names = stages[1:], names[1:]
     for before, after, name in zip([0 * stages[0], *stages], stages, names, strict=False):
         reached = _climb(Continuation(initial, before, after), reached, name, notes)
     assert reached
@@ -134,6 +136,10 @@ def _taut_point(path: Continuation, origin: Point, held: Equilibrium | None, nam
 
 def _climb(path: Continuation, held: Equilibrium | None, name: str, notes: list[str]) -> Equilibrium:
     """Go from factor 0 to 1. Past a peak, joints that close or stiffen may catch the frame."""
+    if path.initial.tension and all_cables(path.structure):
+        with suppress(NoEquilibrium):
+            if guess := hang(path.initial, path.loading(1.0), held.state if held else None):
+                return path.settle(1.0, guess)
     structure, point, steps = path.structure, first_point(path, held, name)[1], 0
     while True:
         tracer = Tracer(path, point, last=1.0)

@@ -93,7 +93,7 @@ class VibratingFrame:
         """Of a frame that only tension makes stable, about its large displacements."""
         stages, names, _ = Load.named(self.model, case)
         settled, tension = solve_large(self.initial, stages, names)[0].state, self.initial.tension
-        if not is_taut(settled):
+        if not is_taut(settled, slack_counts=False):
             raise needs_tension(self.initial, f"{names[-1]} leaves a cable slack, with no frequency")
 
         def pencil_on(on: InitialStiffness) -> MassPencil:

@@ -79,6 +79,13 @@ def _holds(initial: InitialStiffness, load: Factors) -> bool:
     return bool(state and is_taut(state))
 
 
+def only_takes_up_slack(initial: InitialStiffness, load: Factors) -> bool:
+    """Whether a first stage of strains alone leaves an elastic frame with no shape of its own. It is then as
+    well applied with the next."""
+    structure = initial.structure
+    return not (structure.history_size or _heaviest(structure.loading(load)) or _holds(initial, load))
+
+
 def traces(initial: InitialStiffness, loading: Loading) -> list[float]:
     """Shares of a load at which to look for the first equilibrium, in turn."""
     size, least = _heaviest(loading), initial.tension * _LEAST_STRAIN / _STRAIN
@@ -92,6 +99,17 @@ def _heaviest(loading: Loading) -> float:
 def held_by_cables(initial: InitialStiffness) -> bool:
     """Whether tension in its tension-only members would be enough to make it stable."""
     return is_taut(at_rest(_closed(initial.structure), "large"), initial.tension)
+
+
+def all_cables(structure: Structure) -> bool:
+    """Whether it has only elastic tension members and linear springs. Its energy is then convex, so it can
+    neither buckle nor snap, and its equilibrium does not depend on the way there."""
+    kinds = structure.mesh.elements["kind"]
+    return (
+        bool((kinds == TENSION).all())
+        and len(structure.frame.joints) == len(kinds)
+        and not structure.inelastic
+    )
 
 
 def _closed(structure: Structure) -> Structure:
@@ -138,7 +156,7 @@ def hang(initial: InitialStiffness, loading: Loading, start: State | None = None
         predicted = rigidity * (state.trial.stretch + state.stiffness.stretch(step))[closed.axial]
         rounding = 1e-14 * rigidity * elements["length"] * state.size
         pushing = ties & (predicted < -_NO_TENSION * pull - rounding)
-        settled = (np.abs(predicted - axial) * ~slack <= 1e-3 * pull + rounding).all()
+        settled = (np.abs(predicted - axial) * ~slack <= 1e-3 * largest(predicted * ~slack) + rounding).all()
         moving = closed.size(step) / (state.size + 1e-8)
         if settled and moving <= 1e-6 and np.array_equal(pushing, slack):
             return state
@@ -165,11 +183,14 @@ def _downhill(state: State, pull: float) -> Floats | None:
     return None
 
 
-def is_taut(state: State, in_cables: float = 0.0) -> bool:
+def is_taut(state: State, in_cables: float = 0.0, *, slack_counts: bool = True) -> bool:
     """Whether every movement is resisted, with this much more tension `in_cables`, and the joints closed."""
     structure = state.structure
-    elements, closed = structure.mesh.elements, state.stiffness.with_springs(structure.frame.stiffness)
-    true = _stiffened(closed, in_cables * (elements["kind"] == TENSION))
+    elements, springs = structure.mesh.elements, structure.frame.stiffness.copy()
+    ties = elements["kind"] == TENSION
+    if not slack_counts:
+        springs[structure.axial] *= ~ties | (state.axial > _NO_TENSION * state.force_scale)
+    true = _stiffened(state.stiffness.with_springs(springs), in_cables * ties)
     if (factors := true.factorise()) is None:
         return False
     # Inverse iteration finds the softest movement, and its stiffness as that of a string.
@@ -177,6 +198,6 @@ def is_taut(state: State, in_cables: float = 0.0) -> bool:
     x = factors.solve(structure.random_forces())
     for _ in range(4):
         x = factors.solve(string.times(x / (structure.size(x) or 1.0)))
-    rounding = 1e-11 * (elements["kind"] == TENSION) * elements["axial_stiffness"] * elements["length"]
+    rounding = 1e-11 * ties * elements["axial_stiffness"] * elements["length"]
     least = _NO_TENSION * max(state.force_scale, in_cables)
     return _stiffened(true, -least - rounding).work(x) > 0

@@ -102,7 +102,7 @@ class FrameReport:
         if self._drawn and not page.cover:
             page.show_on_cover(self._model_figure(load_shown(self._model, None)))
         page.section(self._of_plane("input"), *self._input())
-        page.section(self._of_plane("assumptions"), list(assumptions(self._model, self._options.order)))
+        page.section(self._of_plane("assumptions"), list(assumptions(self._model, self._order)))
         page.section(self._of_plane("stability"), *self._stability())
         page.section(self._of_plane("results"), *self._results())
         if self._model.loads.envelopes:
@@ -160,7 +160,7 @@ class FrameReport:
     def _stability(self) -> Iterator[Part]:
         lowest = self._lowest
         if lowest.buckling is None:
-            yield Alarm(f"No critical factor could be found: {lowest.failure}.")
+            yield Alarm(f"No critical factor could be found: {lowest.failure or lowest.no_factor}.")
             return
         yield from modes_summary(lowest.buckling, brief=not self._options.everything)
         for mode in range(len(lowest.buckling) if self._drawn else 0):
@@ -171,6 +171,11 @@ class FrameReport:
             yield from self._path(next((load for load in self._loads if load.failure), lowest).name)
         elif has_nonlinear_joints(self._model):
             yield "The joints are not linear, and the limit load was not traced. --path adds it."
+
+    @property
+    def _order(self) -> str:
+        """That which was used, since cables take large displacements in place of second order."""
+        return next((load.response.order for load in self._loads if load.response), self._options.order)
 
     def _path(self, name: str) -> Iterator[Part]:
         try:
@@ -196,7 +201,7 @@ class FrameReport:
     def _results(self) -> Iterator[Part]:
         detailed = self._detailed()
         responses = {load.name: load.response for load in self._loads}
-        yield loads_table(responses, self._options.order, [load.critical for load in self._loads])
+        yield loads_table(responses, self._order, [load.critical for load in self._loads])
         if len(detailed) < len(responses):
             yield f"{len(detailed)} of the {len(responses)} loads are set out below."
         for load in self._loads:

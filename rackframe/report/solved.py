@@ -11,12 +11,16 @@ from fem.pictures import factor_text, joint_uses
 
 @dataclass(frozen=True)
 class Solved:
-    """One load. If there is a `failure`, no response is kept for anyone to mistake for an answer."""
+    """One load. If there is a `failure`, no response is kept for anyone to mistake for an answer.
+
+    no_factor: why a load that cables carry has no critical factor.
+    """
 
     name: str
     response: fem.Response | None
     buckling: fem.Buckling | None
     failure: str | None
+    no_factor: str | None = None
 
     @property
     def critical(self) -> float:
@@ -26,18 +30,21 @@ class Solved:
 
 def solve(model: fem.Model, name: str, order: str, modes: int) -> Solved:
     """Find one load's critical factors and its response."""
-    buckling = None
+    buckling, no_factor = None, None
     try:
-        buckling = fem.buckle(model, modes, case=name)
+        try:
+            buckling = fem.buckle(model, modes, case=name)
+        except fem.MechanismError as error:
+            no_factor = str(error)
         response = fem.analyse(model, order, cases=name)[name]
     except fem.SolutionError as error:
         return Solved(name, None, buckling, str(error))
     # A first-order analysis finds an answer to any load.
-    if len(buckling) and buckling.factors[0] <= 1:
+    if buckling and buckling.factors[0] <= 1:
         factor = factor_text(buckling.factors[0])
         failure = f"load {name!r} is above the critical load: its critical factor is {factor}"
         return Solved(name, None, buckling, failure)
-    return Solved(name, response, buckling, None)
+    return Solved(name, response, buckling, None, no_factor)
 
 
 def laws_used(model: fem.Model) -> list[fem.JointLaw]:

@@ -65,11 +65,12 @@ def test_each_order_gives_the_right_answer_or_names_the_one_that_can():
     for refused in (
         lambda: fem.analyse(taut(-0.005), "first"),
         lambda: fem.analyse(taut(-0.005, "truss"), cases="staged"),
-        lambda: fem.buckle(taut(-0.005), case="Q", hold="P"),
+        lambda: fem.buckle(taut(-0.005, "truss"), case="Q", hold="P"),
         lambda: fem.vibrate(taut(-0.005)),
     ):
         with pytest.raises(fem.MechanismError, match=r"only tension.*N1 moves in y.*order 'large'"):
             refused()
+    assert len(fem.buckle(taut(-0.005))) == 0
     slight = solve(taut(-0.005, "truss", 0.02), case="staged")
     assert (slight.order, slight.displacement("N1")[1]) == ("second", approx(-0.02 * 5 / 32))
 
@@ -187,6 +188,32 @@ def test_a_column_buckles_under_a_load_that_hangs_from_it(held):
     accept_junctions(model)
     found = fem.buckle(model, 2, case="default", hold="dead" if held else None)
     assert held + 2 * found.factors == approx(pi**2 * EI / 16 * np.array([1, 9]), rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["tension", "truss"])
+def test_a_cable_has_a_report(kind, cli, tmp_path):
+    taut(-0.005, kind).save(tmp_path / "cable.toml")
+    order = ["--order", "large"] * (kind == "truss")
+    assert cli("report", tmp_path / "cable.toml", "--out", tmp_path / "cable.html", *order).status == 0
+    text = (tmp_path / "cable.html").read_text("utf-8")
+    assert "26.99" in text and "is of second order" not in text
+
+
+@pytest.mark.parametrize("kind", ["tension", "truss"])
+def test_a_rope_that_is_shortened_before_it_is_loaded(kind):
+    model = chain([(0, 0), (3, -1), (6, -1), (9, 0)], kind, ends=("pinned", None))
+    model.add_section("post", fem.Section(E=2e8, A=1e-2, I=1e-4))
+    model.add_node("foot", 9, -3)
+    model.add_member("post", "foot", "N3", "post")
+    model.add_support("foot", "fixed")
+    model.add_strain(["m0", "m1", "m2"], lack_of_fit=-0.01, case="P")
+    model.add_node_load(["N1", "N2"], fy=[-2, -1], case="Q")
+    model.add_sequence("s", ["P", "Q"])
+    response = solve(model, "large", "s")
+    sides = np.diff(model.coordinates[:4] + response.displacements[:4, :2], axis=0)
+    lengths = np.hypot(*sides.T)
+    forces = sides * (EA * (lengths - model.lengths[:3] + 0.01) / model.lengths[:3] / lengths)[:, None]
+    assert np.diff(forces, axis=0) == approx(np.array([[0, 2], [0, 1]]), abs=1e-5)
 
 
 def test_one_guy_of_a_mast_goes_slack():

@@ -240,3 +240,37 @@ def test_a_hinge_forms_under_a_load_on_a_rigid_bracket():
     model.add_constraint(["B", "tip"], rigid=True)
     model.add_node_load("tip", fx=1)
     assert fem.trace_path(model, inelastic=True, until="peak").limit_factor == approx(4, rel=2e-3)
+
+
+def shaken(form):
+    """A post on a spring at 0.6 rad, with an eccentric mass: as such, or on very stiff members."""
+    model = column()
+    model.add_node("K", 0.5, 2.4)
+    model.add_mass("K", 2.0)
+    model.add_node_load("K", fy=-60)
+    if form == "rigid":
+        model.add_constraint(["K", "B"], rigid=True)
+        model.add_support("B", x=300.0, angle=0.6)
+        return model
+    model.add_section("stiff", fem.Section(E=1e10, A=1.0, I=1e-2))
+    model.add_member("bracket", "B", "K", "stiff")
+    model.add_node("G", 1e4 * cos(0.6), 2 + 1e4 * sin(0.6))
+    model.add_link("spring", "B", "G", model.linear_joint(300.0, False))
+    model.add_support("G", "pinned")
+    return model
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_an_earthquake_moves_a_rigid_body_as_it_does_a_stiff_member(order):
+    record = fem.Record([0, 0.1, 0.3, 0.4, 1], [0, 0.5, -0.5, 0, 0], "g")
+    found, expected = (fem.history(shaken(form), record, order, damping=0.02) for form in ("rigid", "stiff"))
+    assert found.peak_displacements == approx(expected.peak_displacements[:3], rel=5e-3)
+    assert found.peak_reactions[0] == approx(expected.peak_reactions[0], rel=5e-3)
+
+
+def test_a_spectrum_moves_a_rigid_body_as_it_does_a_stiff_member():
+    design = fem.DesignSpectrum(points=[[0, 0.5], [0.2, 1.2], [4, 0.2]])
+    found, expected = (fem.spectrum(shaken(form), design) for form in ("rigid", "stiff"))
+    assert found.base_shear == approx(expected.base_shear, rel=1e-3)
+    assert found.displacements == approx(expected.displacements[:3], rel=1e-3)
+    assert found.reactions[0] == approx(expected.reactions[0], rel=1e-3)
