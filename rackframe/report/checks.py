@@ -31,6 +31,7 @@ _MOST_FAILURES, _MOST_COMBINATIONS, _MOST_DRAWN, _MOST_ROWS = 30, 12, 3, 60
 # The diagram for a check with these words in its name. Any other gets the moments.
 _DIAGRAMS = {
     "stability|elastic buckling|sway buckling": "buckling",
+    "bending": "moment",
     "deflection|sway|drift|rotation": "deformed",
     "brac|uplift|tension|axial|bearing|spacer": "axial",
     "shear|crippling": "shear",
@@ -80,10 +81,10 @@ def write_data(page: Page, found: Assessment) -> None:
 
 
 def _governing(found: Assessment, everything: bool) -> Iterator[Part]:
-    """Of the checks that share a place and a combination, the worst stands for all."""
+    """The worst check of each kind of part, which is the first word of its name; or `everything`."""
     ranked = leading(found)
-    distinct = {(check.location, check.combination): check for check in reversed(ranked)}
-    shown = sorted(distinct.values(), key=ranked.index)[: None if everything else _MOST_DRAWN]
+    kinds = {check.name.removeprefix("seismic ").split()[0]: check for check in reversed(ranked)}
+    shown = ranked if everything else sorted(kinds.values(), key=ranked.index)[:_MOST_DRAWN]
     for check in shown:
         outcome = factor_text(check.ratio) + ", FAILS" * (not check.passed)
         yield Heading(f"{check.name.capitalize()}: {outcome}")

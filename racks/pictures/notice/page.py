@@ -37,7 +37,7 @@ _MEANINGS = {
     "bay": "all its beams together",
 }
 _SMALL = 0.75
-_LIMITING_NOTES = re.compile(r"No check covers|leaves? out|self_weight|repeat every")
+_LIMITING_NOTES = re.compile(r"No check covers|leaves? out|self_weight|repeat every|earthquake's factors")
 
 
 def notice_page(found: Notice, *, title: str = "", author: str = "") -> str:
