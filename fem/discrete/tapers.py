@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _PLACES, _WEIGHTS = (each / 2 for each in np.polynomial.legendre.leggauss(5))
 # Results are within 1e-4 if the logarithm of a property changes by no more than the first along an element,
 # nor that change times the square of the element's share of its member by more than the second.
-_MOST_CHANGE, _MOST_ERROR = 0.1, 1e-4
+_MOST_CHANGE, _MOST_ERROR = 0.06, 2.5e-5
 
 
 class Tapers:
