@@ -63,6 +63,14 @@ def vibrating(subject: Subject, filling: str | None = None, mass_from: str | Non
     return with_masses(subject, filling, mass_from) if seismic or filling else subject.model
 
 
+def require_picture(path: str | None) -> None:
+    """Refuse a bad name after --plot, before the long part."""
+    if path:
+        from fem.pictures.drawing import require_format
+
+        require_format(path)
+
+
 def drawn(path: str | None, figure: Callable[[], "Figure"]) -> str:
     """Save a picture if --plot names a file, and say so."""
     if not path:

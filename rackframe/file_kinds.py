@@ -3,7 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-_FRAME = ("analyse", "buckle", "path", "vibrate", "spectrum", "history", "plot", "view", "report")
+_FRAME = (
+    "analyse",
+    "buckle",
+    "path",
+    "vibrate",
+    "spectrum",
+    "history",
+    "fragility",
+    "plot",
+    "view",
+    "report",
+)
 TAKERS = {
     "frame": (*_FRAME, "influence"),
     "rack": ("compare", "check", "capacity", "floor", "table", "select", *_FRAME),

@@ -58,3 +58,16 @@ def _bar() -> Iterator[Callable[["Tally"], None]]:
         yield show
     finally:
         bar.stop()
+
+
+def tally_text(out: str, tally: "Tally") -> str:
+    """How the rows of a finished run came out."""
+    good = tally.done - tally.failed - tally.warned
+    lines = [
+        f"{out}: {tally.done:,} cases; {good:,} ok, {tally.warned:,} with a warning, {tally.failed:,} failed."
+    ]
+    if tally.resumed:
+        lines.append(f"{tally.resumed:,} were kept from an earlier run.")
+    if tally.first_failure:
+        lines.append(f"The first to fail is {tally.first_failure}")
+    return "\n".join(lines)

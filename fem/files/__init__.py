@@ -17,6 +17,7 @@ from fem.files.document import (
 )
 from fem.files.frame_reader import add_loads, model_from
 from fem.files.frame_schema import FrameFile, LoadEntry
+from fem.files.frame_writer import document_from
 from fem.files.history_schema import HistoryEntry
 from fem.files.meshes.importing import Imported, frame_of_mesh
 from fem.files.parts_schema import JointEntry, Motion, PartsFile, SectionEntry, joints_from
@@ -92,6 +93,7 @@ __all__ = [
     "add_loads",
     "as_toml",
     "csv_line",
+    "document_from",
     "find_key",
     "frame_of_mesh",
     "joints_from",

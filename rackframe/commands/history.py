@@ -51,10 +51,7 @@ def run(args: argparse.Namespace) -> Outcome:
         require_table_path(args.csv)
     if args.vtk:
         require_series_path(args.vtk)
-    if args.plot:
-        from fem.pictures.drawing import require_format, save
-
-        require_format(args.plot)
+    earthquakes.require_picture(args.plot)
     if args.node:
         model.node_names.index(args.node)
     keep = bool(args.csv or args.vtk or args.histories or (args.plot and args.show != "drift"))
@@ -63,8 +60,7 @@ def run(args: argparse.Namespace) -> Outcome:
         result = fem.history(
             model, args.record, args.order, inelastic=args.inelastic, keep=keep, progress=progress, **settings
         )
-    if args.plot:
-        save(result.plot(args.show, node=args.node), args.plot)
+    earthquakes.drawn(args.plot, lambda: result.plot(args.show, node=args.node))
     if args.csv:
         result.write_csv(args.csv)
     if args.vtk:

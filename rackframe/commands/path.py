@@ -41,10 +41,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if args.csv:
         require_table_path(args.csv)
-    if args.plot:
-        from fem.pictures.drawing import require_format
-
-        require_format(args.plot)
+    earthquakes.require_picture(args.plot)
     if args.pushover:
         return _pushover(args)
     if args.reverse or args.mass_from or args.filling:

@@ -6,14 +6,10 @@ A case that fails is a row with its reason. Run the same command again to resume
 import argparse
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rackframe import inputs, progress
 from rackframe.output import Outcome, paragraphs
 from rackframe.showing import shown
-
-if TYPE_CHECKING:
-    from racks.studies import Tally
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,17 +35,7 @@ def run(args: argparse.Namespace) -> Outcome:
             **asdict(tally),
             "statistics": [each.to_dict() for each in spreads],
         },
-        lambda: paragraphs(_text(out, tally), shown(args, spread_summary(spreads, study.confidence))),
+        lambda: paragraphs(
+            progress.tally_text(out, tally), shown(args, spread_summary(spreads, study.confidence))
+        ),
     )
-
-
-def _text(out: str, tally: "Tally") -> str:
-    good = tally.done - tally.failed - tally.warned
-    lines = [
-        f"{out}: {tally.done:,} cases; {good:,} ok, {tally.warned:,} with a warning, {tally.failed:,} failed."
-    ]
-    if tally.resumed:
-        lines.append(f"{tally.resumed:,} were kept from an earlier run.")
-    if tally.first_failure:
-        lines.append(f"The first to fail is {tally.first_failure}")
-    return "\n".join(lines)

@@ -1,11 +1,12 @@
 """The earthquake's spectrum, pushover and time history, for a frame or each plane of a rack."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import fem
 import racks
-from fem.pictures import Alarm, Heading, force_text, pushover_summary, spectrum_summary
+from fem.pictures import Alarm, Heading, force_text, history_summary, pushover_summary, spectrum_summary
 from rackframe.inputs import Subject
 from rackframe.report.frame import Options
 from rackframe.report.page import Page, Part, Verdict
@@ -20,6 +21,8 @@ def write(page: Page, subject: Subject, found: Assessment | None, options: Optio
         writers: list[Callable[..., list[Part]]] = []
         if model.spectrum:
             writers += [_spectrum, _pushover][: 1 + (model.spectrum.direction == "x")]
+        if model.history and model.history.record:
+            writers.append(_history)
         title = f"Earthquake{plane and ', '}{plane}"
         parts = [
             part
@@ -39,7 +42,7 @@ def _models(page: Page, subject: Subject) -> Iterator[tuple[str, fem.Model]]:
         for plane in (rack, rack.cross_aisle) if isinstance(rack, racks.Rack) else (rack,):
             if plane:
                 yield plane.PLANE.replace("_", "-"), plane.seismic_frame()
-    elif rack.contents.spectrum:
+    elif rack.contents.spectrum or rack.contents.history:
         page.warnings.append("The earthquake is left out: the rack needs a [seismic] table for its masses.")
 
 
@@ -71,5 +74,19 @@ def _spectrum(page: Page, title: str, model: fem.Model, options: Options) -> lis
 
 
 def _pushover(page: Page, title: str, model: fem.Model, options: Options) -> list[Part]:
-    found = fem.pushover(model, inelastic=getattr(options, "inelastic", False))
+    found = fem.pushover(model)
     return _warn(page, title, [Heading("Pushover"), *pushover_summary(found, brief=True), found.plot()])
+
+
+def _history(page: Page, title: str, model: fem.Model, options: Options) -> list[Part]:
+    found = fem.history(model, order=options.order, keep=True)
+    parts: list[Part] = [Heading("Time history"), *history_summary(found, brief=not options.everything)]
+    for show in ("history", "drift", "loops"):
+        with suppress(fem.InputError):  # a frame may have no storeys, or no joints
+            parts.append(found.plot(show))
+    if not found.collapse:
+        return _warn(page, title, parts)
+    page.conclude(
+        Verdict.UNSTABLE, f"{title}: it collapses at {found.collapse.time:.4g} s: {found.collapse.cause}."
+    )
+    return parts

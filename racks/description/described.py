@@ -1,8 +1,10 @@
 """A rack as a value: what the down-aisle and the cross-aisle description have in common."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -102,6 +104,14 @@ class Described(Displayed, ABC):
                 if isinstance(value_at(document, ("joints", name)), JointLaw):
                     cause = f"{type(law).__name__} is a law written in Python, which a file cannot hold"
                     raise InputError(f"{cause}; pickle the rack instead", f"joints.{name}")
+            if (
+                (history := self.contents.history)
+                and history.record
+                and not Path(history.record).is_absolute()
+            ):
+                # A record's name is relative to its file.
+                record = os.path.relpath(Path(self.file).parent / history.record, Path(path).parent)
+                document = replaced(document, ("history", "record"), Path(record).as_posix())
             write_document(path, document)
 
     def vary(self, changes: Mapping[str, Any]) -> Self:

@@ -12,6 +12,7 @@ from fem.files import (
     Entry,
     Force,
     ForcePerLength,
+    HistoryEntry,
     Length,
     LoadEntry,
     Name,
@@ -37,7 +38,7 @@ from racks.description.fields import (
     Whole,
     Widths,
 )
-from racks.description.seismic_schema import SeismicEntry
+from racks.description.seismic_schema import SeismicEntry, refuse_frame_keys
 
 FACES = 2
 """The front and the rear frame share every pallet."""
@@ -220,14 +221,13 @@ class RackFile(PartsFile):
     damage: list[DamageEntry] = []
     seismic: SeismicEntry | None = None
     spectrum: SpectrumEntry | None = None
+    history: HistoryEntry | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.seismic:
             self.seismic.require_planes(down_aisle=bool(self.rack), cross_aisle=bool(self.cross_aisle))
-        for key in ("behaviour_factor", "direction", "case", "mass_from"):
-            if self.spectrum and getattr(self.spectrum, key) != SpectrumEntry.model_fields[key].default:
-                raise InputError("a rack takes this from its [seismic] table", f"spectrum.{key}")
+        refuse_frame_keys(self.spectrum, self.history)
         if self.design:
             self.design.require_names(self.sections, self.joints, {entry.case for entry in self.loads})
         return self

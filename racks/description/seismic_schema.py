@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from fem.errors import InputError
-from fem.files import NOT_NEGATIVE, Entry, Length, Ratio
+from fem.files import NOT_NEGATIVE, Entry, HistoryEntry, Length, Ratio, SpectrumEntry
 
 Behaviour = Annotated[Ratio, Field(ge=1, le=10)]
 MassFactor = Annotated[Ratio, Field(gt=0, le=2)]
@@ -59,3 +59,20 @@ class SeismicEntry(Entry):
         if cross_aisle and self.centre_of_gravity is None:
             cause = "this key is required with [cross_aisle]: the height of a pallet's mass above its beams"
             raise InputError(cause, "seismic.centre_of_gravity")
+
+
+def refuse_frame_keys(spectrum: SpectrumEntry | None, history: HistoryEntry | None) -> None:
+    """What a frame file says in these tables, a rack takes from its pallets."""
+    causes = {
+        "behaviour_factor": "a rack has one for each plane; give it under [seismic]",
+        "direction": "a rack's masses move sideways only",
+        "mass_from": "a rack takes its masses from [seismic], or from --mass-from",
+        "case": "a rack is shaken under its own load",
+    }
+    for name, table, keys in (
+        ("spectrum", spectrum, causes),
+        ("history", history, ("direction", "mass_from")),
+    ):
+        for key in keys:
+            if table and getattr(table, key) != type(table).model_fields[key].default:
+                raise InputError(causes[key], f"{name}.{key}")

@@ -130,7 +130,7 @@ class Designer(ABC):
         if only is None or WORKING in only:
             lean = self.derived.get("imperfection", LEAST_LEAN)
             checks = chain(checks, self.stability.ratios(loads, lean, self.tested))
-        if self.rack.contents.seismic or self.rack.contents.spectrum:
+        if self.rack.contents.seismic or self.rack.contents.spectrum or self.rack.contents.history:
             checks = chain(checks, self.earthquake_ratios(loads, only))
         checks = self.layout.derated(map(self._cited, checks) if self.clauses else checks)
         return checks if self.pictured else map(damage.off_the_picture, checks)

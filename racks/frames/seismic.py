@@ -1,6 +1,7 @@
 """A rack's frames with the masses that an earthquake shakes. They move sideways only."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _STIFFER, _FLATTEST = 100.0, 0.25
 
 
 def seismic_frame(described: Described, filling: str) -> Model:
-    """One plane's frame with its pallets as masses, and the file's spectrum."""
+    """One plane's frame with its pallets as masses, and the file's earthquake."""
     with located(file=described.file):
         filling = match_name(
             "filling", filling.replace("-", "_") if isinstance(filling, str) else "", FILLINGS
@@ -43,8 +44,9 @@ def seismic_frame(described: Described, filling: str) -> Model:
 
 
 def add_earthquake(model: Model, described: Described) -> None:
-    """Give a plane's model the file's spectrum."""
-    model.spectrum = spectrum_of(described, described.PLANE)
+    """Give a plane's model the file's spectrum and its record."""
+    model.spectrum, history = spectrum_of(described, described.PLANE), described.contents.history
+    model.history = history and history.excitation(Path(described.file).parent)
 
 
 def spectrum_of(described: Described, plane: str) -> DesignSpectrum | None:

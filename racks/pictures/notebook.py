@@ -14,6 +14,7 @@ from racks.description.rack import Rack
 from racks.design import Assessment, Capacity, FloorLoads, LoadTable, Moves, Notice, Rerating, Selection
 from racks.pictures.changes import moves_figure, rerating_figure
 from racks.pictures.filling import filling_figure, worst_of
+from racks.pictures.fragility import fragility_figure
 from racks.pictures.layout import view_of
 from racks.pictures.pallet import curve_figure
 from racks.pictures.southwell import southwell_figure
@@ -23,12 +24,14 @@ from racks.pictures.summaries.comparison import comparison_summary
 from racks.pictures.summaries.description import description_tables
 from racks.pictures.summaries.design import design_summary, verdict_table
 from racks.pictures.summaries.floor import floor_summary
+from racks.pictures.summaries.fragility import fragility_summary
 from racks.pictures.summaries.notice import notice_summary
 from racks.pictures.summaries.pallet import collapse_summary
 from racks.pictures.utilisation import utilisation_figure
+from racks.studies import Fragility
 from racks.timber import Collapse
 
-Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse | Rerating | Moves
+Drawn = Rack | CrossAisle | Comparison | Assessment | Collapse | Rerating | Moves | Fragility
 Subject = Drawn | Capacity | FloorLoads | LoadTable | Notice | Selection
 
 
@@ -45,6 +48,8 @@ def figure(
         return southwell_figure(subject)
     if isinstance(subject, Collapse):
         return curve_figure(subject)
+    if isinstance(subject, Fragility):
+        return fragility_figure(subject)
     if isinstance(subject, Rerating):
         return rerating_figure(subject)
     if isinstance(subject, Moves):
@@ -98,6 +103,8 @@ def _summary(subject: Subject, most: int | None, detail: str) -> Iterable[Block]
         return selection_summary(subject, most=most)
     if isinstance(subject, Collapse):
         return collapse_summary(subject)
+    if isinstance(subject, Fragility):
+        return fragility_summary(subject)
     if isinstance(subject, Rerating):
         return rerating_summary(subject)
     if isinstance(subject, Moves):

@@ -82,7 +82,7 @@ class Study(Job):
             if self.headings.count(heading) > 1:
                 raise InputError(f"two columns would be headed {heading!r}", "outputs")
         meaning = json.dumps(
-            [self._document, repr(self._cases), self.columns], sort_keys=True, default=_state
+            [self._document, repr(self._cases), self.columns], sort_keys=True, default=lasting_state
         )
         # The letter keeps a spreadsheet from reading the stamp as a number.
         stem = "s" + hashlib.sha256(meaning.encode()).hexdigest()[:11]
@@ -155,7 +155,7 @@ class Study(Job):
             results.add_batch(cases, racks)
 
 
-def _state(value: Any) -> Any:
+def lasting_state(value: Any) -> Any:
     """What stands in the stamp for a law written in Python, and for what it holds: never an address."""
     if hasattr(value, "tolist"):
         return value.tolist()

@@ -9,6 +9,7 @@ from typing import Any
 from fem.errors import InputError, located
 from fem.files import Entry, FilePath, read_document, validate
 from racks.description.keys import dotted, parts_of, value_at
+from racks.studies.incremental import IncrementalStudy
 from racks.studies.plan.cases import within
 from racks.studies.record import Tally, record, recorded_rows
 from racks.studies.rows import rows_of
@@ -59,7 +60,7 @@ def _override(entries: dict[str, Any], key: str, value: Any) -> None:
 
 
 def sweep(
-    study: Study | FilePath,
+    study: Study | IncrementalStudy | FilePath,
     out: FilePath,
     *,
     workers: int | None = None,
@@ -72,7 +73,7 @@ def sweep(
     workers: local processes; all cores by default. scheduler: the address of a Dask cluster instead.
     restart: replace the results of any earlier study. progress: called as rows are written.
     """
-    study = study if isinstance(study, Study) else load_study(study)
+    study = study if isinstance(study, Study | IncrementalStudy) else load_study(study)
     return record(study, out, workers=workers, scheduler=scheduler, restart=restart, progress=progress)
 
 

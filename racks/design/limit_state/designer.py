@@ -305,7 +305,7 @@ class LimitStateDesigner(Designer):
         if self.earthquake:
             yield from self.earthquake.ratios(loads, only)
         else:
-            lacking = "spectrum" if self.rack.contents.seismic else "seismic"
+            lacking = "seismic" if self.rack.contents.spectrum else "spectrum"
             yield NotChecked("earthquake", f"the file has no [{lacking}] table", essential=True)
 
     def earthquake_notes(self, loads: Floats) -> Iterator[str]:

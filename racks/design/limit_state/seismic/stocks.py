@@ -49,9 +49,9 @@ class Stock(NamedTuple):
 
     def filling(self, rack: Rack, full: Floats, rows: int = 1) -> Filling | None:
         """Its loaded places, or None if all are."""
-        if self.top == FULL and self.row is None:
-            return None
         levels, loaded = tuple(rack.level_numbers.tolist()), self.loads(full) > 0
+        if self.row is None and np.array_equal(loaded, full > 0):
+            return None
         if self.plane == CROSS_AISLE:
             in_rows = np.outer([self.row in (None, row) for row in range(rows)], loaded)
             return Filling(levels, in_rows=in_rows.tobytes())
