@@ -46,9 +46,9 @@ def spectrum(
     The mass that they miss is added statically.
     """
     frame, ways = modal_terms(model, design, order, modes=modes, **settings)
-    state = None if frame.case is None else frame.state(frame.initial)
-    notes = *_assumed(frame.state(frame.initial), ways), *_doubts(ways)
-    return SpectralResponse(ways, state and Response(state), tuple(dict.fromkeys(notes)))
+    state = frame.state(frame.initial)
+    notes = tuple(dict.fromkeys([*_assumed(state, ways), *_doubts(ways)]))
+    return SpectralResponse(ways, None if frame.case is None else Response(state), notes)
 
 
 def require_model(model: Model) -> None:

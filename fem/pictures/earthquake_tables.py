@@ -42,7 +42,7 @@ def _largest(
     if most is not None and len(values) > most:
         rows = np.unique(np.argsort(-values, axis=0, kind="stable")[: max(1, most // values.shape[1])])
         note = f"The {len(rows)} of {len(values):,} rows that hold the largest of each column."
-    return Table(caption, headings, [[names[row], *values[row].tolist()] for row in rows], note)
+    return Table(caption, headings, [[names[row], *values[row].tolist()] for row in rows.tolist()], note)
 
 
 def spectrum_summary(

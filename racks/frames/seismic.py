@@ -8,13 +8,14 @@ import numpy as np
 from fem import DesignSpectrum, InputError, Model, Section
 from fem.arrays import Flags, Floats, Ints
 from fem.errors import located
+from fem.files import add_loads
 from fem.model import DEFAULT_CASE, SYSTEMS, accept_junctions, match_name
 from fem.series import node_weights
 from racks.description.cross_aisle import CrossAisle
 from racks.description.described import Described
 from racks.description.rack import Rack
 from racks.description.seismic_schema import FILLINGS, SeismicEntry
-from racks.frames.building import add_file_loads, add_section, counted
+from racks.frames.building import add_section, counted
 from racks.frames.down_aisle import RackFrame
 
 # A pallet's two bars are this much stiffer than the stiffest member, and rise by at least this share of the
@@ -46,14 +47,14 @@ def seismic_frame(described: Described, filling: str) -> Model:
 def add_earthquake(model: Model, described: Described) -> None:
     """Give a plane's model the file's spectrum and its record."""
     model.spectrum, history = spectrum_of(described, described.PLANE), described.contents.history
-    model.history = history and history.excitation(Path(described.file).parent)
+    model.history = history.excitation(Path(described.file).parent) if history else None
 
 
 def spectrum_of(described: Described, plane: str) -> DesignSpectrum | None:
     """The file's, with the behaviour factor of a plane."""
     table, entry = described.contents.spectrum, described.contents.seismic
     if table is None or entry is None:
-        return table and table.spectrum()
+        return table.spectrum() if table else None
     return replace(table.spectrum(), behaviour_factor=getattr(entry.behaviour_factor, plane))
 
 
@@ -74,10 +75,10 @@ def add_down_aisle_masses(frame: RackFrame, shaken: Floats) -> None:
         model.add_mass(nodes, x=weights[nodes] / gravity)
 
 
-def _file_weights(rack: Rack) -> Floats:
+def _file_weights(described: Rack | CrossAisle) -> Floats:
     """(nodes,): of the [[loads]] in the default case."""
-    model = rack.unloaded().model
-    add_file_loads(model, rack.contents, self_weight=False)
+    model = described.unloaded().model
+    add_loads(model, described.contents.loads, {}, {})
     if DEFAULT_CASE not in model.loads.cases:
         return np.zeros(len(model.nodes))
     return node_weights(model, DEFAULT_CASE, self_weight=False).clip(0) * (model.nodes["y"] > 0)
@@ -104,12 +105,8 @@ def _cross_aisle(cross: CrossAisle, entry: SeismicEntry, factor: float, top: boo
         shaken, weights = (each.max(0) for each in fixed_weights(Rack._read(cross.document, advise=False)))
         model.add_mass(nodes, x=shaken / gravity)
         model.add_node_load(nodes, fy=-weights)
-    elif cross.owns_file_loads and cross.contents.loads:
-        own = cross.unloaded().model
-        add_file_loads(own, cross.contents, self_weight=False)
-        if DEFAULT_CASE in own.loads.cases:
-            weights = node_weights(own, DEFAULT_CASE, self_weight=False)
-            model.add_mass(np.flatnonzero(weights > 0), x=weights[weights > 0] / gravity)
+    elif cross.owns_file_loads and (weights := _file_weights(cross)).any():
+        model.add_mass(np.flatnonzero(weights), x=weights[weights > 0] / gravity)
     add_pallets(
         model, frame.nodes, np.tile(factor * loads, (len(nodes) // 2, 1)), entry.centre_of_gravity or 0.0
     )

@@ -36,6 +36,7 @@ def one_level(changes=None):
         "seismic": {"behaviour_factor": 1, "mass_factor": 1, "centre_of_gravity": CENTRE, "other_plane": 0}
         | {"friction": 0.5, "drift_limit": 0.1},
         "design": {
+            "occupancy": "rules",
             "fem": {"imperfection": 0, "cross_imperfection": 0, "protected": True},
             "uprights": {"post": STEEL | {"buckling_curve": "b", "cross_modulus": 2e4}},
             "beams": {"beam": {"yield_stress": 355, "effective_modulus": 3e4, "minor_modulus": 1e4}},
@@ -217,3 +218,29 @@ def test_a_combination_has_its_frame_its_reactions_and_its_filling():
 def test_the_factors_have_no_default(changes, place):
     with pytest.raises(fem.InputError, match=place):
         one_level(changes)
+
+
+def test_a_braced_foot_pulls_most_with_no_pallets_beside_it():
+    rack = one_level(TIES | {"rack.bays": [2700] * 4})
+    pulls = [
+        inputs(check(rack, occupancy=each), "seismic base uplift", "SD")["T"] for each in ("rules", "any")
+    ]
+    overturning = SA * LOAD * HEIGHT / 2700
+    assert pulls == approx([4 * overturning - LOAD / 2, 3 * overturning], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"spectrum.points": [[0, SA], [0.5, SA]]}, "seismic spectrum"),
+        ({"seismic.drift_limit": None}, "seismic drift"),
+        ({"cross_aisle": None}, "cross-aisle earthquake"),
+        (
+            {"loads": [{"node": "U2L1", "fy": -10, "case": "live"}], "design.cases": {"live": 1.5}}
+            | {"combinations": {"both": {"default": 1, "live": 1}}},
+            "load case live in an earthquake",
+        ),
+    ],
+)
+def test_what_the_earthquake_leaves_out_is_a_check_not_made(changes, name):
+    assert name in [each.name for each in check(one_level(changes), occupancy="rules").not_checked]

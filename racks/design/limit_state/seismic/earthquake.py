@@ -8,28 +8,24 @@ import numpy as np
 
 import fem
 from fem.arrays import Floats
-from fem.errors import listed
-from fem.model import SYSTEMS
-from fem.series import outside_points
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, Reactions
 from racks.design.limit_state.checks import Checks
 from racks.design.limit_state.combinations import Combination
 from racks.design.limit_state.cross_aisle_frame import CrossAisleFrame
 from racks.design.limit_state.down_aisle_frame import DownAisleFrame
 from racks.design.limit_state.floor import TENSION
-from racks.design.limit_state.seismic import planes
+from racks.design.limit_state.seismic import caveats, planes
 from racks.design.limit_state.seismic.planes import Shaken
 from racks.design.limit_state.seismic.stocks import MAIN, Shaking, Stock, stocks_of
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, Found, NotChecked, Ratios
 
 PREFIX = "seismic "
-DRIFT, PALLETS, BEAMS = "seismic drift", "pallet restraint", "seismic beam cross-aisle bending"
+BEAMS = "seismic beam cross-aisle bending"
 LOAD_PATH = (
     "base uplift", TENSION, "base moment", "splice moment", "splice tension", "bracing", "spine bracing",
     "row spacers", "upright cross-aisle bending",
 )  # fmt: skip
 """These carry the earthquake to the floor, so a rack that lacks their data cannot pass."""
-_WHERE = {DOWN_AISLE: "down the aisle", CROSS_AISLE: "across the aisle"}
 
 RatiosOf = Callable[[DownAisleActions, CrossAisleActions | None], Found]
 
@@ -63,12 +59,7 @@ class Earthquake:
             self._loads, self._found = loads, {}
         if stock not in self._found:
             plane = self.planes.get(stock.plane)
-            stands = plane and (
-                loads.any() or plane.steel.masses["x"].any() or self.layout.rack.contents.loads
-            )
-            self._found[stock] = (
-                plane.shake(stock, self._full(stock.plane, loads)) if plane and stands else (None, [])
-            )
+            self._found[stock] = plane.shake(stock, self._full(stock.plane, loads)) if plane else (None, [])
         return self._found[stock]
 
     def analysed(self, loads: Floats, row: Shaking) -> dict[str, fem.Model]:
@@ -85,22 +76,20 @@ class Earthquake:
         stood = [found for stock in stocks if (found := self.shaken(stock, loads)[0])]
         yield from _merged(item for found in stood for item in self._of_stock(found, loads))
         if only is None:
-            yield from self._unmade(stood)
+            yield from caveats.unmade(self.layout, self.entry, stood)
 
     def _of_stock(self, found: Shaken[Any], loads: Floats) -> Found:
-        other, rows = self.shaken(found.stock.partner, loads)[0], [(row,) for row in found.rows]
+        other, rows = self._other(found, loads), [(row,) for row in found.rows]
         if other is None and found.stock.plane == CROSS_AISLE:
             return
         down, cross = self._together(found, other, loads)
         named = dict(zip(found.actions.combinations, rows, strict=True))
         for item in self._ratios_of(down, cross):
             if isinstance(item, NotChecked):
-                needed = item.name in LOAD_PATH and "lacks" in item.reason
-                yield (
-                    NotChecked(PREFIX + item.name, item.reason, True)
-                    if needed and not self._skips(item)
-                    else item
-                )
+                if item.name in LOAD_PATH and "lacks" in item.reason and not self._skips(item):
+                    yield NotChecked(PREFIX + item.name, item.reason, essential=True)
+                elif item.reason != NO_CROSS_AISLE:
+                    yield item
             elif own := {
                 at: named[each] for at, row in enumerate(item.rows) for each in row if each in named
             }:
@@ -108,13 +97,14 @@ class Earthquake:
                 name = item.name if self._skips(item) else PREFIX + item.name
                 yield item._replace(name=name, rows=[*own.values()], ratio=item.ratio[[*own]], inputs=inputs)
         if limit := self.entry.drift_limit:
-            places, inputs = (
-                self.planes[found.stock.plane].places,
-                {"drift": found.drifts, "drift_limit": limit},
-            )
-            yield Ratios(DRIFT, "drift/drift_limit", rows, places, found.drifts / limit, inputs)
+            places, values = self.planes[found.stock.plane].places, {"drift": found.drifts, "limit": limit}
+            yield Ratios(caveats.DRIFT, "drift/limit", rows, places, found.drifts / limit, values)
         if other and found.stock.plane == CROSS_AISLE:
             yield from self._beams(found, other, loads)
+
+    def _other(self, found: Shaken[Any], loads: Floats) -> Shaken[Any] | None:
+        """The other plane's results. A bare upright has no pallets to shake it across the aisle."""
+        return self.shaken(found.stock.partner, loads)[0] if found.stock.bare is None else None
 
     def _skips(self, item: Ratios | NotChecked) -> bool:
         return item.name in self.layout.design.skip
@@ -165,9 +155,11 @@ class Earthquake:
         for plane in self.planes:
             every = [self.shaken(stock, loads) for stock in self.stocks if stock.plane == plane]
             stood = [found for found, _ in every if found]
-            parts = [self._reactions(found, self.shaken(found.stock.partner, loads)[0]) for found in stood]
+            parts = [self._reactions(found, self._other(found, loads)) for found in stood]
             fallen = [block.rows[0][0] for _, blocks in every for block in blocks]
-            reactions = Reactions(*(np.vstack([part[at] for part in parts] or [[]]) for at in range(3)))
+            reactions = Reactions(
+                *(np.vstack([part[at] for part in parts] or [np.empty(0)]) for at in range(3))
+            )
             if stood or fallen:
                 yield plane, [row for found in stood for row in found.rows], reactions, fallen
 
@@ -187,45 +179,11 @@ class Earthquake:
         row = Shaking(found.stock, filling=found.rows[0].filling)
         yield Ratios(BEAMS, "M_y/M_y,Rd + M_z/M_z,Rd", [(row,)], layout.beams, ratio, inputs)
 
-    def _unmade(self, stood: Sequence[Shaken[Any]]) -> Iterator[NotChecked]:
-        entry, rack = self.entry, self.layout.rack
-        if not rack.cross_aisle:
-            yield NotChecked("cross-aisle earthquake", NO_CROSS_AISLE)
-        if stood and not entry.drift_limit:
-            most = max(found.drifts.max() for found in stood)
-            yield NotChecked(DRIFT, f"a storey drifts by {most:.2%}, and [seismic] lacks drift_limit")
-        for plane in self.planes:
-            peaks = np.max(
-                [0 * rack.levels, *(f.accelerations for f in stood if f.stock.plane == plane)], axis=0
-            )
-            limits = {f"a friction of {entry.friction or 0:g} would not hold them": entry.friction}
-            if plane == CROSS_AISLE and rack.cross_aisle and entry.centre_of_gravity:
-                limits["they would tip"] = rack.cross_aisle.entry.width / 2 / entry.centre_of_gravity
-            if entry.friction is None:
-                limits = {"[seismic] lacks friction": 0.0} | limits
-            for outcome, limit in limits.items():
-                if limit is not None and (numbers := list(map(str, rack.level_numbers[peaks > limit]))):
-                    where = f"at level{'s' * (len(numbers) > 1)} {listed(numbers, 12)}"
-                    reach = f"{where} the pallets reach up to {peaks.max():.2f} g {_WHERE[plane]}"
-                    yield NotChecked(PALLETS, f"{reach}, and {outcome}")
-
     def notes(self, loads: Floats) -> Iterator[str]:
-        """The period and the forces of each plane, and what the checks rest on."""
-        force = SYSTEMS[self.layout.rack.units].force
-        for stock in (each.stock for each in MAIN):
-            if found := self.shaken(stock, loads)[0]:
-                inertia, design = found.inertia, self.planes[stock.plane].design
-                yield (
-                    f"{stock}: period {inertia.period:.3g} s, base shear {inertia.base_shear:.4g} {force} "
-                    f"{_WHERE[stock.plane]}, θ = {inertia.stability:.2f}, drift {found.drifts.max():.2%}."
-                )
-                yield from outside_points(design, np.array([inertia.period]))
-        yield (
-            "The earthquake's factors are the file's, from no rack standard. The behaviour factor is "
-            "taken on trust: nothing checks that parts are ductile, or that anchors and bolts outlast them."
+        """What must be said beside the checks."""
+        return caveats.notes(
+            self.layout, [found for each in MAIN if (found := self.shaken(each.stock, loads)[0])]
         )
-        if self.layout.design.cases:
-            yield "The loads of design.cases take no part in the earthquake, as weight or as mass."
 
 
 def _lessened(found: Shaken[Any], share: float) -> Any:

@@ -108,20 +108,21 @@ class Inertia:
         """What a movement gains from those forces to the design displacement."""
         return (self.terms.combined(values, self.elastic) - self.peaks(values)).clip(0)
 
-    def patterns(self, *, uplift: bool) -> Floats:
-        """(patterns, nodes): forces in x that give every peak, or only those of the feet's `uplift`."""
+    def patterns(self, *, feet: bool) -> Floats:
+        """(patterns, nodes): forces in x that give every peak, or only those of the loads on the `feet`."""
         vertical = self.terms.stacked("reactions")[:, self.model.supports["node"], 1]
-        kinds = [vertical] if uplift else [self.terms.masses[:, None], vertical, *self._forces()]
+        kinds = [self.terms.masses[:, None], vertical, *(() if feet else self._forces())]
         modal, peaks = np.hstack(kinds) * self.ordinates[:, None], [self.peaks(kind) for kind in kinds]
         scale = np.concatenate([each.clip(max(SLIGHT * each.max(initial=0.0), 1e-300)) for each in peaks])
-        peak, reached, weights, at = np.concatenate(peaks), 0.0, [], None if uplift else 0
+        peak, reached = np.concatenate(peaks), np.zeros(len(scale))
+        weights: list[Floats] = []
         while (missing := (peak - reached) / scale).max() > TOLERANCE:
-            at = int(missing.argmax()) if at is None else at
+            at = int(missing.argmax()) if weights else 0
             weight = self.terms.correlation @ modal[:, at] / peak[at]
             weights.append(
                 weight * self.ordinates * (np.sign(weight @ (self.ordinates * self.terms.masses)) or 1)
             )
-            reached, at = np.maximum(reached, np.abs(weight @ modal)), None
+            reached = np.maximum(reached, np.abs(weight @ modal))
         return np.reshape(weights, (-1, len(modal))) @ (self.masses * self.terms.accelerations[..., 0])
 
     def _forces(self) -> Iterator[Floats]:

@@ -11,6 +11,7 @@ import fem
 from fem.arrays import Flags, Floats, Ints
 from fem.model import DEFAULT_CASE, SYSTEMS
 from racks.description.rules_schema import LoadCombination
+from racks.design.filling import LOADED, Filling
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
 from racks.design.limit_state.combinations import ULTIMATE, Combination
@@ -51,6 +52,10 @@ class _Masses:
     levels: Ints
 
 
+_Plan = tuple[DesignFrame[Any], Floats, dict[Combination, Shaking]]
+"""A frame with its patterns, its loads, and what to solve on it."""
+
+
 class Plane(ABC, Generic[ActionsT]):
     """`swaying` are the nodes between which drifts are taken, and `places` their storeys."""
 
@@ -82,49 +87,58 @@ class Plane(ABC, Generic[ActionsT]):
         """The drift that looseness adds, if no combination has it in the joints."""
         return 0.0
 
-    def _planned(
-        self, stock: Stock, full: Floats
-    ) -> tuple[
-        _Masses, dict[int, Inertia], list[tuple[DesignFrame[ActionsT], Floats, dict[Combination, Shaking]]]
-    ]:
-        """With the whole weight and then with the least: the frame, its loads, and its combinations."""
+    def _planned(self, stock: Stock, full: Floats, masses: _Masses) -> tuple[dict[int, Inertia], list[_Plan]]:
+        """The inertia each way; and the plans with the whole weight and then with the least."""
         loads, filling = stock.loads(full), stock.filling(self.layout.rack, full, self.rows)
-        masses, members = self._masses(stock, loads), len(self.frame.unloaded.members)
+        members = len(self.frame.unloaded.members)
         # The modes are those of a frame whose feet all bear on the floor, however little is on it.
         masses.model.add_node_load(
             self._feet, fy=-SYSTEMS[masses.model.units].gravity * masses.model.masses["x"].sum()
         )
         ways = Inertia.each_way(masses.model, self.design, self.storeys, masses.heights, members)
         holding, plans = self.entry.holding_factor or min(stock.mass_factor(self.layout.rack), 1.0), []
-        in_rows = filling if stock.row is not None else None
+        solved_as = self._solved_as(stock, filling)
         for light in (False, True)[: 1 + self._lightens(stock, holding)]:
-            patterns = {inertia: inertia.patterns(uplift=light) for inertia in dict.fromkeys(ways.values())}
+            patterns = {
+                inertia: inertia.patterns(feet=light or stock.bare is not None)
+                for inertia in dict.fromkeys(ways.values())
+            }
             first = dict(zip(patterns, np.cumsum([0, *map(len, patterns.values())]).tolist(), strict=False))
-            rows = {} if light else {Combination(self.kind, filling=in_rows): Shaking(stock, filling=filling)}
+            rows = (
+                {} if light else {Combination(self.kind, filling=solved_as): Shaking(stock, filling=filling)}
+            )
             for way, inertia in ways.items():
                 for number in range(len(patterns[inertia])):
                     for loose in self.models:
-                        each = Combination(self.kind, way, loose=loose, light=light, filling=in_rows)
+                        each = Combination(self.kind, way, loose=loose, light=light, filling=solved_as)
                         each = each._replace(pattern=first[inertia] + number)
                         rows[each] = Shaking(stock, way, number, loose, light, filling)
             frame = self._loaded(stock, masses, np.vstack([*patterns.values()]), light)
             plans.append((frame, loads * (holding if light else 1.0), rows))
-        return masses, ways, plans
+        return ways, plans
 
     def _lightens(self, stock: Stock, holding: float) -> bool:
-        return holding < 1
+        return holding < 1 and stock.bare is None
+
+    def _solved_as(self, stock: Stock, filling: Filling | None) -> Filling | None:
+        """The filling that the frame is given, beside loads that already leave out the empty beams."""
+        return filling if stock.row is not None else None
 
     def analysed(self, full: Floats, row: Shaking) -> fem.Model | None:
         """The model behind one combination, unless a formula checks it."""
-        for frame, loads, rows in self._planned(row.stock, full)[2]:
+        masses = self._masses(row.stock, row.stock.loads(full))
+        for frame, loads, rows in self._planned(row.stock, full, masses)[1]:
             for each in (each for each, named in rows.items() if named == row and row.way):
                 return frame.analysed(loads, each)
         return None
 
     def shake(self, stock: Stock, full: Floats) -> tuple[Shaken[ActionsT] | None, list[Ratios]]:
         """The results, unless nothing stands; and the collapses. `full` are the loads of a full rack."""
+        masses = self._masses(stock, stock.loads(full))
+        if not masses.model.masses["x"].any():
+            return None, []
         try:
-            masses, ways, plans = self._planned(stock, full)
+            ways, plans = self._planned(stock, full, masses)
         except fem.SolutionError as error:
             reason = str(error).replace(f"load {DEFAULT_CASE!r}", "the weight")
             return None, [collapse(Shaking(stock), getattr(error, "factor", 0.0), reason, self.name)]
@@ -202,6 +216,12 @@ class DownAisle(Plane[DownAisleActions]):
 
     def _loaded(self, stock: Stock, masses: _Masses, patterns: Floats, light: bool) -> DownAisleFrame:
         return self.frame.with_patterns(patterns, 0 * patterns)
+
+    def _solved_as(self, stock: Stock, filling: Filling | None) -> Filling | None:
+        """A bare upright's base may turn, as under any partial filling."""
+        if stock.bare is None or filling is None or not self.frame.bases.may_turn.any():
+            return None
+        return filling._replace(in_bays=bytes([LOADED]) * self.frame.places.number.size)
 
     def _play(self) -> float:
         held = True in self.models or (len(self.layout.rack.braces) and self.layout.fully_braced)

@@ -18,16 +18,20 @@ class Stock(NamedTuple):
     """The pallets in one plane: on every level, or on the `top` few only.
 
     Across the aisle the frame may carry a `share` of the most that any does, in only one `row` of two.
+    Down the aisle one upright may be `bare`, with the bays beside it empty.
     """
 
     plane: str
     top: int = FULL
     share: float = 1.0
     row: int | None = None
+    bare: int | None = None
 
     def __str__(self) -> str:
         number = "1" if self == Stock(self.plane) else "2" if self == Stock(self.plane, TOP_ONLY) else "3"
         levels = {FULL: "full", TOP_ONLY: "top level only"}.get(self.top, f"top {self.top} levels only")
+        if self.bare is not None:
+            levels = f"no pallets beside upright {self.bare + 1}"
         words = [f"{'SD' if self.plane == DOWN_AISLE else 'SX'}{number} earthquake", levels]
         words += [f"{self.share:.0%} of the frame's load"] * (self.share < 1)
         return ", ".join([*words, *([] if self.row is None else [f"row {self.row + 1} only"])])
@@ -39,7 +43,10 @@ class Stock(NamedTuple):
 
     def loads(self, full: Floats) -> Floats:
         """From the plane's loads, whose last axis is the level."""
-        return self.share * full * (top_levels(full, self.top) if self.top else 1.0)
+        loads = self.share * full * (top_levels(full, self.top) if self.top else 1.0)
+        if self.bare is not None:
+            loads[max(self.bare - 1, 0) : self.bare + 1] = 0.0
+        return loads
 
     def mass_factor(self, rack: Rack) -> float:
         """It runs in a line from that of the top level alone to that of a full rack."""
@@ -84,13 +91,21 @@ MAIN = [Shaking(Stock(plane, top)) for plane in (DOWN_AISLE, CROSS_AISLE) for to
 
 
 def stocks_of(rack: Rack, occupancy: str) -> Iterator[Stock]:
-    """Full and top-only in each plane; and across the aisle those that may lift a foot more.
+    """Full and top-only in each plane; and those that may lift a foot more.
 
     A lighter frame, as at the end of a run, is shaken harder for its weight.
     """
     levels = int(rack.beams.present.any(0).sum())
     tops = (FULL, TOP_ONLY)
     yield from (Stock(DOWN_AISLE, top) for top in tops)
+    if occupancy == "any" and (bays := len(rack.bays)) > 1:
+        braced = np.unique(rack.braces.bay).tolist()
+        feet = {
+            foot
+            for bay in braced[:1] + braced[len(braced) // 2 :][:1] + braced[-1:]
+            for foot in (bay, bay + 1)
+        }
+        yield from (Stock(DOWN_AISLE, bare=foot) for foot in sorted({0, bays // 2, bays, *feet}))
     if rack.cross_aisle is None:
         return
     shares = (1.0, 0.5, 0.25) if occupancy == "any" else (1.0, 0.5)
