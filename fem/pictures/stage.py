@@ -16,7 +16,7 @@ from fem.pictures.geometry import joined, member_ends, require_members, room
 from fem.pictures.loads import load_marks
 from fem.pictures.scenes import Scene
 from fem.pictures.sheet import shown_range
-from fem.pictures.symbols import end_joints, joint_places, support_curves
+from fem.pictures.symbols import end_joints, joint_places, rigid_lines, support_curves
 from fem.pictures.wording import number, printable, unit_names
 
 _COLOURS = ("#16406e", BLUE, "#1d9a9f", "#e0a100", RED)
@@ -73,7 +73,7 @@ class Stage:
         if scene.shape is None:
             self._draw_model(scene.case)
         else:
-            self._lines(joined(member_ends(self._model)), PALE, 1.5)
+            self._lines(joined(np.vstack([member_ends(self._model), rigid_lines(self._model)])), PALE, 1.5)
             self._moving = _mesh(scene.shape.points, _overlapped(scene.shape.lines))
             length = unit_names(self._model.units).length
             bar = {"title": f"displacement ({length})", "color": GREY, "n_labels": 2, "fmt": "%.3g"}
@@ -125,6 +125,7 @@ class Stage:
         beams, joints = model.members["kind"] == BEAM, end_joints(model)
         self._lines(joined(ends[beams]), INK, 3.5)
         self._lines(joined(ends[~beams]), BLUE, 2.0)
+        self._lines(joined(rigid_lines(model)), GREY, 5.0)
         linked = np.column_stack([model.links["first"], model.links["second"]])
         self._lines(joined(model.coordinates[linked]), ORANGE, 2.0)
         places = joint_places(model, 6 * point)

@@ -83,10 +83,7 @@ def draw_supports(sheet: Sheet, colour: str = GREY) -> None:
 
 def draw_outline(sheet: Sheet, colour: str, width: float) -> None:
     """The members as plain lines, with the supports."""
-    model = sheet.model
-    nodes, ends = _end_nodes(model), member_ends(model)
-    arms = np.stack([nodes, ends], axis=2)[(nodes != ends).any(2)]
-    sheet.lines(joined(np.vstack([ends, arms, model.coordinates[body_ends(model)]])), colour, width)
+    sheet.lines(joined(np.vstack([member_ends(sheet.model), rigid_lines(sheet.model)])), colour, width)
     draw_supports(sheet)
 
 
@@ -106,6 +103,13 @@ def draw_members(sheet: Sheet) -> None:
         key = "foundation that only pushes" if lifts else "foundation"
         sheet.key(key, color=INK, linewidth=0.5, marker="2" if lifts else "$\\wr$")
     _draw_constraints(sheet)
+
+
+def rigid_lines(model: Model) -> Floats:
+    """(n, 2, 2): the offsets across members, and the rigid bodies."""
+    nodes, ends = _end_nodes(model), member_ends(model)
+    arms = np.stack([nodes, ends], axis=2)[(nodes != ends).any(2)]
+    return np.vstack([arms, model.coordinates[body_ends(model)]])
 
 
 def _end_nodes(model: Model) -> Floats:

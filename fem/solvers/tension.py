@@ -18,7 +18,7 @@ from fem.model.loads import Factors
 from fem.solvers.mechanism import InitialStiffness
 
 # Shares of a load to start from, and the strain that one must cause if it is to stand clear of rounding.
-_TRACES, _LEAST_STRAIN = (1e-4, 1e-2, 0.3), 1e-9
+_TRACES, _LEAST_STRAIN = (1e-4, 1e-2, 0.3), 1e-8
 _MOST_ITERATIONS, _LONGEST_STEP = 300, 0.3
 # A member that swings by nearly a right angle was not held by tension as drawn: it has fallen.
 _FALLEN = 1.4
@@ -198,6 +198,7 @@ def is_taut(state: State, in_cables: float = 0.0, *, slack_counts: bool = True) 
     x = factors.solve(structure.random_forces())
     for _ in range(4):
         x = factors.solve(string.times(x / (structure.size(x) or 1.0)))
-    rounding = 1e-11 * ties * elements["axial_stiffness"] * elements["length"]
+    rigidity = elements["axial_stiffness"] * elements["length"]
+    rounding = np.where(ties, 1e-11, 1e-15) * rigidity
     least = _NO_TENSION * max(state.force_scale, in_cables)
     return _stiffened(true, -least - rounding).work(x) > 0

@@ -85,6 +85,7 @@ def frame_of_mesh(path: FilePath, properties: Document, *, mesh_unit: str | None
     for key, implied in (("supports", named), ("masses", {})):
         document[key] = implied | _by_node(key, document.get(key, {}), node_groups, document["nodes"])
     document["loads"] = _loads(document.get("loads", []), document, node_groups, member_groups)
+    document["constraints"] = _constraints(checked, node_groups, Names("node", list(document["nodes"])))
     defined = {folded(name) for name in checked.sections}
     missing = dict.fromkeys(m["section"] for m in members if folded(m["section"]) not in defined)
     width, height = np.ptp(list(places.values()), axis=0)
@@ -189,6 +190,17 @@ def _by_node(key: str, table: Document, groups: dict[str, list[str]], nodes: Doc
     for name, value in table.items():
         with located(f"{key}.{name}"):
             spread.update(dict.fromkeys(_meant("points", name, groups, singles), value))
+    return spread
+
+
+def _constraints(file: PropertiesFile, groups: dict[str, list[str]], nodes: Names) -> list[Document]:
+    spread = []
+    for number, entry in enumerate(file.constraints, 1):
+        with located(f"constraints[{number}]"):
+            tied = dict.fromkeys(
+                node for name in entry.nodes for node in _meant("points", name, groups, nodes)
+            )
+        spread.append(entry.model_dump(exclude_defaults=True) | {"nodes": list(tied)})
     return spread
 
 

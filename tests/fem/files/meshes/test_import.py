@@ -116,3 +116,10 @@ def test_a_bad_mesh_neither_exits_nor_prints(tmp_path, properties, capsys, name)
     with pytest.raises(fem.InputError, match=f"{name}: not a mesh"):
         fem.import_mesh(tmp_path / name, properties)
     assert tuple(capsys.readouterr()) == ("", "")
+
+
+def test_a_constraint_may_name_a_group(drawn):
+    points, tied = [(0, 0), (0, 3), (4, 0), (4, 3)], [{"nodes": ["tops"], "equal": ["x"]}]
+    saved = drawn(points, {"posts": [(0, 1), (2, 3)]}, {"tops": [1, 3], "fixed": [0, 2]}, constraints=tied)
+    (constraint,) = saved["constraints"]
+    assert [saved["nodes"][node] for node in constraint["nodes"]] == [[0, 3], [4, 3]]
