@@ -188,11 +188,23 @@ class AisiBeams(BeamChecks):
         self.shear = np.where(np.isnan(typed), rules.shear_factor * webs, typed)
         self.crippling = data["crippling_resistance"]
         self.axial = self._axial_resistance()
+        if rules.placement_load or layout.rack.contents.seismic:
+            self._supply_minor_modulus()
         return [
             *strengths.left_out,
             *data.lacking("beam shear", "yield_stress", "web_depth", "thickness", where=np.isnan(typed)),
             *data.lacking("beam crippling", "crippling_resistance"),
         ]
+
+    def _supply_minor_modulus(self) -> None:
+        """A shape's M_n in sideways bending, as the effective modulus that those checks read."""
+        entries, span = self.layout.beam_data.entries, self.layout.span.max()
+        for part, member in self.strengths.members.items():
+            if member.shape and entries[part].minor_modulus is None:
+                working = member.bending(member.critical_moment(span, across=True), across=True)
+                if not any(member.lacks(working, across=True)):
+                    modulus = float(working["M_n"] / member.stress)
+                    entries[part] = entries[part].model_copy(update={"minor_modulus": modulus})
 
     def _axial_resistance(self) -> Floats:
         """Only in a braced bay. With nothing known of local buckling in compression, it is P_ne."""

@@ -201,6 +201,10 @@ def test_effective_properties_stand_for_local_buckling_and_the_rest_is_listed():
     assert upright(column(monosymmetry=None) | {"sections.column.shear_centre": 0})["M_cre,y"] == approx(
         sqrt(PEX * POLAR * PT)
     )
+    channel = {"shape": "channel", "web": 3, "flange": 3, "thickness": 0.1, "radius": 0.1, "E": E}
+    channel |= {key: value for key, value in COLUMN.items() if "local" in key}
+    bent = [upright({"sections.column": channel} | column(monosymmetry=j))["M_cre,y"] for j in (None, 0.1, 9)]
+    assert bent[0] == bent[1] > bent[2]
     assert upright(column(effective_area=A))["P_nl"] == approx(PNE, rel=1e-9)
     assert upright(column(effective_area=0.995 * A, net_area=A))["P_nd"] == approx(distorted(PNE, 49.611))
     assert fed(bare)[1]["upright buckling"].essential
@@ -225,6 +229,22 @@ def test_a_beam_in_bending_shear_and_crippling_and_its_connector():
     lesser = {"sections.box.G": None, "design.beams.box.effective_modulus": 0.5}
     assert fed(lesser, span_moment=1)[0]["beam bending"].inputs["M_cre"] == approx(with_G)
     assert "beam lateral-torsional buckling" in fed({"sections.box.J": None})[1]
+
+
+def test_a_shaped_beam_needs_no_minor_modulus_for_a_placement_load():
+    box = {
+        "shape": "box",
+        "depth": 4,
+        "width": 2,
+        "thickness": 0.06,
+        "radius": 0.06,
+        "E": E,
+        "local_moment": 90,
+    }
+    changes = {"sections.box": box | {"cross_local_moment": 20}, "design.aisi.placement_load": 0.2}
+    first_yield = 50 * fem.Section(**box).I_cross / 1
+    found = fed(changes | {"design.beams.box.section_modulus": None})[0]["beam placement"]
+    assert found.ratio == approx(0.5 * 0.2 * 1.4 * 100 / 4 / (0.9 * local(first_yield, 20)))
 
 
 def test_a_beam_of_a_braced_bay_is_a_strut_too():
@@ -300,6 +320,27 @@ def test_a_shape_with_holes_yields_at_its_net_section_and_a_lesser_typed_value_c
     )
 
 
+def test_a_thick_shape_is_integrated_exactly_and_judged_at_its_farthest_corner():
+    keys = {"shape": "centreline", "thickness": 0.5, "radius": 0.2, "E": E}
+    line = np.array([[0, 0], [0, 3], [2, 3]])
+    first, second = (Member(fem.Section(**keys, points=way * line), BeamData()) for way in (1, -1))
+    (x, y, area), whole = first._points("global", False), first.shape.gross
+    assert (area.sum(), area @ y**2, area @ x**2) == approx((whole.A, whole.I, whole.I_cross))
+    assert first._modulus("global", False) == approx(second._modulus("global", False))
+
+
+def test_a_stub_test_alone_serves_for_local_buckling_and_is_doubted_beside_a_slender_shape():
+    data = UprightData(yield_stress=50, stub_factor=0.9, effective_area=A, distorts=False)
+    member = Member(fem.Section(E=E, A=A), data.model_copy(update={"stub_factor": None}))
+    assert member.compression(np.array(1e12))["P_n"] == approx(50 * A) and not member.perforated
+    assert not Member(fem.Section(E=E, A=0.5), UprightData(net_area=0.5)).perforated
+    member = Member(fem.Section(E=E, A=A), data.model_copy(update={"effective_area": None}))
+    assert not list(member.lacks(member.compression(np.array(20.0))))
+    box = fem.Section(shape="box", depth=4, width=4, thickness=0.04, radius=0.04, E=E)
+    expected = local(1, box.buckling_loads()[0] / (50 * box.A))
+    assert Member(box, data).expected_stub_factor() == approx(expected)
+
+
 def test_a_shaped_brace_bends_about_its_weaker_axis_and_a_shaped_beam_may_twist():
     typed = {"local_moment": 900, "local_load": 900, "E": E}
     bar = {
@@ -314,7 +355,13 @@ def test_a_shaped_brace_bends_about_its_weaker_axis_and_a_shaped_beam_may_twist(
     bowed = designer.checks._of_braces("bracing", designer.cross.braces._replace(bow=0.2))
     assert bowed._lever(-bowed.euler / 2) == approx(0.4)
     channel = {"shape": "channel", "web": 3, "flange": 3, "thickness": 0.06, "radius": 0.06} | typed
-    rack = plain_rack().vary({"sections.box": channel, "rack.braces": [{"bay": 1, "section": "rod"}]})
+    rack = plain_rack().vary(
+        {
+            "sections.box": channel,
+            "design.beams.box.section_modulus": None,
+            "rack.braces": [{"bay": 1, "section": "rod"}],
+        }
+    )
     section = rack.parts.sections["box"]
     polar = (section.I + section.I_cross) / section.A + section.shear_centre**2
     bent, twist = pi**2 * E * section.I / 1e4, (section.G * section.J + pi**2 * E * section.Cw / 1e4) / polar
