@@ -1,5 +1,7 @@
 """Weights and masses gathered at a model's own nodes, by the lever rule."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fem.arrays import Floats, sum_by
@@ -12,23 +14,21 @@ def node_weights(model: Model, load: str, *, self_weight: bool = True) -> Floats
     """(nodes,): the downward forces of a load."""
     structure = Structure(coarsest_mesh(Tables.of(model)))
     loading = structure.loading(model.loads.stages(load)[-1], self_weight=self_weight)
-    elements, count = structure.mesh.elements, len(model.nodes)
-    lines, weights = structure.mesh.lines[elements["line"]], -loading.nodal[1 : 3 * count : 3]
-    for end in "01":
-        down, along = (
-            -loading.elements[f"span{end}_y"] - loading.elements[f"arm{end}_y"],
-            elements[f"station{end}"],
-        )
-        weights += sum_by(lines["first"], down * (1 - along), count) + sum_by(
-            lines["second"], down * along, count
-        )
-    return weights
+    on_ends = [-loading.elements[f"span{end}_y"] - loading.elements[f"arm{end}_y"] for end in "01"]
+    return _at_nodes(structure.mesh, on_ends) - loading.nodal[1 : 3 * len(model.nodes) : 3]
 
 
 def member_masses(model: Model) -> Floats:
-    """(nodes,): half the mass of each member that meets there; of a tapered one, its share."""
-    ends = np.array([model.members["first"], model.members["second"]])
-    masses = np.tile(model.section_values("mass") * model.lengths / 2, (2, 1))
-    if len(model.tapers) and (tapers := Mesh(Tables.of(model)).tapers):
-        masses[:, model.tapers["member"]] = tapers.end_masses(model.tapers["member"])
-    return sum_by(ends, masses, len(model.nodes))
+    """(nodes,): the members' own mass."""
+    mesh = coarsest_mesh(Tables.of(model))
+    elements = mesh.elements
+    arms = (np.hypot(elements[f"arm{end}_x"], elements[f"arm{end}_y"]) for end in "01")
+    return _at_nodes(mesh, [elements["mass"] * (elements["length"] / 2 + arm) for arm in arms])
+
+
+def _at_nodes(mesh: Mesh, on_ends: Sequence[Floats]) -> Floats:
+    """From what is at the start of each element, and at its end."""
+    lines, count = mesh.lines[mesh.elements["line"]], len(mesh.model.nodes)
+    along = np.array([mesh.elements["station0"], mesh.elements["station1"]])
+    second = (on_ends * along).sum(0)
+    return sum_by(lines["first"], np.sum(on_ends, 0) - second, count) + sum_by(lines["second"], second, count)

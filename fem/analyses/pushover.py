@@ -9,8 +9,8 @@ from fem.analyses.path import Progress, trace_path
 from fem.analyses.preparation import load_name
 from fem.analyses.spectral import modal_terms, outside_points, require_model, spectrum_of
 from fem.arrays import Floats, sum_by
+from fem.discrete.structure import Structure
 from fem.errors import InputError
-from fem.kernels.records import RIGID
 from fem.model.frame import Model
 from fem.model.spectra import DesignSpectrum
 from fem.model.tables import folded, match_name
@@ -52,7 +52,7 @@ def pushover(
     frame, ways = modal_terms(model, modal, case=case, mass_from=mass_from)
     terms, way = ways[-1 if reverse else 0], -1 if reverse else 1
     main, gravity = int(terms.masses[:-1].argmax()), SYSTEMS[model.units].gravity
-    masses, on_members = _masses(model, terms.spectrum.mass_from)
+    masses, on_members = _masses(frame.initial.structure, terms.spectrum.mass_from)
     shape = terms.accelerations[main, :, 0] if pattern == "modal" else np.ones(len(masses))
     control = _control_node(model, node, masses, terms.accelerations[main, :, 0])
     shape = shape / shape[control]
@@ -93,14 +93,15 @@ def pushover(
     return Pushover(path, pattern, frame.case, way, weight, masses, shape, design, tuple(notes))
 
 
-def _masses(model: Model, mass_from: str | None) -> tuple[Floats, float]:
+def _masses(structure: Structure, mass_from: str | None) -> tuple[Floats, float]:
     """What moves in x at each node that is free to, and how much of it is the members' own."""
+    model = structure.mesh.model
     own = member_masses(model)
     masses = own + sum_by(model.masses["node"], model.masses["x"], len(own))
     if mass_from is not None:
         weights = node_weights(model, load_name(model, mass_from), self_weight=False)
         masses += weights.clip(0) / SYSTEMS[model.units].gravity
-    masses[model.supports["node"][model.supports["x"] == RIGID]] = 0.0
+    masses *= np.isin(3 * np.arange(len(masses)), structure.movable)
     if not masses.any():
         raise InputError("no node that has mass can move in x; put a node where the mass is")
     return masses, float(own[masses > 0].sum())

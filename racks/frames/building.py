@@ -12,7 +12,7 @@ from fem import InputError, Joint, JointLaw, LawResponse, Model, Section
 from fem.arrays import Floats, Ints, read_only
 from fem.errors import located
 from fem.files import add_loads
-from fem.model import KINDS, RIGID, accept_junctions
+from fem.model import DEFAULT_CASE, KINDS, RIGID, accept_junctions
 from racks.description.described import Described, freeze
 from racks.description.parts import RESTING, Parts
 from racks.description.schema import RackFile
@@ -191,4 +191,6 @@ def add_file_loads(model: Model, contents: RackFile | None, *, self_weight: bool
             raise InputError('self_weight needs a mass on the sections, such as mass = "4 kg/m"', "sections")
         model.add_self_weight()
     if contents and (contents.loads or contents.combinations or contents.sequences):
+        if contents.combinations or contents.sequences:
+            model.loads.case(DEFAULT_CASE)  # they may name it, even in a frame that has no pallets yet
         add_loads(model, contents.loads, contents.combinations, contents.sequences)

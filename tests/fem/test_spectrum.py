@@ -204,3 +204,17 @@ def test_a_spectrum_is_saved_and_takes_units(tmp_path):
     model.save(tmp_path / "frame.toml")
     found = fem.spectrum(fem.load(tmp_path / "frame.toml"))
     assert json.loads(json.dumps(found.to_dict()))["base_shear"] == approx(found.base_shear)
+
+
+def test_a_mass_that_is_tied_to_another_node_still_loads_the_supports():
+    """Two posts share one sway, and only one has the mass."""
+    model = tip_mass()
+    model.add_node(["C", "D"], 3, [0, 2])
+    model.add_member("other", "C", "D", "s")
+    model.add_support("C", "fixed")
+    model.add_constraint(["D", "B"], equal=["x"])
+    found = fem.spectrum(model, FLAT)
+    assert found.reactions[[0, 2], 0] == approx([1.5 * 0.4 * G] * 2)
+    assert fem.pushover(model, design=FLAT).target.displacement == approx(
+        found.displacement("D")[0], rel=1e-3
+    )
