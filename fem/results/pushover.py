@@ -18,7 +18,7 @@ from fem.results.storeys import storeys_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TRIALS = 4000
+_TRIALS = 500
 _WEAKENED = 0.8
 
 
@@ -96,22 +96,23 @@ class Pushover(Displayed):
 
     def _target(self, design: DesignSpectrum, mass: float, factor: float) -> Target:
         """The curve is idealised up to its peak or, if the target falls short of that, up to the target."""
-        d, force = self._furthest / factor, self.base_shears / factor
-        peak = int(force.argmax())
-        dm = np.union1d(d[1 : peak + 1], np.geomspace(1e-4 * d[peak], d[peak], _TRIALS))
-        dm = dm[dm > 0]
-        along = np.interp(dm, d[: peak + 1], force[: peak + 1])
-        along[-1] = force[peak]
-        energy = np.cumsum(np.diff(dm, prepend=0.0) * (along + np.append(0.0, along[:-1])) / 2)
-        strength = np.maximum.accumulate(along).clip(1e-12 * force[peak])
-        dy = (2 * (dm - energy / strength)).clip(1e-9 * dm)
-        period = 2 * np.pi * np.sqrt(mass * dy / strength)
-        in_g = design.elastic(period)
-        demand = in_g * SYSTEMS[self.model.units].gravity
-        elastic, reduction = demand * (period / (2 * np.pi)) ** 2, demand * mass / strength
-        short, qu = np.maximum(design.plateau_end / period, 1.0), np.maximum(reduction, 1.0)
-        targets = elastic / qu * (1 + (qu - 1) * short)
-        at = max(np.flatnonzero(targets >= dm), default=0)
+        count, gravity = int(self.base_shears.argmax()) + 1, SYSTEMS[self.model.units].gravity
+        d, force = self._furthest[:count] / factor, self.base_shears[:count] / factor
+        dm, trials = d[d > 0], np.geomspace(1e-6 * d[-1], d[-1], _TRIALS)
+        # Each pass looks more closely between the last dm that the target passes, and the next.
+        for _ in range(3):
+            dm = np.union1d(dm, trials)
+            along = np.append(np.interp(dm[:-1], d, force), force[-1])
+            energy = np.cumsum(np.diff(dm, prepend=0.0) * (along + np.append(0.0, along[:-1])) / 2)
+            strength = np.maximum.accumulate(along).clip(1e-12 * force[-1])
+            dy = (2 * (dm - energy / strength)).clip(1e-9 * dm)
+            period = 2 * np.pi * np.sqrt(mass * dy / strength)
+            in_g = design.elastic(period)
+            elastic, reduction = in_g * gravity * dy * mass / strength, in_g * gravity * mass / strength
+            short, qu = np.maximum(design.plateau_end / period, 1.0), np.maximum(reduction, 1.0)
+            targets = elastic / qu * (1 + (qu - 1) * short)
+            at = max(np.flatnonzero(targets >= dm), default=0)
+            trials = np.linspace(dm[at], dm[min(at + 1, len(dm) - 1)], _TRIALS)
         target = float(factor * targets[at])
         reached = bool(target <= self._furthest[-1])
         shear = float(np.interp(target, self._furthest, self.base_shears)) if reached else None

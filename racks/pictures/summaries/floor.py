@@ -32,10 +32,12 @@ def floor_summary(found: FloorLoads, *, fillings: bool = True) -> Iterator[Block
             yield _reactions(rows, state, across, assessment.rack.units, found.each_foot)
     if fillings:
         yield _fillings(found.rows)
-    checks = [each for each in assessment.listed("check") if each.name in names]
+    checks = [each for each in assessment.listed("check") if each.name.removeprefix("seismic ") in names]
     yield checks_table("The floor and the anchors", checks)
     unmade = [
-        f"NOT CHECKED: {each.name}: {each.reason}" for each in assessment.not_checked if each.name in names
+        f"NOT CHECKED: {each.name}: {each.reason}"
+        for each in assessment.not_checked
+        if each.name.removeprefix("seismic ") in names
     ]
     yield unmade
     if not (checks or unmade):
