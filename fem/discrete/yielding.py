@@ -150,6 +150,13 @@ def _strengths(section: Section) -> tuple[float, float]:
     return (section.squash_load or 0.0) / section.A, moment
 
 
+def can_yield(model: Model) -> bool:
+    """Whether any member's section has a resistance."""
+    sections = list(model.sections.values())
+    used = (sections[index] for index in np.unique(model.members["section"]))
+    return any(section.plastic_moment or section.squash_load for section in used)
+
+
 def _has_fibres(section: Section) -> bool:
     """A typed resistance makes a section one of hinges, unless it has residual stress, which needs fibres."""
     hinged = section.is_typed("plastic_moment") or section.is_typed("squash_load")

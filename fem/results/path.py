@@ -9,6 +9,7 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.discrete.state import State
 from fem.discrete.structure import FOUNDATION_OF
+from fem.discrete.yielding import can_yield
 from fem.display import Displayed
 from fem.errors import InputError, listed
 from fem.files.text import FilePath
@@ -28,6 +29,7 @@ _ABOVE_CRITICAL = 1.005
 _MECHANISM = (
     "The limit is where a plastic mechanism forms. Any more load is carried only by its change of shape."
 )
+_KEPT_ELASTIC = "The members are kept elastic. An inelastic analysis lets them yield, and may carry less."
 
 
 class Snapshot(NamedTuple):
@@ -122,7 +124,9 @@ class LoadPath(Displayed):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the limit."""
-        return self._notes + (yielding_notes(self._state(self._peak_step)) if self.inelastic else ())
+        if self.inelastic:
+            return self._notes + yielding_notes(self._state(self._peak_step))
+        return self._notes + (_KEPT_ELASTIC,) * can_yield(self.model)
 
     @cached_property
     def first_yield(self) -> YieldEvent | None:

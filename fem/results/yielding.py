@@ -11,7 +11,8 @@ from fem.discrete.state import State
 from fem.discrete.structure import Structure
 from fem.discrete.yielding import HINGE, InelasticElements, Stations, peaks, runs
 from fem.errors import listed
-from fem.kernels.records import BEAM, TENSION
+from fem.kernels.records import BEAM, PINNED, RIGID, ROTATION, TENSION
+from fem.model.joints import Joint
 
 # Real walls are not flat, and lose strength from about this share of their elastic buckling stress.
 _WALLS_WEAKEN = 0.6
@@ -152,6 +153,7 @@ def yielding_notes(state: State) -> tuple[str, ...]:
     stations = inelastic.stations(state.trial.history)
     return (
         *_missing_data(state.structure),
+        *_strong_joints(state),
         *_thin_walls(state.structure, inelastic, stations),
         *_beyond_hinges(state.structure, inelastic, stations),
     )
@@ -181,6 +183,24 @@ def _missing_data(structure: Structure) -> Iterator[str]:
             continue
         yield (
             f"Section {name!r} has no {lacks}, so {_members(structure, own)} cannot {effect}. "
+            "The real frame may carry less."
+        )
+
+
+def _strong_joints(state: State) -> Iterator[str]:
+    """Connectors and bases that are given a stiffness alone hold any moment."""
+    structure, model = state.structure, state.structure.mesh.model
+    elements, nodal = structure.mesh.elements, structure.frame.nodal
+    turning = np.where(nodal["second"] % 3 == ROTATION, nodal["joint"], RIGID)
+    joints = np.concatenate([elements["joint0"], elements["joint1"], 0 * elements["joint0"], turning])
+    strong = [
+        f"{name!r}" for index, (name, law) in enumerate(model.joints.items(), PINNED + 1)
+        if isinstance(law, Joint) and law.stiffness and not (law.capacity or law.limit)
+        and state.trial.force[joints == index].any()
+    ]  # fmt: skip
+    if strong:
+        yield (
+            f"With no capacity, joint{'s' * (len(strong) > 1)} {listed(strong, 4)} cannot yield. "
             "The real frame may carry less."
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError
-from fem.shapes.centreline import ROUNDING, Centreline, Strips, Thinning, Wall
+from fem.shapes.centreline import FINE_FACETS, ROUNDING, Centreline, Strips, Thinning, Wall
 
 Point = tuple[float, float]
 
@@ -40,8 +40,9 @@ class Branched(Centreline):
         held = np.concatenate(folds) | (np.bincount(starts, minlength=count) > 1)
         return Strips(np.concatenate(nodes), ends, np.full(len(ends), float(self.thickness)), held)
 
-    def cells(self, thinning: Thinning, facets: int) -> Floats:
-        return np.concatenate([limb.cells(thinning, facets) for limb in self._trimmed()])
+    def cells(self, strips: Strips) -> Floats:
+        """Those of the limbs, since the strips overlap at the junctions."""
+        return np.concatenate([limb.cells(limb.strips("gross", FINE_FACETS)) for limb in self._trimmed()])
 
     def _trimmed(self) -> list[Centreline]:
         """At each junction the two limbs most in line run through, and the others start at their face."""

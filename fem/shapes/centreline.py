@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -15,6 +16,8 @@ Thinning = Literal["gross", "net", "global", "distortional"]
 """How a row of holes is taken: as solid, as missing, or as solid and thinner for one kind of buckling."""
 
 ROUNDING = 1e-9
+# Facets to a right angle of a corner, for the properties.
+FINE_FACETS = 16
 # A gentler turn is a facet of a curve or a ripple, and no support to the walls beside it.
 LEAST_FOLD = math.radians(20)
 
@@ -100,7 +103,7 @@ class Centreline:
 
     def check(self) -> None:
         """Refuse walls too short for their corners, walls that touch, and holes that do not fit."""
-        lengths, _, turns, setbacks = self._runs()
+        lengths, _, turns, setbacks = self._runs
         mitres = self.thickness / 2 * np.tan(np.abs(turns) / 2)
         for at, wall in enumerate(self.walls):
             for taken, cause in ((mitres, "thickness"), (setbacks, "radius")):
@@ -120,7 +123,7 @@ class Centreline:
 
         No strip is wider than `widest`, and each flat has `least` or more.
         """
-        lengths, directions, turns, setbacks = self._runs()
+        lengths, directions, turns, setbacks = self._runs
         nodes: list[Floats] = []
         shares, folds = [], []
         for at, (point, along) in enumerate(zip(np.array(self.points), directions, strict=False)):
@@ -150,9 +153,8 @@ class Centreline:
         ends = np.column_stack([starts, (starts + 1) % len(nodes)])
         return Strips(np.array(nodes, float), ends, self.thickness * np.array(shares), np.array(folds))
 
-    def cells(self, thinning: Thinning, facets: int) -> Floats:
-        """(cells, 4, 2): the anticlockwise corners of each strip, mitred to its neighbours."""
-        strips = self.strips(thinning, facets)
+    def cells(self, strips: Strips) -> Floats:
+        """(cells, 4, 2): the anticlockwise corners of each of its strips, mitred to their neighbours."""
         first, second = (strips.nodes[strips.ends[:, side]] @ [1, 1j] for side in (0, 1))
         normal = 1j * (second - first) / np.abs(second - first)
         before, after = np.roll(normal, 1), np.roll(normal, -1)
@@ -172,6 +174,7 @@ class Centreline:
     def _corners(self) -> Floats:
         return np.array([*self.points, self.points[0]] if self.closed else self.points, float)
 
+    @cached_property
     def _runs(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Each wall's length and direction; at each of their ends, the turn and the length that it takes."""
         runs = np.diff(self._corners(), axis=0)

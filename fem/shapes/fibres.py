@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.shapes.properties import layer_moments, plastic_axis
+from fem.shapes.properties import layer_moments
 
 LAYERS_A_SIDE = 8
 
@@ -24,13 +24,13 @@ class Fibres(NamedTuple):
     edge_residual: Floats
 
 
-def layers(cells: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
+def layers(cells: Floats, stress: Floats, axis: float) -> tuple[Floats, Floats, Floats]:
     """The y, area and stress of fibres for cells with that residual stress, about a centroid at y = 0.
 
     Each layer of one stress becomes the two fibres that have its first four moments of area, which is Gauss's
-    rule for it. Layers meet on the plastic neutral axis, so the area, I and the plastic modulus are exact.
+    rule for it. Layers meet on the plastic neutral `axis`, so area, I and plastic modulus are all exact.
     """
-    low, axis, high = cells[..., 1].min(), plastic_axis(cells), cells[..., 1].max()
+    low, high = cells[..., 1].min(), cells[..., 1].max()
     stresses = np.unique(stress)
     count = LAYERS_A_SIDE if len(stresses) == 1 else 1
     bounds = np.interp(np.arange(2 * count + 1) / count, [0, 1, 2], [low, axis, high])

@@ -12,6 +12,8 @@ from fem.shapes.centreline import Strips
 _GAUSS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0]).reshape(3, 1, 1, 1)
 _WEIGHTS = np.array([5.0, 8.0, 5.0]).reshape(3, 1, 1, 1) / 18
 _NEXT = [1, 2, 3, 0]
+# The mean product of two linear functions, from their values at the ends.
+_LINEAR = np.array([[2.0, 1.0], [1.0, 2.0]]) / 6
 
 
 @dataclass(frozen=True)
@@ -76,24 +78,17 @@ def properties_of(cells: Floats) -> Properties:
     return Properties(*values)
 
 
-def plastic_axis(cells: Floats) -> float:
-    """The y that halves the area."""
-    low, high = float(cells[..., 1].min()), float(cells[..., 1].max())
-    bottom, top, at = low, high, (low + high) / 2
+def plastic_bending(cells: Floats) -> tuple[float, float]:
+    """The y that halves the area, and the plastic modulus: ∫ |y| dA about that line."""
+    low, high = bottom, top = float(cells[..., 1].min()), float(cells[..., 1].max())
     for _ in range(40):
-        below, above = layer_moments(cells, np.array([bottom, at, top]))[0].sum(0)
-        if abs(below - above) < 1e-6 * (below + above):
-            break
-        low, high = (low, at) if below > above else (at, high)
         at = (low + high) / 2
-    return at
-
-
-def plastic_modulus(cells: Floats) -> float:
-    """∫ |y| dA about the line that halves the area."""
-    cells = cells - [0.0, plastic_axis(cells)]
-    below, above = layer_moments(cells, np.array([cells[..., 1].min(), 0.0, cells[..., 1].max()]))[1].sum(0)
-    return float(above - below)
+        area, moment = layer_moments(cells, np.array([bottom, at, top]))[:2].sum(1)
+        if abs(area[0] - area[1]) < 1e-6 * area.sum():
+            break
+        low, high = (low, at) if area[0] > area[1] else (at, high)
+    below, above = moment - at * area
+    return at, float(above - below)
 
 
 def thin_walled_torsion(strips: Strips) -> Torsion:
@@ -113,11 +108,11 @@ def thin_walled_torsion(strips: Strips) -> Torsion:
     sectorial = np.column_stack([reached - swept, reached])
 
     def integral(f: Floats, g: Floats) -> float:
-        return float(areas @ (f.sum(1) * g.sum(1) + (f * g).sum(1)) / 6)
+        return float((areas[:, None] * (f @ _LINEAR) * g).sum())
 
     # What is left of the sectorial coordinate after its best fit by a plane is that about the shear centre.
-    planes = [np.ones_like(x), x, y]
-    products = np.array([[integral(f, g) for g in (*planes, sectorial)] for f in planes])
+    fields = np.array([np.ones_like(x), x, y, sectorial])
+    products = (areas[:, None] * (fields[:3] @ _LINEAR)).reshape(3, -1) @ fields.reshape(4, -1).T
     scale = np.sqrt([areas.sum(), *[products[1, 1] + products[2, 2]] * 2])
     fit = np.linalg.lstsq(products[:, :3] / np.outer(scale, scale), products[:, 3] / scale)[0] / scale
     warping = sectorial - fit[0] - fit[1] * x - fit[2] * y

@@ -11,12 +11,12 @@ import numpy as np
 from fem.arrays import Floats, read_only
 from fem.errors import InputError
 from fem.shapes import folded
-from fem.shapes.centreline import Centreline, Holes, Strips, Thinning
+from fem.shapes.centreline import FINE_FACETS, Centreline, Holes, Strips, Thinning
 from fem.shapes.fibres import Fibres, layers
 from fem.shapes.properties import (
     Properties,
     Torsion,
-    plastic_modulus,
+    plastic_bending,
     properties_of,
     thin_walled_torsion,
     turned,
@@ -44,17 +44,18 @@ SHAPES: dict[str, Callable[..., Outline]] = {
 """Each shape's dimensions are the arguments of what makes it."""
 
 
+_PARAMETERS = {shape: inspect.signature(make).parameters for shape, make in SHAPES.items()}
+
+
 def dimensions_of(shape: str) -> dict[str, bool]:
     """A shape's dimensions, and whether each is required."""
-    return {
-        key: each.default is each.empty for key, each in inspect.signature(SHAPES[shape]).parameters.items()
-    }
+    return {key: each.default is each.empty for key, each in _PARAMETERS[shape].items()}
 
 
 DIMENSIONS = tuple(dict.fromkeys(key for shape in SHAPES for key in dimensions_of(shape)))
 
-# Facets to a right angle of a corner, for the properties and for the finite strips.
-FINE_FACETS, STRIP_FACETS = 16, 4
+# Facets to a right angle of a corner, for the finite strips.
+STRIP_FACETS = 4
 MOST_STRIPS = 240
 # Steps of residual stress through a wall, as shares of its peak.
 THROUGH_WALL = (-0.75, -0.25, 0.25, 0.75)
@@ -95,13 +96,18 @@ class Shape:
         elif holes:
             raise InputError(f"holes need a shape folded from a sheet, which {name!r} is not")
 
-    @_kept
     def cells(self, thinning: Thinning = "global", axis: str = "main") -> Floats:
         """(cells, 4, 2): anticlockwise quadrilaterals that fill it, turned so that `axis` lies along x."""
-        if axis == "cross":
-            return read_only(turned(self.cells(thinning)))
+        cells = self._cells(self._distinct(thinning))
+        return turned(cells) if axis == "cross" else cells
+
+    def _distinct(self, thinning: Thinning) -> Thinning:
+        return thinning if self.holes else "gross"
+
+    @_kept
+    def _cells(self, thinning: Thinning) -> Floats:
         if isinstance(self.outline, Centreline):
-            return read_only(self.outline.cells(thinning, FINE_FACETS))
+            return read_only(self.outline.cells(self._fine(thinning)))
         return read_only(self.outline.cells())
 
     @_kept
@@ -137,9 +143,12 @@ class Shape:
         )
         return self.gross.A - lost * self.outline.thickness
 
-    @_kept
     def torsion(self, thinning: Thinning = "global") -> Torsion:
         """A cut through the holes is in pieces, and so has none."""
+        return self._torsion(self._distinct(thinning))
+
+    @_kept
+    def _torsion(self, thinning: Thinning) -> Torsion:
         if isinstance(self.outline, Centreline):
             return thin_walled_torsion(self._fine(thinning))
         return self.outline.torsion()
@@ -152,21 +161,26 @@ class Shape:
         x, y = np.where(np.abs(offset) > 1e-7 * np.sqrt(whole.A), offset, 0.0).tolist()
         return x, y
 
-    @_kept
     def plastic_modulus(self, axis: str = "main", thinning: Thinning = "global") -> float:
-        return plastic_modulus(self.cells(thinning, axis))
+        return self._plastic(axis, self._distinct(thinning))[1]
+
+    @_kept
+    def _plastic(self, axis: str, thinning: Thinning) -> tuple[float, float]:
+        return plastic_bending(self.cells(thinning, axis))
 
     @_kept
     def fibres(self, axis: str, residual: float) -> Fibres:
         """`residual` is the peak of the residual stress. Unless the shape is an I, it runs from tension to
         compression through the wall, so that each layer has all of that range."""
-        cells = self.cells() - self.reduced.centroid
-        cells = turned(cells) if axis == "cross" else cells
+        centroid = self.reduced.centroid[axis == "main"]
+        cells = self.cells("global", axis) - [0.0, centroid]
+        neutral = self._plastic(axis, self._distinct("global"))[0] - centroid
         if residual and isinstance(self.outline, ISection):
             edges, edge_stress = self.outline.first_to_yield()
-            (y, area, stress), edge = layers(cells, self.outline.residual()), edges[:, int(axis == "main")]
+            y, area, stress = layers(cells, self.outline.residual(), neutral)
+            edge = edges[:, int(axis == "main")]
         else:
-            y, area, stress = layers(cells, np.zeros(len(cells)))
+            y, area, stress = layers(cells, np.zeros(len(cells)), neutral)
             edge, edge_stress = np.array([cells[..., 1].min(), cells[..., 1].max()]), np.zeros(2)
             if residual:
                 count = len(THROUGH_WALL)

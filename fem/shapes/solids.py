@@ -23,8 +23,10 @@ def _steps(count: int) -> Floats:
 def _blocks(
     left: Floats | float, right: Floats | float, bottom: Floats | float, top: Floats | float
 ) -> Floats:
-    corners = np.broadcast_arrays(left, bottom, right, bottom, right, top, left, top)
-    return np.array(corners, float).T.reshape(-1, 4, 2)
+    cells = np.empty((max(np.size(left), np.size(bottom)), 4, 2))
+    cells[:, ::3, 0].T[:], cells[:, 1:3, 0].T[:] = left, right
+    cells[:, :2, 1].T[:], cells[:, 2:, 1].T[:] = bottom, top
+    return cells
 
 
 def _four_ways(cells: Floats) -> Floats:

@@ -25,8 +25,9 @@ from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 _FURTHEST_SNAP = 0.25
 # A driven frame has snapped if it moves by this share of its displacements.
 _JUMP = 0.05
-# Joints alone seldom need a line search. Along the arc, fibres may keep an error that moves no peak.
-_ELASTIC, _YIELDING, _ARC_TOLERANCE = kernels.Effort(12, 3, 0.0), kernels.Effort(16, 0, 0.0), 1e-7
+# A line search is only for an iteration that cycles. Along the arc, fibres keep an error that moves no peak.
+_ELASTIC, _YIELDING, _ARC_TOLERANCE = kernels.Effort(12, 3, 0.0), kernels.Effort(16, 3, 0.0), 1e-6
+_ROUGH_TOLERANCE = 1e-3
 
 
 class Step(NamedTuple):
@@ -103,6 +104,10 @@ class Continuation:
         self.perturbed = False
         self._exact = _YIELDING if self.structure.inelastic else _ELASTIC
         self._along_arc = self._exact._replace(tolerance=_ARC_TOLERANCE * bool(self.structure.inelastic))
+
+    def roughen(self) -> None:
+        """Take less care from here on, since the path will be traced again."""
+        self._along_arc = self._exact._replace(tolerance=_ROUGH_TOLERANCE)
 
     def __getstate__(self) -> dict[str, object]:
         """A copy of the ramp would not share its memory, so it is built again."""

@@ -21,12 +21,14 @@ _LOG = logging.getLogger("fem")
 
 # Steps are angles.
 _LONGEST, _SHORTEST = 0.05, 1e-11
-_PEAK_ACCURACY, _YIELDED_PEAK_ACCURACY = 1e-6, 5e-5
+_PEAK_ACCURACY, _YIELDED_PEAK_ACCURACY = 1e-6, 1e-4
 # A step that would pass a change in a joint is cut, but to no less than this share.
 _LEAST_SHARE = 0.25
 # A jump of this share of the displacements is no peak; nor is a fall of a balanced frame through this play.
 _NEAR, _PLAY = 0.02, 0.1
 _LOST_SLIP = 1e-3
+# Tangents bound the peak of a step that is no longer than this share of the displacements.
+_SHORT = 0.05
 # Past the peak, a path that goes no further in this many steps is running in circles.
 _MOST_CUTS, _MOST_STALLED = 200, 60
 # Yield may turn the path sharply only in a step as short as this share of the displacements.
@@ -127,7 +129,9 @@ class Tracer:
         if self._mechanism and self.limit is None:
             self._rising_history = point.arrays.trial.history
             # Once a mesh is known to be too coarse, the rest of the climb only shows where else it is.
-            self._rough = self._rough or self._mechanism.inelastic.too_coarse(self._rising_history)
+            if not self._rough and self._mechanism.inelastic.too_coarse(self._rising_history):
+                self._rough = True
+                self._path.roughen()
             if self.plateau is None and (self._mechanism.formed(point) or self._mechanism.stays_level(point)):
                 self.plateau = point.factor
             if self.plateau is not None and point.factor > (1 + _PLATEAU) * self.plateau:
@@ -251,7 +255,7 @@ class Tracer:
         step, slope, rise = ahead.step, self.here.step.slope, ahead.factor - self.here.factor
         if (
             self._last < inf
-            or step.length > _NEAR * step.size
+            or step.length > _SHORT * step.size
             or not step.onward < rise / step.length < slope
         ):
             return False

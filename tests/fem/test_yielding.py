@@ -306,3 +306,18 @@ def test_residual_stress_through_a_wall_rounds_the_stub_columns_curve():
     model.add_node_load("B", fx=0.9 * model.sections["s"].squash_load)
     assert solved(model).displacement("B")[0] == pytest.approx(YIELD / E * SPAN, rel=1e-3)
     assert fem.trace_path(model, inelastic=True).first_yield.factor == pytest.approx(0.6 / 0.9, rel=1e-3)
+
+
+def test_a_limit_says_what_was_kept_from_yielding():
+    model = fem.Model("N-mm")
+    model.add_section("s", fem.Section(**FIBRES))
+    model.add_joint("plate", fem.Joint(stiffness=1e9))
+    model.add_joint("hook", fem.Joint(stiffness=1e9, capacity=MP))
+    model.add_node(["A", "B"], x=[0, SPAN], y=0)
+    model.add_member("beam", "A", "B", "s", start="hook")
+    model.add_support("A", x="fixed", y="fixed", rotation="plate")
+    model.add_node_load("B", fy=0.5 * MP / SPAN)
+    assert solved(model).notes == (
+        "With no capacity, joint 'plate' cannot yield. The real frame may carry less.",
+    )
+    assert "members are kept elastic" in fem.trace_path(model, until=1.0).notes[0]
