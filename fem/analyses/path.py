@@ -15,7 +15,7 @@ from fem.analyses.preparation import Problem, sole_load_name
 from fem.analyses.span_notes import fixed_direction, turned_on_foundation
 from fem.analyses.static import Load
 from fem.arrays import Ints, largest
-from fem.discrete.state import at_rest
+from fem.discrete.state import State, at_rest
 from fem.discrete.structure import Structure
 from fem.errors import InputError, SolutionError
 from fem.kernels.records import AXIAL, BEAM
@@ -35,6 +35,8 @@ Progress = Callable[[int, float, float], None]
 _MOST_REFINEMENTS = 16
 # Up to this many elements, it is quicker to cut every member finely than to find out which of them yield.
 _FEW_ELEMENTS = 100
+# The first step is a fifth of the scale of the factor, so with this it stops at the first hinge.
+_HINGES_AHEAD = 5
 # A driven node may go back by this share of its displacement, as it does while joints cross their play.
 _TURNED_BACK = 0.05
 # A fine step, as a share of the movement so far, and at first as an angle.
@@ -124,8 +126,8 @@ def _held_and_total(load: Load) -> tuple[Factors, Factors]:
 
 
 def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, float, Ints]:
-    """From the closed frame: the factor that buckles it or turns it by a tenth of a radian, whichever is
-    less; its critical factor; and the pieces that its elements are likely to need."""
+    """From the closed frame: the least factor that buckles it, turns it by a tenth of a radian or takes it
+    far past yield; its critical factor; and the pieces that its elements are likely to need."""
     structure, (held, total) = initial.structure, _held_and_total(request.load)
     path, rest, elements = (
         Continuation(initial, held, total),
@@ -153,13 +155,23 @@ def _first_look(initial: InitialStiffness, request: _Request) -> tuple[float, fl
                 initial, total - held, request.name, 1, held if held.any() else None
             ).lowest
     scale = min(0.1 / moved, critical or inf)
+    if inelastic := structure.inelastic:
+        slight = State(
+            structure,
+            structure.loading(1e-6 * scale * (total - held)),
+            "large",
+            1e-6 * scale * rate,
+            0 * rest.axial,
+        )
+        stations = inelastic.stations(slight.evaluated(rest.trial.history).trial.history)
+        scale /= max(1e6 * largest(inelastic.utilisation(stations, full=True)) / _HINGES_AHEAD, 1.0)
     loads = structure.loading(total).elements
     in_span = (loads["uniform_x"] != 0) | (loads["uniform_y"] != 0) | (loads["partial"] >= 0)
     waves = (
         np.sqrt(scale * np.abs(initial.factors.stiffness.axial_change(rate)) * elements["slenderness"]) / 0.5
     )
     pieces = np.maximum(np.where(in_span, 4, 2), structure.mesh.within_reason(np.ceil(np.minimum(waves, 8))))
-    if (inelastic := structure.inelastic) and inelastic.fine_pieces.sum() <= _FEW_ELEMENTS:
+    if inelastic and inelastic.fine_pieces.sum() <= _FEW_ELEMENTS:
         pieces[inelastic.index] = np.maximum(pieces[inelastic.index], inelastic.fine_pieces)
     return scale, critical, pieces
 

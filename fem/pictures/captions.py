@@ -7,6 +7,7 @@ from fem.model.frame import Model
 from fem.model.loads import DEFAULT_CASE
 from fem.pictures.wording import LONG_NAME, ORDERS, factor_text, number, quoted, unit_names
 from fem.results.modes import Buckling, Modes, Vibration
+from fem.results.path import LoadPath
 from fem.results.response import Response
 
 
@@ -41,6 +42,13 @@ def deformed_caption(response: Response, case: str, peak: float) -> Caption:
     largest = f"The largest displacement is {number(peak)} {unit_names(response.model.units).length}."
     subtitle = " ".join([f"{ORDERS[response.order].capitalize()}.", largest, *response.notes])
     return Caption(f"Deformed shape{under(case)}", subtitle)
+
+
+def yield_title(path: LoadPath) -> str:
+    """For the frame at the limit of a path, or else at its end."""
+    limit = path.limit_factor
+    at = factor_text(path.factors[-1]) if limit is None else f"{factor_text(limit)}, the limit"
+    return f"Yield{under(path.case)} × {at}"
 
 
 def scaled_load(modes: Buckling) -> str:

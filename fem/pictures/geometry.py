@@ -13,11 +13,15 @@ from fem.results.vtk import static_grid
 
 
 class Shape(NamedTuple):
-    """Points along the members and at the ends of links, how they move, and the (n, 2) lines between."""
+    """Points along the members and at the ends of links, how they move, and the (n, 2) lines between.
+
+    yielded: the extent of yield at each point, after an inelastic analysis.
+    """
 
     points: Floats
     moves: Floats
     lines: Ints
+    yielded: Floats | None = None
 
     @property
     def peak(self) -> float:
@@ -45,7 +49,10 @@ def shape_of(response: Response) -> Shape:
     ends = np.vstack(pairs).ravel()
     shown = np.append(np.arange(count), ends)
     lines = np.vstack([grid.lines, count + np.arange(len(ends)).reshape(-1, 2)])
-    return Shape(points[shown], moves[shown], lines)
+    yielded = grid.point_data.get("yielded")
+    return Shape(
+        points[shown], moves[shown], lines, None if yielded is None else np.pad(yielded, (0, len(ends)))
+    )
 
 
 def require_members(model: Model) -> None:

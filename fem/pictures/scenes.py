@@ -1,13 +1,14 @@
 """What the viewer steps through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fem.model.frame import Model
-from fem.pictures.captions import Caption, deformed_caption, mode_caption, model_size
+from fem.pictures.captions import Caption, deformed_caption, mode_caption, model_size, yield_title
 from fem.pictures.geometry import Shape, fitting_scale, mode_scale, shape_of
 from fem.pictures.loads import self_weight_factor
 from fem.pictures.wording import number, quoted
 from fem.results.modes import Modes
+from fem.results.path import LoadPath
 from fem.results.response import Response
 
 
@@ -43,6 +44,12 @@ def deformed_scene(response: Response, case: str) -> Scene:
     """The displaced frame, magnified to suit."""
     shape = shape_of(response)
     return Scene(deformed_caption(response, case, shape.peak), shape, fitting_scale(response.model, shape))
+
+
+def limit_scene(path: LoadPath) -> Scene:
+    """The frame at the limit of an inelastic path, or else at its end."""
+    scene = deformed_scene(path.response(), path.case)
+    return replace(scene, caption=Caption(yield_title(path), scene.caption.subtitle))
 
 
 def mode_scene(modes: Modes, mode: int) -> Scene:

@@ -75,8 +75,12 @@ class Stage:
         else:
             self._lines(joined(np.vstack([member_ends(self._model), rigid_lines(self._model)])), PALE, 1.5)
             self._moving = _mesh(scene.shape.points, _overlapped(scene.shape.lines))
-            length = unit_names(self._model.units).length
-            bar = {"title": f"displacement ({length})", "color": GREY, "n_labels": 2, "fmt": "%.3g"}
+            title, values = "share that has yielded", scene.shape.yielded
+            top = 1.0 if values is not None else scene.shape.peak or 1.0
+            if values is None:
+                length = unit_names(self._model.units).length
+                title, values = f"displacement ({length})", np.hypot(*scene.shape.moves.T)
+            bar = {"title": title, "color": GREY, "n_labels": 2, "fmt": "%.3g"}
             bar |= {
                 "position_x": 0.76,
                 "position_y": 0.015,
@@ -84,8 +88,8 @@ class Stage:
                 "height": 40 / self.plotter.window_size[1],
             }
             self._add(
-                self._moving, scalars=np.hypot(*scene.shape.moves.T), cmap=_colour_map(),
-                clim=(0, scene.shape.peak or 1.0), line_width=max(1.0, 4.5 * self._weight),
+                self._moving, scalars=values, cmap=_colour_map(),
+                clim=(0, top), line_width=max(1.0, 4.5 * self._weight),
                 show_scalar_bar=not scene.is_mode,
                 scalar_bar_args=bar | {"title_font_size": 14, "label_font_size": 13},
             )  # fmt: skip

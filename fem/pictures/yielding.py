@@ -6,12 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fem.errors import InputError
-from fem.pictures.captions import under
+from fem.pictures.captions import under, yield_title
 from fem.pictures.figures import GREY, INK, ORANGE, PALE, RED, styled
 from fem.pictures.geometry import joined, member_ends, on_members
 from fem.pictures.sheet import Sheet, View
 from fem.pictures.symbols import draw_supports
-from fem.pictures.wording import factor_text
 from fem.results.path import LoadPath
 from fem.results.response import Response
 
@@ -19,8 +18,8 @@ _SHARES, _COLOURS = (0.0, 0.25, 0.5, 0.75, 1.0), ("#f2c744", ORANGE, RED, "#6b10
 
 
 @styled
-def yield_figure(response: Response, case: str = "", *, view: View | None = None, at: str = "") -> Figure:
-    """The members coloured by the share of their section that has yielded, `at` some point of a path."""
+def yield_figure(response: Response, case: str = "", *, view: View | None = None, title: str = "") -> Figure:
+    """The members coloured by the share of their section that has yielded."""
     if (yielded := response.yielded) is None:
         raise InputError("the picture of yield needs an inelastic analysis")
     model, (member, distance, extent, _) = response.model, yielded
@@ -45,11 +44,9 @@ def yield_figure(response: Response, case: str = "", *, view: View | None = None
     sheet.dots(places, INK, 5.0, "plastic hinge", markerfacecolor="white", zorder=5)
     words = "Colours give the share of each section's area that has yielded."
     subtitle = " ".join([words if extent.any() else "Nothing has yielded.", *response.notes])
-    return sheet.finish(f"Yield{under(case)}{at}", subtitle)
+    return sheet.finish(title or f"Yield{under(case)}", subtitle)
 
 
 def path_yield_figure(path: LoadPath, *, view: View | None = None) -> Figure:
     """The same at the limit of a path, or else at its end."""
-    limit = path.limit_factor
-    at = f" × {factor_text(path.factors[-1])}" if limit is None else f" × {factor_text(limit)}, the limit"
-    return yield_figure(path.response(), path.case, view=view, at=at)
+    return yield_figure(path.response(), view=view, title=yield_title(path))

@@ -31,6 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--path", action="store_true", help="trace the load path to its limit, for any frame")
     parser.add_argument(
+        "--inelastic", action="store_true", help="add each load's limit with members that yield"
+    )
+    parser.add_argument(
         "--all", action="store_true", help="list every load, node and member of a large frame"
     )
 
@@ -50,6 +53,7 @@ def run(args: argparse.Namespace) -> Outcome:
         modes=args.modes,
         everything=args.all,
         path=args.path,
+        inelastic=args.inelastic,
         design={key: value for key in ("rules", "occupancy", "strict") if (value := getattr(args, key))},
     )
     page = build(args.file, dict(args.set), options, title=args.title, author=args.author)

@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser)
     parser.add_argument(
         "--show",
-        choices=["model", "deformed", "buckling", "vibration"],
+        choices=["model", "deformed", "buckling", "vibration", "yield"],
         help="what to show first (default: buckling or, if nothing buckles, deformed)",
     )
     parser.add_argument("--out", help="write a .png or .gif, and open no window")
@@ -29,13 +29,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--modes", type=int, default=4, metavar="N", help="how many to step through (default: 4)"
     )
     pictured.add_picture_options(parser)
+    inputs.add_inelastic(parser)
     design_options.add_rules(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    from fem import InputError
     from fem.pictures import opengl, viewer
     from fem.pictures.drawing import require_format
 
+    if args.inelastic and args.show in ("buckling", "vibration"):
+        raise InputError("--inelastic goes with --show deformed or yield")
     if args.out:
         require_format(args.out, viewer.FORMATS)
     subject = inputs.with_combination(inputs.read_subject(inputs.read_input(args), args.file), args)
@@ -66,12 +70,23 @@ def _asked_for(model: "fem.Model", args: argparse.Namespace) -> tuple[list["Scen
     case = load_shown(model, args.case)
     if args.show == "model":
         return [scenes.model_scene(model, case)], 0
-    if args.show == "deformed" or (args.show is None and not len(fem.buckle(model, case=args.case))):
-        return [scenes.deformed_scene(fem.analyse(model, args.order, cases=case)[case], case)], 0
+    if args.show == "yield":
+        return [scenes.limit_scene(fem.trace_path(model, case=case, until="peak", inelastic=True))], 0
+    unbuckled = args.show is None and (args.inelastic or not len(fem.buckle(model, case=args.case)))
+    if args.show == "deformed" or unbuckled:
+        return [_deformed(model, args, case)], 0
     modes = pictured.modes_of(model, args, args.show, args.mode if args.out else max(args.mode, args.modes))
     modes.mode(args.mode)
     numbers = [args.mode] if args.out else list(range(1, len(modes) + 1))
     return [scenes.mode_scene(modes, number) for number in numbers], numbers.index(args.mode)
+
+
+def _deformed(model: "fem.Model", args: argparse.Namespace, case: str) -> "Scene":
+    import fem
+    from fem.pictures import scenes
+
+    inelastic = args.inelastic or args.show == "yield"
+    return scenes.deformed_scene(fem.analyse(model, args.order, cases=case, inelastic=inelastic)[case], case)
 
 
 def _others(
@@ -85,10 +100,10 @@ def _others(
     found = [scenes.model_scene(model, case)]
     for name in model.loads.names if args.case is None else [case]:
         try:
-            found.append(scenes.deformed_scene(fem.analyse(model, args.order, cases=name)[name], name))
+            found.append(_deformed(model, args, name))
         except fem.SolutionError as error:
             found.append(scenes.failed_scene(name, str(error)))
-    if shown.is_mode:
+    if shown.is_mode or args.show == "yield":
         return found, []
     try:
         modes = fem.buckle(model, args.modes, case=args.case)

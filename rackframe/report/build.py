@@ -17,7 +17,7 @@ from fem.files import Document, find_key, read_bytes, read_text
 from fem.pictures import unit_names
 from rackframe.design_options import judged
 from rackframe.inputs import Subject, has_load, read_file, read_subject
-from rackframe.report import checks, crosscheck, damage, earthquake, floor, pallet
+from rackframe.report import checks, crosscheck, damage, earthquake, floor, pallet, yielding
 from rackframe.report.frame import FrameReport, Options
 from rackframe.report.page import Page, Verdict
 from racks.design import Assessment, capacity, check
@@ -28,6 +28,7 @@ ADDITIONS: list[Callable[[Page, Subject, Assessment | None, Options], None]] = [
     damage.write,
     floor.write,
     earthquake.write,
+    yielding.write,
 ]
 """Each may add sections, headlines and findings, after the design checks have added theirs."""
 

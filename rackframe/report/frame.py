@@ -57,7 +57,7 @@ _CROSS_AISLE_NAMES = "F1D2 and F1H2 are the second diagonal and horizontal of fr
 class Options:
     """cases: the loads to show in full. everything: shorten no table. path: trace it however large.
 
-    design: the keywords of a rack's design check that were given.
+    design: the keywords of a rack's design check that were given. inelastic: add the limits with yield.
     """
 
     order: str = "second"
@@ -65,6 +65,7 @@ class Options:
     modes: int = 1
     everything: bool = False
     path: bool = False
+    inelastic: bool = False
     design: Mapping[str, Any] = field(default_factory=dict)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fem
+from fem.pictures.scenes import limit_scene
 from validation.suites.yielding import FIBRES, HINGES, MP, SPAN, SQUASH, YIELD, E, I, beam
 
 pytestmark = pytest.mark.filterwarnings("ignore::fem.InputWarning")
@@ -104,7 +105,7 @@ def test_axial_force_lowers_the_plastic_moment(section, left):
     model.add_node_load("B", fx=-0.5 * SQUASH, case="push")
     model.add_node_load("B", fy=MP / SPAN, case="bend")
     model.add_sequence("both", ["push", "bend"])
-    assert fem.trace_path(model, case="both", inelastic=True).limit_factor == pytest.approx(
+    assert fem.trace_path(model, case="both", until="peak", inelastic=True).limit_factor == pytest.approx(
         left, abs=2e-3 * (1 + 0.5**2) + 1e-4
     )
 
@@ -266,7 +267,7 @@ def test_a_greater_typed_stiffness_adds_no_strength(typed):
     section, moved = model.sections["s"], solved(model, "both").displacement("B")[:2]
     flexibilities = SPAN / (section.E * section.A), SPAN**3 / (3 * section.E * section.I)
     assert moved == pytest.approx(np.multiply(flexibilities, [-0.5 * SQUASH, 0.1 * MP / SPAN]), rel=1e-3)
-    path = fem.trace_path(model, case="both", inelastic=True)
+    path = fem.trace_path(model, case="both", until="peak", inelastic=True)
     assert (path.first_yield.factor, path.limit_factor) == pytest.approx((10 / 3, 7.5), rel=4e-3)
 
 
@@ -321,3 +322,19 @@ def test_a_limit_says_what_was_kept_from_yielding():
         "With no capacity, joint 'plate' cannot yield. The real frame may carry less.",
     )
     assert "members are kept elastic" in fem.trace_path(model, until=1.0).notes[0]
+
+
+@pytest.mark.parametrize(("lean", "status"), [(0.0025, 0), (0.01, 3)])
+def test_the_report_gives_the_limit_with_yield_and_judges_by_it(cli, examples, tmp_path, lean, status):
+    out, leaning = tmp_path / "report.html", f"imperfection.lean={lean}"
+    run = cli("report", examples / "vogel_portal.toml", "--inelastic", "--set", leaning, "--out", out)
+    assert run.status == status
+    assert "Plastic hinges, in order" in out.read_text(encoding="utf-8")
+    assert cli("report", examples / "portal.toml", "--inelastic", "--out", out).status == 2
+
+
+def test_the_viewer_colours_the_limit_by_yield():
+    scene = limit_scene(fem.trace_path(fixed_beam(HINGES), inelastic=True))
+    assert scene.caption.title.endswith("the limit")
+    yielded = scene.shape.points[scene.shape.yielded > 0.99, 0]
+    assert set(np.round(3 * yielded / SPAN, 1)) == {0, 1, 3}

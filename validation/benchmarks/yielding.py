@@ -10,11 +10,14 @@ from typing import Any
 import openseespy.opensees as ops
 
 import fem
+from fem.shapes.shape import shape_of
 from validation.benchmarks.paths import PHASES, TARGET, seconds
 from validation.figure import read_cases
 from validation.peers.fibres import FibreModel, Settings
 from validation.yielding_frames import FRAMES, Storeys
 
+# The converged limits are known no better than this, so the peer is held no closer.
+CLOSEST = 3e-4
 # Each in turn is set to the quickest of its values that is accurate enough.
 CHOICES: dict[str, tuple[Any, ...]] = {
     "system": ("BandGeneral", "ProfileSPD", "SparseSYM"),
@@ -58,25 +61,35 @@ def cheapest(frame: Storeys, limit: float, accuracy: float) -> Settings | None:
     return best
 
 
-def row(name: str, limit: float, accuracy: float) -> str:
+def converged(refined: list[float]) -> float:
+    """Aitken's extrapolation from the limits on three meshes."""
+    coarse, middle, fine = refined[-3:]
+    return fine + (fine - middle) ** 2 / (2 * middle - coarse - fine)
+
+
+def row(name: str, limit: float, accuracy: float | None) -> str:
     frame = FRAMES[name]
 
     def ours() -> float:
+        shape_of.cache_clear()
         return fem.trace_path(frame.model(), until="peak", inelastic=True).limit_factor or inf
 
-    start = f"| {name} | {ours() / limit - 1:+.2%} | {accuracy:.1%}"
+    error = ours() / limit - 1
+    accuracy = accuracy or max(abs(error), CLOSEST)
+    start = f"| {name} | {error:+.2%} | {accuracy:.2%}"
     if not (settings := cheapest(frame, limit, accuracy)):
         return f"{start} | {1e3 * min(seconds(ours) for _ in range(3)):.0f} | not reached | | |"
     theirs = partial(peer, frame, settings)
-    mine, other = map(min, zip(*[(seconds(ours), seconds(theirs)) for _ in range(3)], strict=True))
+    mine, other = map(min, zip(*[(seconds(ours), seconds(theirs)) for _ in range(5)], strict=True))
     verdict = "" if other >= TARGET * mine else ": **missed**"
     shown = ", ".join(map(str, settings))
-    return f"{start} | {1e3 * mine:.0f} | {1e3 * other:.0f} | {other / mine:.1f}{verdict} | {shown} |"
+    return f"{start} | {1e3 * mine:.1f} | {1e3 * other:.0f} | {other / mine:.1f}{verdict} | {shown} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--accuracy", type=float, default=1e-3, help="of the limit (default: 0.001)")
+    parser.add_argument("--accuracy", type=float, help="of the limit (default: Rackframe's own error)")
+    parser.add_argument("--frame", default="", help="run only the frames with this in their name")
     args = parser.parse_args()
     ops.logFile(os.devnull, "-noEcho")
     print(
@@ -84,7 +97,8 @@ def main() -> None:
     )
     print("|---|--:|--:|--:|--:|--:|---|")
     for name, refined in read_cases("yielding_frames").items():
-        print(row(name, refined[-1], args.accuracy), flush=True)
+        if args.frame in name:
+            print(row(name, converged(refined), args.accuracy), flush=True)
 
 
 if __name__ == "__main__":
