@@ -18,7 +18,7 @@ from fem.model.joints import Joint
 _WALLS_WEAKEN = 0.6
 # Tension beyond this share of the squash load, in a beam with a hinge, is worth a remark; so is this stress.
 _CATENARY, _HARDENED = 0.1, 1.2
-_REACHED, _HINGE_ACCURACY = 1 - 1e-9, 5e-3
+_REACHED, _SHORT_OF, _HINGE_ACCURACY = 1 - 1e-9, 1e-5, 5e-3
 
 
 class Yielded(NamedTuple):
@@ -82,7 +82,8 @@ def first_yield(path: Steps) -> YieldEvent | None:
     while (high := _used(inelastic, path.histories[step], full=False)).max(initial=0) < _REACHED:
         step, low = step + 1, high.max(initial=0)
         if step == len(path.factors):
-            return None
+            # The path of a perfect, stocky column ends as it is about to yield.
+            return _event(path, inelastic, step - 1, path.factors[-1], high) if low > 1 - _SHORT_OF else None
     below, above = path.factors[max(step - 1, 0)], path.factors[step]
     # Bisection, since the forces of a bar or a hinge stop rising as it yields.
     for _ in range(14 if below < above else 0):
@@ -93,9 +94,14 @@ def first_yield(path: Steps) -> YieldEvent | None:
             above, high = middle, found
         else:
             below, low = middle, found.max()
+    factor = below + (above - below) * min((1 - low) / (high.max() - low), 1.0)
+    return _event(path, inelastic, step, factor, high)
+
+
+def _event(path: Steps, inelastic: InelasticElements, step: int, factor: float, used: Floats) -> YieldEvent:
+    """At the section that is most used."""
     (member, distance), names = _places(path.structure, inelastic), path.structure.mesh.model.member_names
-    at = peaks(member, high, high >= high.max() - 1e-9)[0]
-    factor = below + (above - below) * min((1 - low) / (high[at] - low), 1.0)
+    at = peaks(member, used, used >= used.max() - 1e-9)[0]
     return YieldEvent(step, float(factor), names[member[at]], float(distance[at]))
 
 

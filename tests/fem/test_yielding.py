@@ -9,6 +9,8 @@ import pytest
 
 import fem
 from fem.pictures.scenes import limit_scene
+from racks.reader import rack_from
+from validation.paths import random_rack, yielding_frame
 from validation.suites.yielding import FIBRES, HINGES, MP, SPAN, SQUASH, YIELD, E, I, beam
 
 pytestmark = pytest.mark.filterwarnings("ignore::fem.InputWarning")
@@ -137,6 +139,13 @@ def test_a_slender_perfect_column_still_buckles_at_eulers_load():
     model = beam(FIBRES | {"yield_stress": 10 * YIELD})
     model.add_node_load("B", fx=-(pi**2) * E * I / (2 * SPAN) ** 2)
     assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(1, rel=2e-3)
+
+
+def test_a_stocky_perfect_column_first_yields_at_its_limit():
+    model = beam(FIBRES, "free", "free")
+    model.add_node_load("B", fx=-SQUASH)
+    path = fem.trace_path(model, inelastic=True)
+    assert (path.first_yield.factor, path.limit_factor) == pytest.approx((1, 1), rel=1e-4)
 
 
 def test_a_hinge_that_moves_along_the_beam_is_no_peak():
@@ -338,3 +347,19 @@ def test_the_viewer_colours_the_limit_by_yield():
     assert scene.caption.title.endswith("the limit")
     yielded = scene.shape.points[scene.shape.yielded > 0.99, 0]
     assert set(np.round(3 * yielded / SPAN, 1)) == {0, 1, 3}
+
+
+@pytest.mark.parametrize("number", [29, 61, 77, 81])
+def test_frames_with_sharp_corners_past_the_peak_are_followed_to_their_end(number):
+    """Each state must be an equilibrium."""
+    model = yielding_frame(number)
+    path = fem.trace_path(model, case=model.loads.names[-1], inelastic=True)
+    assert "converge" not in path.ending
+    assert path.response(-1).residual < 1e-3
+
+
+def test_a_rack_that_snaps_under_a_stiff_jack_says_so():
+    path = fem.trace_path(rack_from(random_rack(146)).frame())
+    assert "snaps even if a stiff jack" in path.notes[0]
+    assert path.factors[-1] < 0.5 * path.limit_factor
+    assert path.response(-1).residual < 1e-6
