@@ -86,21 +86,26 @@ def _while_elastic(span: Span, law: Inelastic, slots: Floats) -> Basic:
     """The closed form of an element that has never yielded, put in its slots; lost if it may yield."""
     if slots[_EXTENT] or slots[STATION_SIZE + _EXTENT] or slots[2 * STATION_SIZE + _EXTENT]:
         return _lost()
-    lever, bending, initial = span.lever, 3 * (span.turn0 + span.turn1), span.heated + span.camber
-    free, stretch = bending + span.sagging + 3 * initial, span.stretch - lever * span.camber**2 / 3
-    n, k, bow, softness = (stretch + lever * free * free / 27) / (1 + span.slack), 1.0, 0.0, 0.0
+    lever, camber, bending = span.lever, span.camber, 3 * (span.turn0 + span.turn1)
+    free = bending + span.sagging + 3 * span.heated
+    n, k, bent, softness = (
+        (span.stretch + lever * free * (free + 6 * camber) / 27) / (1 + span.slack),
+        1.0,
+        0.0,
+        0.0,
+    )
     for iteration in range(8):
         softness = 1 / (3 + lever * n)
-        bow = free * softness
-        k = 1 / (1 + span.slack + 2 / 3 * (lever * bow) ** 2 * softness)
-        step = k * (stretch + lever * bow * bow / 3 - (1 + span.slack) * n)
+        bent = (free - lever * n * camber) * softness
+        k = 1 / (1 + span.slack + 2 / 3 * (lever * (bent + camber)) ** 2 * softness)
+        step = k * (span.stretch + lever * bent * (bent + 2 * camber) / 3 - (1 + span.slack) * n)
         n += step
         if abs(step * lever) < 1e-8:
-            bow -= bow * lever * softness * step
+            bent -= (bent + camber) * lever * softness * step
             break
         if iteration == 7 or not 0 < softness < 1:
             return _lost()
-    middle, double = bow - initial, 0.5 / (1 / 6 + 2 * span.shear)
+    middle, double = bent - span.heated, 0.5 / (1 / 6 + 2 * span.shear)
     mean, half = bending - 2 * middle, double * (span.turn0 - span.turn1)
     m0, m1 = mean + half, mean - half
     if not is_elastic(law, abs(n) + abs(span.excess), max(max(abs(m0), abs(m1)), abs(middle))):
@@ -109,7 +114,7 @@ def _while_elastic(span: Span, law: Inelastic, slots: Floats) -> Basic:
         at, moment = STATION_SIZE * i, m0 if i == 0 else middle if i == 1 else m1
         slots[at + _STRAIN] = slots[at + _AXIAL] = n + (1 - i) * span.excess
         slots[at + _CURVATURE] = slots[at + _MOMENT] = moment
-    single, b = 3 - 6 * softness, 2 * lever * bow * softness
+    single, b = 3 - 6 * softness, 2 * lever * (bent + camber) * softness
     return Basic(n, m0, m1, k, b, b, single + double, single - double, single + double)
 
 

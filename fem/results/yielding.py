@@ -202,7 +202,7 @@ def _strong_joints(state: State) -> Iterator[str]:
     strong = [
         f"{name!r}" for index, (name, law) in enumerate(model.joints.items(), PINNED + 1)
         if isinstance(law, Joint) and law.stiffness and not (law.capacity or law.limit)
-        and state.trial.force[joints == index].any()
+        and state.trial.force[np.flatnonzero(joints == index)].any()
     ]  # fmt: skip
     if strong:
         yield (
