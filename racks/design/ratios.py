@@ -29,6 +29,10 @@ class NotChecked:
     essential: bool = False
 
 
+class Particular(str):
+    """A note with the figures of one rack under one load, which a table of many racks leaves out."""
+
+
 class Places(NamedTuple):
     """Where a check applies: members of one plane's frame (-1 for none), and the words for each place.
 

@@ -12,6 +12,7 @@ from racks.description.rack import Rack
 from racks.description.rating import TERMS, whole_weight
 from racks.design import checking
 from racks.design.designer import basis_of
+from racks.design.ratios import Particular
 from racks.design.results import Assessment, Basis
 from racks.display import Displayed
 from racks.parallel.attempts import map_cases
@@ -116,7 +117,7 @@ def design_each(
     for case, done in zip(cases, map_cases(work, cases, workers=workers, scheduler=scheduler), strict=True):
         row, said = done.value or (failed(case, done.reason or ""), ())
         rows.append(row)
-        notes |= dict.fromkeys([*said, *done.warnings])
+        notes |= dict.fromkeys(note for note in (*said, *done.warnings) if not isinstance(note, Particular))
         if progress:
             progress(len(rows), len(cases))
     return rows, tuple(notes)

@@ -13,7 +13,7 @@ from racks.description.seismic_schema import SeismicEntry
 from racks.design.cross_aisle import file_weights
 from racks.design.layout import Layout
 from racks.design.limit_state.seismic.planes import Shaken
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, NotChecked
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, NotChecked, Particular
 
 DRIFT, PALLETS = "seismic drift", "pallet restraint"
 _WHERE = {DOWN_AISLE: "down the aisle", CROSS_AISLE: "across the aisle"}
@@ -63,7 +63,7 @@ def notes(layout: Layout, main: Sequence[Shaken[Any]]) -> Iterator[str]:
     """The period and the forces of the main stocks, and what the checks rest on."""
     for found in main:
         inertia, shear = found.inertia, force_text(found.inertia.base_shear, layout.rack.units)
-        yield (
+        yield Particular(
             f"{found.stock}: period {inertia.period:.3g} s, base shear {shear} {_WHERE[found.stock.plane]}, "
             f"θ = {inertia.stability:.2f}, drift {found.drifts.max():.2%}."
         )
