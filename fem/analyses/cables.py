@@ -149,4 +149,5 @@ def as_displaced(initial: InitialStiffness, state: State) -> tuple[Structure, Ax
     for end, node in (("0", "first"), ("1", "second")):
         for way, axis in enumerate("xy"):
             elements[axis + end] = points[elements[node], way] + t[f"arm{end}_{axis}"]
-    return Structure(mesh), _with_levers(state)
+    # The ground stays where it was.
+    return Structure(mesh).with_frame(bed=initial.structure.frame.bed), _with_levers(state)

@@ -130,6 +130,9 @@ class Stage:
         self._lines(joined(ends[beams]), INK, 3.5)
         self._lines(joined(ends[~beams]), BLUE, 2.0)
         self._lines(joined(rigid_lines(model)), GREY, 5.0)
+        for nodes, equal in model.constraints:
+            if equal:
+                self._lines(model.coordinates[list(nodes)], GREY, 1.0)
         linked = np.column_stack([model.links["first"], model.links["second"]])
         self._lines(joined(model.coordinates[linked]), ORANGE, 2.0)
         places = joint_places(model, 6 * point)

@@ -344,13 +344,12 @@ class FineMesh:
         """(elements, 2): at the start of each."""
         return u[self.e.dofs[:, :2]]
 
-    def _pencil(self, u):
+    def _pencil(self, u, large=False):
         """The elastic and the geometric stiffness, and a basis of the movements that are allowed."""
-        _, G, curving = self._equations(u, False)
-        K = self._assembled(self._small(u, False)[1]) + self._springs(u)[2]
-        geometric = self._assembled(self._geometric(u)) + diags_array(
-            self._turning(self.multipliers, curving)
-        )
+        _, G, curving = self._equations(u, large)
+        K = self._assembled((self._large(u) if large else self._small(u, False))[1], not large)
+        K, geometric = K + self._springs(u)[2], (not large) * self._assembled(self._geometric(u))
+        geometric = geometric + diags_array(self._turning(self.multipliers, curving))
         idle = np.eye(self.tied)[((K.diagonal() == 0) & ~G.any(0))[: self.tied]]
         basis = block_diag(
             [null_space(np.vstack([G[:, : self.tied], idle])), eye_array(self.size - self.tied)]
@@ -366,8 +365,8 @@ class FineMesh:
         K, geometric, basis = self._pencil(self.solve())
         return self._roots(K, -geometric, basis, count)
 
-    def angular_frequencies(self, count):
-        """Under the load's second-order forces."""
-        K, geometric, basis = self._pencil(self.solve("second"))
+    def angular_frequencies(self, count, order="second"):
+        """About the equilibrium under the load."""
+        K, geometric, basis = self._pencil(self.solve(order), order == "large")
         mass = self._assembled(self.e.mass) + diags_array(self._summed(self.masses))
         return np.sqrt(self._roots(K + geometric, mass, basis, count))
