@@ -222,9 +222,9 @@ def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: St
             continue
         fibres = section.fibres()
         edges = fibres.edge_distance / np.sqrt((section.I or 0.0) / section.A) if fibres else np.zeros(1)
-        # Fibres have a modulus of their own where a stiffness is typed.
-        of_fibres = (section.yield_stress or 0.0) / inelastic.laws["yield_strain"][own]
-        modulus = np.where(inelastic.sudden[own], section.E, of_fibres)[:, None]
+        # Where a stiffness is typed, E is not the stress per strain of the steel that is there.
+        modulus = (section.yield_stress or np.inf) / inelastic.laws["yield_strain"][own]
+        modulus = np.where(inelastic.sudden[own], modulus.clip(max=section.E), modulus)[:, None]
         axial = -(modulus * stations.axial[own]).ravel()
         stress = axial + np.outer(modulus * stations.moment[own], edges).max(1)
         squeezed = np.clip(axial / np.maximum(stress, 1e-300), 0, 1)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.blas import dsbmv
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, sum_by
 from fem.shapes.centreline import Strips
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -64,7 +64,7 @@ class StripModel:
         def assembled(*terms: tuple[Floats, Floats, Floats]) -> Floats:
             """The symmetric part of Σ ∫ weight · fᵀg across the strips."""
             local = np.sum([(f * (weight * b * _WEIGHTS / 2)[..., None]).mT @ g for weight, f, g in terms], 0)
-            band = np.bincount(places, (local + local.mT)[lower] / 2, size * width)
+            band = sum_by(places, (local + local.mT)[lower] / 2, size * width)
             return band.reshape(size, width).T
 
         membrane, shear = t[:, None] / (1 - poisson**2), t[:, None] / (2 + 2 * poisson)

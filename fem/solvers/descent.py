@@ -58,7 +58,7 @@ def descend(
         step, change = -factors.solve(residual), 0.0
         if driven:
             rate = factors.solve(driven.forces)
-            change = -(driven.forces @ step) / (driven.forces @ rate)
+            change = -float(driven.forces @ step / (driven.forces @ rate))
             step += change * rate
         size, axial = structure.size(step), state.axial.copy()
         if not np.isfinite(size) or structure.size(state.x - start.x) > furthest:

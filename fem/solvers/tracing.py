@@ -115,10 +115,7 @@ class Tracer:
 
     def _accept(self, point: Point) -> None:
         self.here, self._scale = point, max(self._scale, abs(point.factor))
-        if self.limit is None or point.arrays.load @ (point.x - self._furthest) > 0:
-            self._furthest = point.x
-        grown = point.step.size > 1.001 * self._largest
-        self._largest, self._stalled = (point.step.size, 0) if grown else (self._largest, self._stalled + 1)
+        self._mark_progress(point)
         # Past the peak a coarser mesh will do.
         slack = 1.0 if self.limit is None else 2.0
         self.strain = inspect(self._structure.frame, point.arrays.trial, slack, self.pieces)[0]
@@ -136,6 +133,21 @@ class Tracer:
                 self.plateau = point.factor
             if self.plateau is not None and point.factor > (1 + _PLATEAU) * self.plateau:
                 self.limit = self.plateau
+
+    def _mark_progress(self, point: Point) -> None:
+        """Past the peak, count the steps in which neither the frame nor the load has gone further."""
+        size, rising = point.step.size, self.limit is None
+        gained = inf if rising else float(point.arrays.load @ (point.x - self._furthest))
+        if rising or size > 1.001 * self._largest or gained > 1e-3 * self._travelled():
+            self._largest, self._stalled = max(size, self._largest), 0
+        else:
+            self._stalled += 1
+        if gained > 0:
+            self._furthest = point.x
+
+    def _travelled(self) -> float:
+        """The most work that the growing load has done, per unit of factor."""
+        return abs(float(self.here.arrays.load @ (self._furthest - self._start)))
 
     def _step(self, least_share: float, normal: Floats | None = None) -> Point:
         """A step of the present length at most, which ends on a gauge or the last factor if it gets there."""
@@ -408,7 +420,7 @@ class Tracer:
         nearest stable state a little beyond the furthest that the load has moved."""
         here, load = self.here, self.here.arrays.load
         self._length, self._cuts, self._stalled = _NEAR * here.step.size, 0, 0
-        behind, whole = max(load @ (self._furthest - here.x), 0.0), abs(load @ (self._furthest - self._start))
+        behind, whole = max(float(load @ (self._furthest - here.x)), 0.0), self._travelled()
         for share in (2e-3, 2e-2):
             if whole and (found := self._path.drive(here, behind + share * whole)):
                 break
