@@ -297,10 +297,13 @@ def _foot_load(
     foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination | Shaking
 ) -> FootLoad:
     vertical, shear, moment = forces
-    own, other = (shear, moment), (None, None)
-    down, across = (own, other) if plane == DOWN_AISLE else (other, own)
+    own: tuple[float | None, float | None] = shear, moment
+    down = own if plane == DOWN_AISLE else (None, None)
+    across = (None, None) if plane == DOWN_AISLE else own
     name = f"upright {foot + 1}" if plane == DOWN_AISLE else f"frame foot {foot + 1}"
-    return FootLoad(name, state, plane, extreme, vertical, *down, *across, str(each), each.filling)
+    return FootLoad(
+        name, state, plane, extreme, vertical, down[0], down[1], across[0], across[1], str(each), each.filling
+    )
 
 
 def _with_both_planes(
