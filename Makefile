@@ -30,6 +30,7 @@ benchmark: .venv/.benchmark
 	$(BIN)/python -m validation.benchmarks.design
 	$(BIN)/python -m validation.benchmarks.paths
 	$(BIN)/python -m validation.benchmarks.yielding
+	$(BIN)/python -m validation.benchmarks.histories
 	$(BIN)/python -m validation.benchmarks.resources
 
 .venv/.base: pyproject.toml

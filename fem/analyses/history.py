@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
-from itertools import count, pairwise
+from itertools import pairwise
 from os import PathLike
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from fem.analyses.large import TooCoarse, load_in_stages
 from fem.analyses.preparation import Problem, load_name
 from fem.analyses.static import Load, solve_load
-from fem.arrays import Floats, Ints, expand, largest
+from fem.arrays import Floats, Ints, expand
 from fem.discrete.state import State, at_rest
 from fem.errors import InputError, SolutionError, listed, located, unknown
 from fem.files.record_reader import read_record
@@ -38,8 +38,6 @@ _MOST_WORK, _YIELDING_WORK = 3e8, 20
 # Bossak's weighting. It damps the ringing of impacts that are shorter than a step, which would grow.
 _ALPHA = -0.1
 _CHUNK = 256
-# After the record the frame swings freely for some periods, and is then damped at half of critical.
-_FREE_PERIODS, _MOST_DAMPED_PERIODS, _AT_REST = 3, 60, 1e-5
 
 Progress = Callable[[float, float], None]
 
@@ -72,10 +70,8 @@ def history(
     notes = [*search.notes, *search.doubts()]
     if inelastic and order == "first":
         notes.append("Members that yield are solved with large displacements, so this is not to first order.")
-    result = TimeHistory(run, peaks, recorder, given, search.change, notes)
-    if not peaks.stopped:
-        result.come_to_rest(run, *_come_to_rest(run))
-    return result
+    settled = None if search.change is None else max(search.change, search.mesh_change) <= SETTLED
+    return TimeHistory(run, peaks, recorder, search.change, settled, notes)
 
 
 def _excitation(model: Model, record: Record | FilePath | None, settings: dict[str, Any]) -> Excitation:
@@ -278,30 +274,3 @@ def _pieces_needed(run: Run) -> Ints | int:
     bent = run.watch.pieces.clip(None, 1 if run.ending else None)
     pieces = structure.mesh.within_reason(np.ceil(bent))
     return structure.inelastic.pieces(history, history, pieces) if structure.inelastic else pieces
-
-
-def _come_to_rest(run: Run) -> tuple[float, bool]:
-    """Take the load off, let the frame swing, and then damp it.
-
-    Returns the largest translation of the free swinging, and whether the frame has stopped.
-    """
-    moving, period = run.moving, run.moving.period
-    shares, run.pieces = np.linspace(0, 1, _STEPS_A_PERIOD + 1), min(run.pieces, 2)
-    left = float(run.clock["factor"]) if moving.given.load else 0.0
-    run.advance(np.full(2, run.time), np.array([run.clock["factor"], left]))
-    furthest, watched = 0.0, moving.watched(run.watch.envelope[:2]).displacements[..., :2]
-    for periods in count():
-        if periods == _FREE_PERIODS:
-            furthest = largest(watched)
-            run.system = run.system._replace(rate=run.system.rate + 2 * np.pi / period)
-        before, factors = run.motion.x.copy(), left * (1 - (periods + shares) / _FREE_PERIODS).clip(0)
-        if not run.advance(run.time + period * shares, factors):
-            return furthest, False
-        size = moving.structure.size
-        moved = max(size(run.motion.x - before), 0.0)
-        reach = max(largest(watched) / moving.structure.frame.length, size(run.motion.x))
-        if periods > _FREE_PERIODS and (moving.linear or moved <= _AT_REST * reach):
-            return furthest, True
-        if periods > _FREE_PERIODS + _MOST_DAMPED_PERIODS:
-            return furthest, moved <= 100 * _AT_REST * reach
-    raise AssertionError

@@ -20,7 +20,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
@@ -35,7 +36,7 @@ _INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 check_types = bool(os.environ.get("RACKFRAME_DEBUG"))
 # While a second process compiles the longest module, with all that it calls, the first starts on these.
 _LONGEST, _INDEPENDENT = "path", ("faults", "touching", "meshing", "ordering", "loading", "members")
-# Few analyses need these, so each of their kernels is compiled when it is first called.
+# Few analyses need these, so each is compiled when one of its kernels is first called.
 _WHEN_USED = ("dynamics",)
 
 
@@ -81,6 +82,10 @@ class _Kernel:
         if not self.callable_from_python:
             raise TypeError(f"only a kernel can call {self._function.__name__}")
         compile_kernels()
+        if (module := self._function.__module__.rpartition(".")[2]) in _WHEN_USED:
+            with _once(f"Compiling the solver for {module}, which takes half a minute", module) as needed:
+                if needed:
+                    _compile(module)
         (compiled,) = self.dispatcher.overloads.values()
         return self.dispatcher if check_types else compiled.entry_point
 
@@ -175,32 +180,39 @@ class _MachineCode:
 
 @cache
 def compile_kernels() -> None:
-    """Compile the kernels that every user needs, unless that has been done. Of several processes, one
-    compiles and the rest wait."""
+    """Compile the kernels that every user needs, unless that has been done."""
     if _INTERPRETED:
         return
     modules = [found.name for found in pkgutil.iter_modules([str(_SOURCE)]) if found.name not in _WHEN_USED]
     for module in modules:
         importlib.import_module(f"{__package__}.{module}")
     _link_callbacks()
-    done = cache_folder() / f"complete-{_digest(*modules)}"
-    if done.exists():
-        return
-    from filelock import FileLock
+    with _once("Compiling the solver, which takes up to a minute", *modules) as needed:
+        if needed:
+            second = _second_compiler()
+            for module in (*_INDEPENDENT, *(name for name in modules if name != _LONGEST)):
+                _compile(module)
+            if second:
+                second.wait()
+            _compile(_LONGEST)
 
-    with FileLock(done.with_suffix(".lock")):
-        if done.exists():
-            return
-        _LOG.warning("Compiling the solver, which takes up to a minute and is done only once.")
-        start = time.perf_counter()
-        second = _second_compiler()
-        for module in (*_INDEPENDENT, *(name for name in modules if name != _LONGEST)):
-            _compile(module)
-        if second:
-            second.wait()
-        _compile(_LONGEST)
-        done.touch()
-        _LOG.info("compiled in %.0f s, into %s", time.perf_counter() - start, done.parent)
+
+@contextmanager
+def _once(notice: str, *modules: str) -> Iterator[bool]:
+    """Whether these modules are yet to be compiled; if so, other processes wait until the block ends."""
+    done = cache_folder() / f"complete-{_digest(*modules)}"
+    if not done.exists():
+        from filelock import FileLock
+
+        with FileLock(done.with_suffix(".lock")):
+            if not done.exists():
+                _LOG.warning("%s and is done only once.", notice)
+                start = time.perf_counter()
+                yield True
+                done.touch()
+                _LOG.info("compiled in %.0f s, into %s", time.perf_counter() - start, done.parent)
+                return
+    yield False
 
 
 def _compile(module: str) -> None:

@@ -10,6 +10,7 @@ from typing import Annotated, NamedTuple
 
 from fem.kernels.assembly import assemble, copy_stiffness, deform, eliminate, nearly_singular, solve
 from fem.kernels.compiling import kernel, subroutine
+from fem.kernels.constraints import gather
 from fem.kernels.inelastic import start_from
 from fem.kernels.laws import first_broken
 from fem.kernels.ldl import SINGULAR, add_product, add_to_row
@@ -40,6 +41,7 @@ from fem.kernels.records import (
     Matrix,
     Nodes,
     Segments,
+    Supports,
     Trial,
     record,
 )
@@ -55,9 +57,10 @@ _TOLERANCE = 1e-12
 _MOST_ITERATIONS, _MOST_BACKTRACKS, _SHORTEST_CUT = 40, 12, 2.0**-10
 
 # weight, level: the multiple of the mass in the factors, and their regularisation. reference: the most work
-# that a step has started with. rotation: the largest of any chord. The last five are energies.
+# that a step has started with. rotation: the largest of any chord, which is on the member `turned`.
+# The last five are energies.
 CLOCK = record(
-    "steps level", "time factor weight reference rotation input most_input damping joints absorbed"
+    "steps level turned", "time factor weight reference rotation input most_input damping joints absorbed"
 )
 
 
@@ -140,6 +143,7 @@ class Watch(NamedTuple):
     drift_limit: float
     axis: int
     applied: tuple[float, float]
+    supports: Supports
     lines: Lines
     points: Nodes
     segments: Segments
@@ -212,10 +216,16 @@ def _correction(frame: Frame, system: System, motion: Motion, trial: Trial, to_v
     """Solve for the step that removes the residual, and return its work."""
     slots, weight = len(frame.pattern.status), motion.clock[0].weight
     assign(motion.forces, -1.0, trial.residual)
+    # Until it is gathered, the residual holds the forces of constraints.
+    unbalanced = motion.work.step[:slots]
+    assign(unbalanced, 1.0, trial.residual)
+    terms = frame.constraints.terms
+    if len(terms):
+        gather(terms, frame.elements, trial.stiffness.elements, unbalanced, frame.constraints.scratch[1])
     for j in range(len(system.rates)):
         damper = to_velocity * system.rates[j]
         share = damper / (system.squares[j] + weight + damper)
-        add(motion.forces[:slots], share * dot(trial.residual[:slots], system.shapes[j]), system.momenta[j])
+        add(motion.forces[:slots], share * dot(unbalanced, system.shapes[j]), system.momenta[j])
     solve(frame, motion.factors, motion.forces, motion.work.step)
     return -dot(trial.residual, motion.work.step)
 
@@ -350,7 +360,7 @@ def observe(frame: Frame, loading: Loading, theory: int, motion: Motion, trial: 
     """Read the watched values, and widen their envelope. Returns whether any has gone further than before."""
     clock, x, members = motion.clock[0], trial.x, len(watch.ends)
     assign(watch.displacements, 1.0, x)
-    support_reactions(frame, trial, watch.reactions)
+    support_reactions(frame, watch.supports, trial, watch.reactions)
     member_ends(frame, loading, theory, trial, watch.lines, watch.points, watch.ends)
     for row in range(len(watch.end_mass)):
         line, mass = watch.lines[row // 6], watch.end_mass[row]
@@ -389,8 +399,8 @@ def observe(frame: Frame, loading: Loading, theory: int, motion: Motion, trial: 
         for k in range(members):
             watch.moments[k] = max(watch.moments[k], max(-watch.extremes[0, k], watch.extremes[1, k]))
         for e in range(len(frame.elements)):
-            if frame.elements[e].line < members:
-                clock.rotation = max(clock.rotation, abs(trial.elements[e].chord))
+            if frame.elements[e].line < members and abs(trial.elements[e].chord) > clock.rotation:
+                clock.rotation, clock.turned = abs(trial.elements[e].chord), frame.elements[e].line
         if large:
             inspect(frame, trial, 1.0, watch.pieces)
     return further

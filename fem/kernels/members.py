@@ -1,8 +1,10 @@
 """Results on members: the forces at their ends, their exact curves, and the extremes of those."""
 
+import math
 from math import inf, sqrt
 
 from fem.kernels.compiling import inline, kernel, subroutine
+from fem.kernels.constraints import gather
 from fem.kernels.records import (
     FIRST_ORDER,
     HELD,
@@ -22,6 +24,7 @@ from fem.kernels.records import (
     PartialLoads,
     Segment,
     Segments,
+    Supports,
     Trial,
 )
 from fem.kernels.span import (
@@ -39,12 +42,31 @@ _SAME_PLACE = 1e-9
 
 
 @kernel
-def support_reactions(frame: Frame, trial: Trial, reactions: Floats) -> None:
+def support_reactions(frame: Frame, supports: Supports, trial: Trial, reactions: Floats) -> None:
+    """In global axes, for each slot of the model's nodes."""
     for slot in range(len(reactions)):
         reactions[slot] = trial.residual[slot] + 0.0 if frame.pattern.status[slot] == HELD else 0.0
     for k in range(len(frame.nodal)):
         if frame.nodal[k].pair < 0:
             reactions[frame.nodal[k].second] = 0.0 - trial.force[3 * len(frame.elements) + k]
+    if not frame.constraints.slots:
+        return
+    # A support's reaction is the work that its settlement would do, through all that follows it.
+    terms, forces, passed = (
+        frame.constraints.terms,
+        frame.constraints.scratch[0],
+        frame.constraints.scratch[1],
+    )
+    for slot in range(frame.constraints.slots):
+        forces[slot] = trial.residual[slot]
+    gather(terms, frame.elements, trial.stiffness.elements, forces, passed)
+    for term in terms:
+        if term.grounded:
+            reactions[term.leader] += term.linear * passed[term.slot]
+    for support in supports:
+        at, c, s = 3 * support.node, math.cos(support.angle), math.sin(support.angle)
+        along, across = reactions[at], reactions[at + 1]
+        reactions[at], reactions[at + 1] = along * c - across * s + 0.0, along * s + across * c + 0.0
 
 
 @subroutine

@@ -7,7 +7,7 @@ import numpy as np
 from fem.arrays import Floats
 from fem.model.spectra import DesignSpectrum
 from fem.pictures.captions import under
-from fem.pictures.tables import Alarm, Block, Heading, Table
+from fem.pictures.tables import Alarm, Block, Heading, Table, notes_shown
 from fem.pictures.wording import number, unit_names
 from fem.results.pushover import Pushover
 from fem.results.spectral import SpectralResponse
@@ -25,12 +25,6 @@ def spectrum_text(design: DesignSpectrum) -> str:
     else:
         words = f"a spectrum that peaks at {design.elastic(design.corner_periods).max():.4g} g"
     return f"{words}, at {100 * design.damping:g}% damping"
-
-
-def _notes(notes: Sequence[str]) -> Iterator[Block]:
-    """A note that opens in capitals is an alarm."""
-    yield from (Alarm(note) for note in notes if note[:6].isupper())
-    yield [note for note in notes if not note[:6].isupper()]
 
 
 def _largest(
@@ -59,7 +53,7 @@ def spectrum_summary(
         f"with {found.mass_captured:.1%} of the mass in {design.direction}, for {spectrum_text(design)}. "
         "Each value is the earthquake's alone: a peak that acts either way, on top of gravity."
     )
-    yield from _notes(found.notes)
+    yield from notes_shown(found.notes)
     shown = np.sort(np.argsort(-found.mass_shares)[:most])
     shown = shown[(found.mass_shares[shown] >= 5e-4) | (most is None)]
     columns = found.periods, 100 * found.mass_shares, found.spectral_accelerations, found.modal_base_shears
@@ -108,7 +102,7 @@ def pushover_summary(found: Pushover, *, brief: bool = False, most: int | None =
         f"the masses' weight, where {found.node} has moved {number(peak)} {length}. "
         f"The curve ends: {found.ending}."
     )
-    yield from _notes(found.notes)
+    yield from notes_shown(found.notes)
     if found.spectrum is None:
         yield "There is no spectrum, and so no target displacement."
     if target and found.spectrum:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fem.arrays import Floats, largest
-from fem.pictures.tables import Alarm, Block, Heading, Table, first_rows, largest_rows
+from fem.pictures.tables import Alarm, Block, Heading, Table, first_rows, largest_rows, notes_shown
 from fem.pictures.wording import ORDERS, force_text, moment_text, number, quoted, unit_names
 from fem.results.cycles import Cycles
 from fem.results.history import TimeHistory
@@ -54,8 +54,7 @@ def history_summary(found: TimeHistory, *, brief: bool = False, most: int | None
     if found.collapse:
         yield Alarm(f"The frame collapses: {found.collapse.cause}. The peaks are those up to then.")
     yield history_scope(found)
-    yield from (Alarm(note) for note in found.notes if note[:6].isupper())
-    yield [note for note in found.notes if not note[:6].isupper()]
+    yield from notes_shown(found.notes)
 
     def table(caption: str, headings: list[str], names: Sequence[str], *columns: Floats) -> Table:
         values = np.column_stack(columns)

@@ -1,7 +1,7 @@
 """What a summary is made of: tables and paragraphs, which the terminal, notebook and report each render."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -134,3 +134,9 @@ def first_rows(count: int, most: int | None) -> tuple[range, str]:
     if most is None or count <= most:
         return range(count), ""
     return range(most), f"The first {most} of {count:,} rows."
+
+
+def notes_shown(notes: Sequence[str]) -> Iterator[Block]:
+    """A note that opens in capitals is an alarm."""
+    yield from (Alarm(note) for note in notes if note[:6].isupper())
+    yield [note for note in notes if not note[:6].isupper()]

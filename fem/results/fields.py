@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Ints, empty_records, sum_by
+from fem.arrays import Floats, Ints, empty_records
 from fem.discrete.state import State
 from fem.kernels import members as kernels
-from fem.kernels.constraints import gather
 from fem.kernels.records import SEGMENT, Loading, Trial
 
 QUANTITIES = ("axial", "shear", "moment", "deflection", "sag")
@@ -49,18 +48,9 @@ class Extremes(NamedTuple):
 
 def reactions_of(state: State) -> Floats:
     """(nodes, 3), in global axes."""
-    reactions = np.empty(3 * len(state.structure.mesh.tables.frame.nodes))
-    frame, trial = state.structure.frame, state.trial
-    kernels.support_reactions(frame, trial, reactions)
-    if frame.constraints.slots:
-        # A support's reaction is the work that its settlement would do, through all that follows it.
-        terms, passed = frame.constraints.terms, np.empty(len(trial.residual))
-        gather(terms, frame.elements, trial.stiffness.elements, trial.residual.copy(), passed)
-        terms, supports = terms[terms["grounded"] == 1], state.structure.mesh.tables.frame.supports
-        reactions += sum_by(terms["leader"], terms["linear"] * passed[terms["slot"]], len(reactions))
-        at = 3 * supports["node"]
-        turned = (reactions[at] + 1j * reactions[at + 1]) * np.exp(1j * supports["angle"]) + 0.0
-        reactions[at], reactions[at + 1] = turned.real, turned.imag
+    tables = state.structure.mesh.tables.frame
+    reactions = np.empty(3 * len(tables.nodes))
+    kernels.support_reactions(state.structure.frame, tables.supports, state.trial, reactions)
     return reactions.reshape(-1, 3)
 
 

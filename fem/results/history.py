@@ -7,13 +7,13 @@ import numpy as np
 
 from fem.arrays import Floats, largest, read_only
 from fem.display import Displayed
-from fem.errors import InputError
+from fem.errors import InputError, listed
 from fem.files.table_writer import write_table
 from fem.files.text import FilePath
 from fem.kernels import dynamics
 from fem.kernels.laws import first_broken
 from fem.kernels.newton import STALLED, UNSTABLE
-from fem.model.excitation import Excitation
+from fem.kernels.records import PINNED
 from fem.model.frame import Model
 from fem.model.unit_systems import SYSTEMS
 from fem.results.response import Response
@@ -175,7 +175,7 @@ class TimeHistory(Displayed):
 
     peak_displacements, peak_times, peak_reactions (nodes, 3). lowest_reactions: their least, with sign.
     peak_drifts (storeys,): sway over height, of the `storeys` named by their nodes. base_shear.
-    peak_end_forces (members, 6). peak_moments (members,): anywhere along each.
+    peak_end_forces (members, 6). peak_moments (members,): anywhere along each. peak_compressions.
     peak_joint_rotations (members, 2). peak_links (links, 2): deformation and force.
     residual_displacements, residual_drifts: what is left at rest, beyond the held load's own; NaN if none is.
     energy: an `Energy`. collapse: None, or its `time` and `cause`.
@@ -190,22 +190,24 @@ class TimeHistory(Displayed):
         run: Run,
         peaks: Peaks,
         recorder: Recorder | None,
-        excitation: Excitation,
         change: float | None,
+        settled: bool | None,
         notes: list[str],
     ) -> None:
         moving, size, clock = run.moving, peaks.size, run.clock
-        self._moving, self.excitation, self.order = moving, excitation, run.state.order
+        self._moving, self.excitation, self.order = moving, moving.given, run.state.order
         self.model: Model = moving.structure.mesh.model
         self.inelastic, self.storeys = bool(moving.structure.inelastic), storeys_of(self.model).names
         self.peak_displacements, self.peak_times = size.displacements, peaks.times.displacements
         self.peak_reactions, self.lowest_reactions = size.reactions, peaks.low.reactions
         self.peak_drifts, self.base_shear = size.drifts, float(size.base_shear[0])
         self.peak_end_forces, self.peak_joint_rotations = size.ends[:, :6], size.ends[:, 6:8]
+        pressed = np.maximum(peaks.high.ends[:, 0], -peaks.low.ends[:, 3])
+        self.peak_compressions = read_only(pressed.clip(0) + 0.0)
         self.peak_moments, self.peak_links = peaks.moments, size.links
         self.residual_displacements = read_only(np.full_like(size.displacements, np.nan))
         self.step, self.duration, self.change, self.period = run.step, run.time, change, float(moving.period)
-        self.settled = None if change is None else not any(note.startswith("THE PEAKS") for note in notes)
+        self.settled = settled
         self.collapse = _collapse(run)
         taken = run.kinetic_energy, *(float(clock[key]) for key in ("damping", "joints"))
         taken += (float(clock["absorbed"] - clock["joints"]),)
@@ -215,12 +217,31 @@ class TimeHistory(Displayed):
         self.kept = recorder is not None
         self._frames = recorder.frames if recorder else []
         self.notes = (*notes, *self._remarks(run), *yielding_notes(run.state))
+        if not self.collapse:
+            self._come_to_rest(run)
 
     def _remarks(self, run: Run) -> Iterator[str]:
+        mesh = self._moving.structure.mesh
+        lines = mesh.lines[: len(self.model.members)]
+        first, last = mesh.elements[lines["first_element"]], mesh.elements[lines["last_element"]]
+        struts = (first["bends"] == 1) & (first["joint0"] == PINNED) & (last["joint1"] == PINNED)
+        struts &= self.peak_compressions > np.pi**2 * first["EI"] / lines["flexible"] ** 2
+        struts[self.model.foundations["member"]] = False
+        if self.order == "large":
+            struts &= lines["curved"] == 0
+        if struts.any() and not self.collapse:
+            names = listed([repr(self.model.member_names[at]) for at in np.flatnonzero(struts)], 4)
+            yield (
+                f"STRUTS PASS THEIR EULER LOAD: {names}. They stand here only because they are straight, or "
+                "the load is brief. Give them a bow, and use order 'large'."
+            )
         if self.collapse:
             return
         if self.order != "large" and (turn := run.clock["rotation"]) > SMALL_ROTATION:
-            yield f"Rotations reach {turn:.2g} rad, beyond small-rotation theory; use order 'large'."
+            yield (
+                f"Rotations reach {turn:.2g} rad in {mesh.line_name(run.clock['turned'])}, which "
+                "small-rotation theory does not cover; use order 'large'."
+            )
         if self.order == "first" and not self._moving.linear and self.excitation.case:
             yield "First-order theory has no P-Δ effect, so it cannot show the frame falling over."
         if self.energy.error > 0.02:
@@ -229,8 +250,8 @@ class TimeHistory(Displayed):
                 "shorter than a step."
             )
 
-    def come_to_rest(self, run: Run, furthest: float, stopped: bool) -> None:
-        """For `fem.history`, once it has let the frame swing `furthest` after the record, and damped it."""
+    def _come_to_rest(self, run: Run) -> None:
+        furthest, stopped = run.come_to_rest()
         self.collapse, moving = _collapse(run), self._moving
         if self.collapse:
             self.notes += ("The collapse comes after the record's end, so the peaks are not its own.",)
@@ -289,6 +310,7 @@ class TimeHistory(Displayed):
         nodes, supports = list(model.node_names), model.supports["node"].tolist()
         columns = {
             "axial": self.peak_end_forces[:, [0, 3]].max(1),
+            "compression": self.peak_compressions,
             "shear": self.peak_end_forces[:, [1, 4]].max(1),
             "moment": self.peak_moments,
             "end_forces": self.peak_end_forces,

@@ -24,6 +24,9 @@ from fem.solvers.newton import workspace
 
 # The step in which a record jumps, as a share of an ordinary one.
 _INSTANT = 1e-4
+# After the record the frame swings freely for some periods. It is then damped at half of critical, until it
+# moves in one period by this share of its furthest.
+_FREE_PERIODS, _MOST_DAMPED_PERIODS, _STEPS_AT_REST, _AT_REST = 3, 60, 100, 1e-5
 
 
 class Loads(NamedTuple):
@@ -91,7 +94,8 @@ class MovingFrame:
         self.applied = totals[0], totals[1] - totals[0]
 
         moves = np.zeros(structure.unknowns, bool)
-        moves[:slots] = diagonal_of(structure.frame.pattern, self._mass) > 0
+        for blocks in (self._mass, structure.reduced(self._mass)):
+            moves[:slots] |= diagonal_of(structure.frame.pattern, blocks) > 0
         pushes = force - self.times_mass(ground)
         self.modes = modes = ritz_modes(closed_stiffness(initial, rest), self.times_mass, moves, pushes)
         if not len(squares := modes.frequencies**2):
@@ -171,12 +175,13 @@ class Run:
 
         model, members = mesh.model, len(mesh.model.members)
         size = 6 * len(model.nodes) + 10 * members + 2 * len(model.links) + len(moving.storeys[0]) + 1
-        values, envelope = np.zeros(size + mesh.count), np.full((3, size + mesh.count), start)
+        values, envelope = np.zeros(size + mesh.count), np.full((3, size + mesh.count), start, float)
         envelope[:2], views = [[np.inf], [-np.inf]], moving.watched(values)
         self.watch = dynamics.Watch(
             values, views.displacements.ravel(), views.reactions.ravel(), *views[2:], values[size:], envelope,
             np.zeros(members), np.zeros(mesh.count), moving.end_mass, structure.link_springs, *moving.storeys,
-            moving.given.drift_limit or np.inf, moving.axis, moving.applied, mesh.lines, mesh.points,
+            moving.given.drift_limit or np.inf, moving.axis, moving.applied,
+            mesh.tables.frame.supports, mesh.lines, mesh.points,
             empty_records(mesh.count + 2 * len(moving.loading.partial) + 1, SEGMENT), np.empty((4, members)),
         )  # fmt: skip
         dynamics.observe(
@@ -192,6 +197,30 @@ class Run:
             state.trial, self.watch, times, factors, self.pieces, self.alpha, self._instant,
         )  # fmt: skip
         return self.ending == dynamics.CONVERGED
+
+    def come_to_rest(self) -> tuple[float, bool]:
+        """Take any varying load off, let the frame swing, and then damp it.
+
+        Returns the largest translation before it is damped, and whether it has stopped.
+        """
+        moving, structure = self.moving, self.moving.structure
+        shares, self.pieces = np.linspace(0, 1, _STEPS_AT_REST + 1), 1
+        left = float(self.clock["factor"]) if moving.given.load else 0.0
+        self.advance(np.full(2, self.time), np.array([self.clock["factor"], left]))
+        furthest, moved, swings = 0.0, 0.0, moving.watched(self.watch.envelope[:2]).displacements[..., :2]
+        for periods in range(_FREE_PERIODS + (0 if moving.linear else _MOST_DAMPED_PERIODS)):
+            if periods == _FREE_PERIODS:
+                self.system = self.system._replace(rate=self.system.rate + 2 * np.pi / moving.period)
+            before, factors = self.motion.x.copy(), left * (1 - (periods + shares) / _FREE_PERIODS).clip(0)
+            if self.ending or not self.advance(self.time + moving.period * shares, factors):
+                return furthest, False
+            reach = max(largest(swings) / structure.frame.length, structure.size(self.motion.x))
+            moved = structure.size(self.motion.x - before) / (reach or 1.0)
+            if periods < _FREE_PERIODS:
+                furthest = largest(swings)
+            elif periods > _FREE_PERIODS and moved <= _AT_REST:
+                break
+        return furthest, moving.linear or moved <= 100 * _AT_REST
 
     @property
     def time(self) -> float:
@@ -234,7 +263,8 @@ def _end_masses(structure: Structure, matrices: Floats) -> Floats:
     """See fem.kernels.dynamics.Watch. It is empty if no element has mass."""
     mesh = structure.mesh
     lines = mesh.lines[: len(mesh.model.members) * bool(matrices.any())]
-    along = mesh.coordinates[lines["second"]] - mesh.coordinates[lines["first"]]
+    first, last = mesh.elements[lines["first_element"]], mesh.elements[lines["last_element"]]
+    along = np.column_stack([last["x1"] - first["x0"], last["y1"] - first["y0"]])
     cos, sin = (along / np.hypot(*along.T)[:, None]).T[..., None]
     rows = []
     for end, own in enumerate((lines["first_element"], lines["last_element"])):

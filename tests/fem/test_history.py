@@ -11,6 +11,8 @@ from scipy.linalg import eigh
 from scipy.signal import lsim
 
 import fem
+from fem.files.frame_reader import model_from
+from tests.fem.test_any_frame import alike, frame
 
 G, EI = 9.80665, 210.0
 POST = fem.Section(E=210e6, A=1e-2, I=1e-6)
@@ -172,6 +174,34 @@ def test_slow_shaking_gives_the_static_forces_of_a_members_own_inertia():
     found = fem.history(model, fem.Record([0, 20, 40], [0, 1, 0], "m/s^2"))
     assert found.peak_end_forces[0, 1:3] == approx([0.2, 0.2], rel=3e-3)
     assert (found.base_shear, *found.peak_reactions[0, ::2]) == approx([0.2] * 3, rel=3e-3)
+
+
+@pytest.mark.parametrize(("seed", "order"), [(0, "first"), (1, "second"), (3, "large")])
+def test_any_frame_under_a_slow_load_is_static_and_has_its_own_period(seed, order):
+    """With constraints, inclined supports, offsets, tapers, a foundation and every kind of span load."""
+    document = frame(seed)[1].document
+    model = model_from(document | {"loads": [load for load in document["loads"] if "uy" not in load]})
+    static, period = fem.analyse(model, order)["default"], fem.vibrate(model).periods[0]
+    times = np.linspace(0, 40 * period, 101)
+    rising = fem.Record(times, np.sin(np.linspace(0, np.pi / 2, 101)) ** 2, "factor")
+    found = fem.history(model, rising, order, load="default", damping=0.5, step=times[1], keep=True)
+    kept = found.histories
+    assert alike(kept.displacements[-1], static.displacements, 1e-3)
+    assert alike(kept.reactions[-1], static.reactions, 1e-3)
+    assert alike(kept.end_forces[-1], static.end_forces, 1e-3)
+    assert alike(found.peak_moments, static.max_moment, 5e-3)
+    assert 2 * np.pi / found._moving.modes.frequencies[0] == approx(period, rel=1e-3)
+    assert found.energy.error < 1e-4
+
+
+def test_a_strut_beyond_its_euler_load_is_named():
+    model = post()
+    model.add_section("rod", replace(POST, I=1e-9))
+    model.add_node("C", 2, 2)
+    model.add_member("brace", "B", "C", "rod", kind="truss")
+    model.add_support("C", "pinned")
+    assert "EULER LOAD: 'brace'" in fem.history(model, quake(count=20), "first").notes[0]
+    assert "buckles" in fem.history(model, quake(count=20)).collapse.cause
 
 
 def test_a_mass_that_lifts_off_flies_freely():
