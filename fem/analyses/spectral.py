@@ -11,7 +11,7 @@ from fem.analyses.ties import ties_in_sway
 from fem.analyses.vibration import VibratingFrame, rigid_movement
 from fem.arrays import Flags, Floats
 from fem.discrete.inertia import element_masses
-from fem.discrete.state import State, mode_state
+from fem.discrete.state import mode_state
 from fem.errors import InputError, listed
 from fem.limits import MAX_MODES, require_count
 from fem.model.frame import Model
@@ -46,9 +46,8 @@ def spectrum(
     The mass that they miss is added statically.
     """
     frame, ways = modal_terms(model, design, order, modes=modes, **settings)
-    state = frame.state(frame.initial)
-    notes = tuple(dict.fromkeys([*_assumed(state, ways), *_doubts(ways)]))
-    return SpectralResponse(ways, None if frame.case is None else Response(state), notes)
+    notes = tuple(dict.fromkeys([*_assumed(ways), *_doubts(ways)]))
+    return SpectralResponse(ways, None if frame.case is None else Response(ways[0].at_rest), notes)
 
 
 def require_model(model: Model) -> None:
@@ -145,6 +144,7 @@ def _terms(frame: VibratingFrame, design: DesignSpectrum, roots: Spectrum) -> Mo
     return ModalTerms(
         design,
         frame.modes(roots),
+        frame.state_of(roots),
         periods=2 * np.pi * np.sqrt(inverse),
         masses=np.array(forces) @ rigid,
         responses=responses,
@@ -171,9 +171,9 @@ def _inertia_at_ends(frame: VibratingFrame, roots: Spectrum, accelerations: Floa
     return np.stack(found, axis=-1)
 
 
-def _assumed(state: State, ways: Sequence[ModalTerms]) -> Iterator[str]:
+def _assumed(ways: Sequence[ModalTerms]) -> Iterator[str]:
     """What a linear analysis has made of each kind of non-linear spring, and where that does not hold."""
-    structure, case = state.structure, ways[0].modes.case
+    structure, case = ways[0].at_rest.structure, ways[0].modes.case
     if case is None:
         yield "No gravity load acts, so there is no P-Δ effect."
     if not structure.nonlinear:
@@ -185,22 +185,19 @@ def _assumed(state: State, ways: Sequence[ModalTerms]) -> Iterator[str]:
         yield "A tie counts only in the way of sway that stretches it. Each result is the greater of the two."
     if (one_sided & ~ties).any():
         yield "Feet that can lift, and other contacts, stay as gravity leaves them: none lifts or closes."
-    if not (structure.has_play | one_sided).all():
+    if any(law.history_size or getattr(law, "curve", None) for law in structure.mesh.model.joints.values()):
         yield "Joints that yield or soften are taken at their first stiffness."
     for terms in ways:
-        names = [
-            structure.spring_name(at) for at in structure.joint_springs[_departing(state, terms) & ~ties]
-        ]
-        if names:
+        if names := _departing(terms):
             yield (
-                f"THE FRAME DOES NOT STAY LINEAR: these forces would lift, close or yield "
+                "THE FRAME DOES NOT STAY LINEAR: these forces would lift, close or yield "
                 f"{listed(names, 3)}. Use a time history or a pushover."
             )
 
 
-def _departing(state: State, terms: ModalTerms) -> Flags:
-    """The non-linear springs whose laws would not give the peak forces, one way or the other."""
-    structure, joints = state.structure, state.trial.joints
+def _departing(terms: ModalTerms) -> list[str]:
+    """The springs, other than ties, whose laws would not give the peak forces one way or the other."""
+    structure, joints = terms.at_rest.structure, terms.at_rest.trial.joints
     moved, stiffness = (
         terms.combined(terms.joint_stretches, terms.ordinates(elastic=False)),
         terms.joint_stiffness,
@@ -215,7 +212,8 @@ def _departing(state: State, terms: ModalTerms) -> Flags:
         step = np.where(two_sided, closed, way * moved)
         actual = structure.respond(joints, step, np.zeros(structure.history_size))[0]["force"]
         departs |= np.abs(actual - force) > 0.02 * np.abs(force) + 1e-9 * np.abs(joints["force"]).max()
-    return departs & (moved > 1e-9 * moved.max())
+    springs = np.setdiff1d(structure.joint_springs[departs & (moved > 1e-9 * moved.max())], structure.ties[0])
+    return list(dict.fromkeys(map(structure.spring_name, springs)))
 
 
 def _doubts(ways: Sequence[ModalTerms]) -> Iterator[str]:

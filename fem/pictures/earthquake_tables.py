@@ -8,7 +8,7 @@ from fem.arrays import Floats
 from fem.model.spectra import DesignSpectrum
 from fem.pictures.captions import under
 from fem.pictures.tables import Alarm, Block, Heading, Table, notes_shown
-from fem.pictures.wording import number, unit_names
+from fem.pictures.wording import force_text, number, unit_names
 from fem.results.pushover import Pushover
 from fem.results.spectral import SpectralResponse
 
@@ -47,7 +47,7 @@ def spectrum_summary(
     force, length, moment, _ = unit_names(model.units)
     count = len(found.periods)
     total = "Base shear" if design.direction == "x" else "Vertical force"
-    yield Heading(f"{total}: {number(found.base_shear)} {force}")
+    yield Heading(f"{total}: {force_text(found.base_shear, model.units)}")
     yield (
         f"{design.combine.upper()} of {count} mode{'s' * (count > 1)}{under(found.modes.case or '')}, "
         f"with {found.mass_captured:.1%} of the mass in {design.direction}, for {spectrum_text(design)}. "

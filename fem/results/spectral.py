@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.arrays import Floats, Ints, read_only
+from fem.discrete.state import State
 from fem.display import Displayed
 from fem.errors import InputError
 from fem.limits import require_count
@@ -30,13 +31,15 @@ _STATIONS = 17
 class ModalTerms:
     """The response to a unit spectral acceleration in each of the `modes`, and lastly in all the others.
 
-    Arrays have a first axis for the term. masses: effective. accelerations: of the nodes, absolute.
+    at_rest: the frame under gravity. Arrays have a first axis for the term.
+    masses: effective. accelerations: of the nodes, absolute.
     end_forces: with the inertia of the members' own mass. joint_stretches: of the non-linear springs, which
     have the `joint_stiffness` in every term.
     """
 
     spectrum: DesignSpectrum
     modes: Vibration
+    at_rest: State
     periods: Floats
     masses: Floats
     responses: Sequence[Response]

@@ -74,12 +74,12 @@ def _spectrum(page: Page, title: str, model: fem.Model, options: Options) -> lis
 
 
 def _pushover(page: Page, title: str, model: fem.Model, options: Options) -> list[Part]:
-    found = fem.pushover(model)
+    found = fem.pushover(model, inelastic=options.inelastic)
     return _warn(page, title, [Heading("Pushover"), *pushover_summary(found, brief=True), found.plot()])
 
 
 def _history(page: Page, title: str, model: fem.Model, options: Options) -> list[Part]:
-    found = fem.history(model, order=options.order, keep=True)
+    found = fem.history(model, order=options.order, inelastic=options.inelastic, keep=True)
     parts: list[Part] = [Heading("Time history"), *history_summary(found, brief=not options.everything)]
     for show in ("history", "drift", "loops"):
         with suppress(fem.InputError):  # a frame may have no storeys, or no joints

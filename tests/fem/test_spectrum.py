@@ -165,7 +165,7 @@ def test_a_single_tie_cannot_hold_an_earthquake():
 def test_the_notes_say_what_became_of_a_loose_joint_that_may_yield(capacity, linear):
     model = tip_mass(base="law", law={"stiffness": 5000, "looseness": 0.01, "capacity": capacity})
     notes = " ".join(fem.spectrum(model, FLAT).notes)
-    assert "taken as closed" in notes
+    assert "taken as closed" in notes and "first stiffness" in notes
     assert ("DOES NOT STAY LINEAR" not in notes) == linear
 
 
@@ -218,3 +218,14 @@ def test_a_mass_that_is_tied_to_another_node_still_loads_the_supports():
     assert fem.pushover(model, design=FLAT).target.displacement == approx(
         found.displacement("D")[0], rel=1e-3
     )
+
+
+def test_a_footing_that_would_lift_off_its_foundation_is_named():
+    model = new_model({"mass": 0.1})
+    model.add_node(list("ABCD"), [0, 1, 2, 1], [0, 0, 0, 3])
+    model.add_member(["left", "right"], ["A", "B"], ["B", "C"], "s", foundation=1e4, lift_off=True)
+    model.add_member("post", "B", "D", "s")
+    model.add_support("B", x="fixed")
+    model.add_mass("D", 2)
+    model.add_self_weight()
+    assert "DOES NOT STAY LINEAR" in " ".join(fem.spectrum(model, FLAT).notes)
