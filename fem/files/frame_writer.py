@@ -21,6 +21,7 @@ def save_model(model: Model, path: FilePath) -> None:
 
 
 def document_from(model: Model) -> Document:
+    """The tables of the model's frame file."""
     nodes, joints, loads = model.node_names, model.joint_names, model.loads
     restraints = dict(enumerate(joints)) | {index: word for word, index in RESTRAINTS.items()}
     document = {
