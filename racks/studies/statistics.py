@@ -4,6 +4,7 @@ import math
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ def percentiles(
 
 def checked_levels(percents: Any, confidence: Any) -> tuple[tuple[float, ...], float]:
     def between(value: Any, most: float) -> bool:
-        return isinstance(value, int | float | np.number) and not isinstance(value, bool) and 0 < value < most
+        return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < most
 
     if not (isinstance(percents, list | tuple | np.ndarray) and all(between(each, 100) for each in percents)):
         raise InputError("expected a list of numbers between 0 and 100, such as [5, 50, 95]", "percentiles")
