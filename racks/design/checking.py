@@ -21,9 +21,10 @@ from racks.design.column_margin import apply_margin
 from racks.design.damage import frames_of
 from racks.design.designer import Designer
 from racks.design.limit_state.designer import LimitStateDesigner
-from racks.design.ratios import ANALYSED
-from racks.design.results import Assessment, Capacity
+from racks.design.ratios import ANALYSED, Ratios, Row
+from racks.design.results import Assessment, Capacity, Check, block_of
 from racks.design.search.capacity import find_capacity
+from racks.design.stability import WORKING
 
 METHODS = ("frame", "column", "auto")
 
@@ -93,11 +94,27 @@ def capacity(
 
 def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Model, str]]:
     """By plane, the full frame that was analysed for one of the `combinations`, and the name of its load."""
-    chosen, basis, rack = full_name(assessment, name), assessment.basis, assessment.rack
+    models = analysed_for(assessment, full_name(assessment, name))[1]
+    return {plane: (model, ANALYSED) for plane, model in models.items()}
+
+
+def analysed_for(
+    assessment: Assessment, chosen: str, check: Check | None = None, plane: str | None = None
+) -> tuple[Rack, dict[str, Model]]:
+    """The rack as it was analysed under the combination of this full name, and its frames by plane.
+
+    A damaged rack has several: that of the `check`, or else the one that the file names, or else the worst.
+    """
+    basis, rack = assessment.basis, assessment.rack
     rows = dict.fromkeys(row for block in assessment._blocks for row in block.rows)
     row = next(row for row in rows if " with ".join(map(str, row)) == chosen)
-    designer = _designer(rack, basis.rules, "frame", basis.occupancy)
-    designer = next(each for each in (designer, *designer.others) if each.pictured)
+    designers = _designer(rack, basis.rules, "frame", basis.occupancy).designers
+    if check:
+        designer = designers[block_of(assessment, check)[0].made_by]
+    elif rack.cross_aisle and rack.cross_aisle.entry.frame:
+        designer = next(each for each in designers if each.pictured)
+    else:
+        designer = designers[_worst_under(row, assessment._blocks, plane).made_by]
     models: dict[str, Model] = {}
     for each in row:
         try:
@@ -107,7 +124,17 @@ def combination_models(assessment: Assessment, name: str) -> dict[str, tuple[Mod
                 raise
     if not models:
         raise InputError(f"{chosen!r} is checked by a formula, and no frame is analysed for it")
-    return {plane: (model, ANALYSED) for plane, model in models.items()}
+    return designer.layout.rack if rack.contents.damage else rack, models
+
+
+def _worst_under(row: Row, blocks: list[Ratios], plane: str | None) -> Ratios:
+    """The working load acts on each plane apart, so there the one that is asked for comes first."""
+
+    def rank(block: Ratios) -> tuple[bool, float]:
+        ratio = np.fmax.reduce(block.ratio[block.rows.index(row)], initial=-1.0)
+        return row == (WORKING,) and block.places.plane == plane, float(ratio)
+
+    return max((block for block in blocks if row in block.rows), key=rank)
 
 
 def full_name(assessment: Assessment, name: str) -> str:
@@ -154,7 +181,8 @@ def _designer(rack: Rack, rules: str, method: str, occupancy: str | None, strict
     if others and rack.cross_aisle:
         for each in (first, *others):
             each.pictured = bool(each.layout.frames[rack.cross_aisle.at_upright])
-    first.rack, first.others = rack if rack.contents.damage else first.rack, others
+    if rack.contents.damage:
+        first.rack, first.others, first.sound = rack, others, build(rack.repaired(), "frame", settings[1])
     return first
 
 

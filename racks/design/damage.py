@@ -1,7 +1,7 @@
 """What damage does to the checks of any rule set.
 
 One cross-aisle frame stands for all that are sound. Each damaged one is rated by a designer of its own, under
-its own load, and answers only for its own upright.
+its own load, and answers only for its own upright. The rack must pass without its damage as well.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +13,7 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints
 from racks.description.damage import damaged_frames, in_words
 from racks.description.rack import Rack
-from racks.design.ratios import CROSS_AISLE, STABILITY, Found, NotChecked, Ratios
+from racks.design.ratios import CROSS_AISLE, STABILITY, Evaluation, Found, NotChecked, Ratios
 from racks.frames.uprights import ABSENT
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 FREED = ("base moment", "base rotation")
 """The checks that mean nothing at a foot which is taken to be pinned."""
+UNDAMAGED = ", without the damage"
 
 
 def frames_of(rack: Rack) -> list[Rack]:
@@ -44,12 +45,32 @@ def frame_words(rack: Rack) -> str:
     return "" if (upright := damaged_frame(rack)) is None else f" at upright {upright + 1}"
 
 
+def analysed_words(rack: Rack, plane: str) -> str:
+    """What tells one of the frames behind a damaged rack's checks from the rest."""
+    if not rack.contents.damage:
+        return UNDAMAGED
+    return f", frame{frame_words(rack) or 's with no damage of their own'}" * (plane == CROSS_AISLE)
+
+
 def uprights_served(rack: Rack) -> Flags:
     """(uprights,): those that its cross-aisle frame stands for."""
     count = len(rack.uprights.x)
     if (upright := damaged_frame(rack)) is not None:
         return np.arange(count) == upright
     return ~damaged_frames(rack.contents, count) if rack.cross_aisle else np.ones(count, bool)
+
+
+def strength_left(layout: "Layout") -> Floats:
+    """(pieces,). An upright buckles as a whole between its beams, so its weakest part counts for all."""
+    pieces = layout.frame.segments
+    on_pieces = np.ones(len(pieces.top))
+    for entry in layout.rack.contents.damage:
+        if entry.strength and entry.upright:
+            here = (pieces.upright == entry.upright - 1) & (pieces.bottom < entry.end)
+            on_pieces[here & (pieces.top > (entry.start or 0.0))] *= entry.strength
+    weakest = np.ones(layout.length_of_piece[-1] + 1)
+    np.minimum.at(weakest, layout.length_of_piece, on_pieces)
+    return weakest[layout.length_of_piece]
 
 
 class Derating:
@@ -62,27 +83,14 @@ class Derating:
         # The last item serves the member -1, a place that belongs to the rack as a whole.
         self.upright: Ints = np.full(len(layout.frame.model.members) + 1, ABSENT)
         self.upright[segments.member] = segments.upright
-        self.strength = self._strength()
-
-    def _strength(self) -> Floats:
-        """(pieces,). An upright buckles as a whole between its beams, so its weakest part counts for all."""
-        layout, pieces = self.layout, self.layout.frame.segments
-        on_pieces = np.ones(len(pieces.top))
-        for entry in layout.rack.contents.damage:
-            if entry.strength and entry.upright:
-                here = (pieces.upright == entry.upright - 1) & (pieces.bottom < entry.end)
-                on_pieces[here & (pieces.top > (entry.start or 0.0))] *= entry.strength
-        weakest = np.ones(layout.length_of_piece[-1] + 1)
-        np.minimum.at(weakest, layout.length_of_piece, on_pieces)
-        return weakest[layout.length_of_piece]
+        self.strength = strength_left(layout)
 
     def __call__(self, found: Iterable[Ratios | NotChecked]) -> Found:
         for block in found:
             if isinstance(block, NotChecked):
                 yield block
             elif block.places.plane == CROSS_AISLE:
-                label = partial(_labelled, block.places.label, self.where)
-                yield block._replace(places=block.places._replace(label=label))
+                yield _relabelled(block, self.where)
             elif block.name == STABILITY:
                 yield from [block] * bool(self.first or block.peak > 1)
             elif (own := self._own(block)).any():
@@ -102,6 +110,10 @@ class Derating:
         )
 
 
+def _relabelled(block: Ratios, where: str) -> Ratios:
+    return block._replace(places=block.places._replace(label=partial(_labelled, block.places.label, where)))
+
+
 def _labelled(label: Callable[[int], str], where: str, at: int) -> str:
     return label(at) + where
 
@@ -110,7 +122,22 @@ def off_the_picture(block: Ratios | NotChecked) -> Ratios | NotChecked:
     """A check of another cross-aisle frame than the rack shows, whose members are numbered differently."""
     if isinstance(block, NotChecked) or block.places.plane != CROSS_AISLE:
         return block
+    return _on_no_member(block)
+
+
+def _on_no_member(block: Ratios) -> Ratios:
     return block._replace(places=block.places._replace(members=np.full(len(block.places.members), ABSENT)))
+
+
+def no_better(damaged: Evaluation, sound: Evaluation) -> Evaluation:
+    """The damaged rack's checks, with those that the sound one fails or cannot make.
+
+    Damage can relieve a part: a freed foot has no moment. But the post behind it is sound, and still has.
+    """
+    known = {(each.name, each.essential) for each in damaged.left_out}
+    unmade = [each for each in sound.left_out if (each.name, each.essential) not in known]
+    failing = [_on_no_member(_relabelled(block, UNDAMAGED)) for block in sound.blocks if block.peak > 1]
+    return Evaluation([*damaged.blocks, *failing, *damaged.left_out, *unmade])
 
 
 def left_out(rack: Rack) -> Iterator[NotChecked]:
@@ -129,15 +156,14 @@ def notes(rack: Rack) -> Iterator[str]:
 
 
 def unheld_lengths(layout: "Layout") -> Floats:
-    """(pieces,): between the points that still hold the upright across the aisle, by a missing brace."""
+    """(pieces,): between the points that still hold the upright across the aisle, by a lost brace."""
     cross, pieces = layout.rack.cross_aisle, layout.frame.segments
     found = np.zeros(len(pieces.top))
     assert cross
-    missing = [name for name, bow in cross.damage.braces.items() if bow is None]
-    # A gate of X bracing that takes thrust is still a truss without any one member.
-    if len(missing) <= (cross.entry.bracing == "X" and cross.entry.kind == "truss"):
-        return found
     frame = cross.unloaded()
+    # A gate of X bracing that takes thrust is still a truss without any one member.
+    if len(frame.loosened) <= (cross.entry.bracing == "X" and cross.entry.kind == "truss"):
+        return found
     ends = np.append(*(frame.model.members[end][frame.braces] for end in ("first", "second")))
     for post in range(len(frame.nodes)):
         heads = frame.model.members["second"][frame.segments.member[frame.segments.upright == post]]

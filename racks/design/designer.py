@@ -39,6 +39,7 @@ class Designer(ABC):
     `derived` and `notes`: what the result says of the rack; "imperfection" is its lean.
 
     A damaged rack has `others`, one for each further cross-aisle frame. Only one frame is `pictured`.
+    It passes only if the `sound` rack does too.
 
     `occupancy` is "any" if the rack must pass however it is filled, or "rules" for the rules' own patterns.
     """
@@ -51,6 +52,7 @@ class Designer(ABC):
     """What each check cites, by its name. That under "" serves for any other."""
     key: ClassVar[str]
     others: Sequence["Designer"] = ()
+    sound: "Designer | None" = None
     pictured = True
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
@@ -113,10 +115,14 @@ class Designer(ABC):
         self, loads: Floats, only: Sequence[Hashable] | None = None, *, with_margin: bool = True
     ) -> Evaluation:
         """The rules' checks, and those of stability that hold under any rules."""
-        checks = chain(*(each._own_checks(loads, only) for each in (self, *self.others)))
+        checks = chain(*(self._checks_by(at, loads, only) for at in range(1 + len(self.others))))
         if self.margin and with_margin:
             checks = chain(checks, self.margin(loads))
         found = Evaluation(chain(checks, damage.left_out(self.rack)), self.layout.design.skip)
+        if self.sound and found.passes:
+            found = damage.no_better(
+                found, Evaluation(self._checks_by(-1, loads, only), self.layout.design.skip)
+            )
         if only is None and found.passes:
             known = {*found.peaks, *(item.name for item in found.left_out)}
             reason = "the rule set does not make it"
@@ -124,6 +130,15 @@ class Designer(ABC):
             if self.layout.has_floor_data:
                 found.left_out += [NotChecked(name, reason) for name in OF_FLOOR if name not in known]
         return found
+
+    @property
+    def designers(self) -> list["Designer"]:
+        """Itself, the `others`, and last the `sound` one."""
+        return [self, *self.others, *([self.sound] if self.sound else [])]
+
+    def _checks_by(self, at: int, loads: Floats, only: Sequence[Hashable] | None) -> Found:
+        for item in self.designers[at]._own_checks(loads, only):
+            yield item._replace(made_by=at) if at and isinstance(item, Ratios) else item
 
     def _own_checks(self, loads: Floats, only: Sequence[Hashable] | None) -> Found:
         checks = self.ratios(loads, only)

@@ -59,6 +59,7 @@ class Ratios(NamedTuple):
     """One check: `ratio` is (rows, places), NaN where it is not made. `inputs` broadcast to that shape.
 
     It is `steady` if no beam load changes it. `clause` says where the rule comes from.
+    `made_by` tells which of a damaged rack's designers made it.
     """
 
     name: str
@@ -70,6 +71,7 @@ class Ratios(NamedTuple):
     reason: str = ""
     steady: bool = False
     clause: str = ""
+    made_by: int = 0
 
     @property
     def peak(self) -> float:

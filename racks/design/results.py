@@ -349,12 +349,20 @@ def _filling(check: Check) -> dict[str, Any] | None:
 
 def place_of(found: Assessment, check: Check) -> tuple[str, int]:
     """The plane of a check, and its member there or -1."""
-    for block in found._found.blocks:
-        if block.name == check.name:
-            for at, member in enumerate(block.places.members.tolist()):
-                if block.places.label(at) == check.location:
-                    return block.places.plane, member
-    return DOWN_AISLE, -1
+    block, at = block_of(found, check)
+    return block.places.plane, int(block.places.members[at])
+
+
+def block_of(found: Assessment, check: Check) -> tuple[Ratios, int]:
+    """The ratios that a check was read from, and its place among them."""
+    places = (
+        (block, at)
+        for block in found._blocks
+        if block.name == check.name
+        for at in range(len(block.places.members))
+        if block.places.label(at) == check.location
+    )
+    return min(places, key=lambda each: np.abs(_filled(each[0])[:, each[1]] - check.ratio).min())
 
 
 def _names(checks: list[Check]) -> list[str]:

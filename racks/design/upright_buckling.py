@@ -33,7 +33,9 @@ class UprightBuckling:
     def __init__(self, layout: Layout, length_factor: Floats | float = 1.0) -> None:
         self.data = data = layout.upright_data
         self.has_frame = layout.rack.cross_aisle is not None
-        self.length, self.gate = layout.system_length, _unbraced_lengths(layout)
+        self.length, self.gate = layout.system_length, (as_built := _unbraced_lengths(layout))
+        if layout.rack.cross_aisle and layout.rack.cross_aisle.damage.braces:
+            self.gate = np.maximum(as_built, unheld_lengths(layout))
         E, G, area, inertia = (layout.section_values(key, data) for key in ("E", "G", "A", "I"))
         self.cross_inertia, self.estimated = _cross_inertia(layout, area, inertia)
         self.down = formulae.euler_load(E * inertia, length_factor * self.length)
@@ -51,7 +53,9 @@ class UprightBuckling:
         self.calculated = ~np.isnan(twist)
         self.critical_moment = np.sqrt(polar * twist * formulae.euler_load(E * self.cross_inertia, twisted))
 
-        stretch = np.fmax(self.gate / data["valid_gate"], length_factor * self.length / data["valid_length"])
+        # A typed load holds at best for the bracing as it was built.
+        valid_gate = np.where(np.isnan(data["valid_gate"]), as_built, data["valid_gate"])
+        stretch = np.fmax(self.gate / valid_gate, length_factor * self.length / data["valid_length"])
         # No elastic buckling load falls faster than the inverse square of the lengths.
         self.shortfall = np.where(stretch > ROUNDING, stretch**-2, 1.0)
         self.gate_covered = (self.gate <= ROUNDING * data["valid_gate"]) | (not self.has_frame)
@@ -127,7 +131,6 @@ def _unbraced_lengths(layout: Layout) -> Floats:
         first * (segments.bottom < first),
         gate * ((segments.top > first) & (segments.bottom < last)),
         (np.maximum(top, segments.top) - last) * (segments.top > last),
-        *([unheld_lengths(layout)] if cross.damage.braces else []),
     ]
     # Above the top beam an upright carries only itself, and is no longer than what it stands on.
     return np.where(segments.bottom < top, np.max(lengths, axis=0), gate)

@@ -12,7 +12,7 @@ from racks.description.bracing_patterns import DIAGONALS
 from racks.description.cross_aisle import CrossAisle, spacer_parts
 from racks.description.fields import merged
 from racks.frames.building import Labels, add_file_loads, add_section, built_once, counted
-from racks.frames.damage import with_bows
+from racks.frames.damage import lost, with_bows
 from racks.frames.uprights import ABSENT, Grid, Segments
 
 
@@ -21,7 +21,8 @@ class CrossAisleFrame:
     """A model, and where the frame's parts are in it.
 
     nodes (uprights, levels + 1): the floor first. diagonals and horizontals (frames, n), and spacers:
-    members from the floor up, -1 where one is missing. loosened: the nodes of those.
+    members from the floor up, -1 where one is missing. loosened: the two nodes of each that is missing or
+    badly bent.
     """
 
     model: Model
@@ -80,11 +81,13 @@ def _build(described: CrossAisle) -> CrossAisleFrame:
         ends[:, ~on_upright] = model.add_node(names, x[pairs].mean(1)[:, None], middles)[:, which]
     labels = np.append(counted("D", diagonal_count), counted("H", len(up) - diagonal_count))
     kinds = np.where(np.arange(len(up)) < diagonal_count, KINDS.index(entry.kind), TRUSS)
-    braces = _add_braces(model, described, np.strings.add(frames, labels), ends, kinds)
+    names = np.strings.add(frames, labels)
+    braces = _add_braces(model, described, names, ends, kinds)
+    loosened = ends.reshape(-1, 2)[lost(described, names.ravel().tolist(), described.part("brace"))]
     spacers = _add_spacers(model, described, grid.nodes[1:3, spacer_stations]) if row else np.empty(0, int)
     nodes = grid.nodes[:, grid.level_stations]
     diagonals, horizontals = np.hsplit(braces, [diagonal_count])
-    return CrossAisleFrame(model, nodes, segments, diagonals, horizontals, spacers, ends[braces == ABSENT])
+    return CrossAisleFrame(model, nodes, segments, diagonals, horizontals, spacers, loosened)
 
 
 def _bracing(described: CrossAisle) -> tuple[Floats, Floats, int]:

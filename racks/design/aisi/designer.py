@@ -12,6 +12,7 @@ from racks.description.rules_schema import AisiRules
 from racks.design.aisi import curves
 from racks.design.aisi.checks import AisiChecks, AisiUprights
 from racks.design.aisi.softening import soften
+from racks.design.damage import strength_left
 from racks.design.limit_state import floor
 from racks.design.limit_state.actions import upright_actions
 from racks.design.limit_state.braces import BOLTS
@@ -101,7 +102,8 @@ class AisiDesigner(LimitStateDesigner):
         )
         if self.mirror:
             force = np.maximum(force, force[self.layout.pieces.opposite])
-        tau_b = np.maximum(curves.stiffness_reduction(force / self.uprights.squash), LEAST_TAU_B)
+        squash = self.uprights.squash * strength_left(self.layout)
+        tau_b = np.maximum(curves.stiffness_reduction(force / squash), LEAST_TAU_B)
         if (tau_b < 1).any():
             self._soften(tau_b)
 

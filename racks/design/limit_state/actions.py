@@ -120,6 +120,7 @@ def upright_actions(
     struck = [(index, other) for index, other in across if other.state == ACCIDENTAL]
     rack = layout.rack
     bent_along = any(each.bow and layout.frames[each.upright] for each in rack.damage.stretches)
+    bent_along |= bool(rack.damage.leans)
     bent_across = rack.cross_aisle and rack.cross_aisle.damage
     rows: list[Row] = []
     pairs: list[tuple[int, int, float, float]] = []

@@ -106,6 +106,7 @@ class LimitStateDesigner(Designer):
             scout = copy(self)
             scout.scouting, scout.stability = True, self.stability
             scout.others = [cast(Designer, other.scout()) for other in self.others]
+            scout.sound = self.sound and self.sound.scout()
             return scout
         if self.method == "column" or not self.regular:
             return None

@@ -5,7 +5,7 @@ import pytest
 
 import fem
 import racks
-from racks.design import beam_moves, check, floor_loads, rerate
+from racks.design import beam_moves, capacity, check, combination_frame, floor_loads, rerate
 
 SMALL = {"rack.bays.count": 3, "rack.levels": [1500, 3000], "rack.upright_height": 3600}
 SMALL |= {"cross_aisle.upright_height": 3600, "rack.beam_load": "1400 kg"}
@@ -82,6 +82,45 @@ def test_a_bent_brace_whose_modulus_is_not_given_cannot_pass(damaged):
         {"upright": 2, "brace": "D1", "bow": 10}, **{"design.braces.brace.effective_modulus": None}
     )
     assert not check(rack, **QUICK).passed
+
+
+@pytest.mark.parametrize(("bow", "gate"), [(17, 1200), (19, 2400), (300, 2400)])
+def test_a_brace_that_is_bent_by_over_twice_its_radius_does_not_hold_its_upright(damaged, bow, gate):
+    found = check(damaged({"upright": 2, "brace": "D2", "bow": bow}), **QUICK)
+    assert greatest(found, "upright elastic buckling", "upright 2, storey 1").inputs["gate"] == gate
+
+
+def test_a_typed_torsional_load_falls_with_a_missing_brace_though_no_gate_is_given_for_it(damaged):
+    changes = {"design.uprights.post.valid_gate": None}
+    found = check(damaged({"upright": 2, "brace": "D2", "missing": True}, **changes), **QUICK)
+    critical = greatest(found, "upright elastic buckling", "upright 2, storey 1").inputs["N_cr"]
+    assert critical == pytest.approx(300e3 / 2**2)
+
+
+def test_a_rack_whose_bases_are_too_weak_gains_nothing_by_losing_its_anchors(damaged):
+    changes = {"rack.bays.count": 1, "design.fem.protected": True, "design.bases.plate.moment": "0.7 kN*m"}
+    rack = damaged(*({"upright": at, "anchor": "missing"} for at in (1, 2)), **changes)
+    found, sound = check(rack, **QUICK), check(rack.repaired(), **QUICK)
+    assert found.failed and found.governing.ratio == sound.governing.ratio
+    assert found.governing.location.endswith("without the damage")
+    assert combination_frame(found, "base moment").rack.contents.damage == []
+    most = capacity(rack.repaired(), **QUICK).beam_load
+    assert capacity(rack, **QUICK).beam_load == pytest.approx(most, rel=5e-4) and most > 0
+
+
+def test_a_check_is_drawn_on_the_frame_that_it_was_made_on(damaged):
+    slight, bad = ({"upright": at, "brace": "D1", "bow": bow} for at, bow in ((1, 1), (3, 15)))
+    found = check(damaged(slight, bad), **QUICK)
+    worst, (model, case, _) = greatest(found, "bracing"), combination_frame(found, "bracing")
+    assert worst.location == "brace F1D1 at upright 3" and case.endswith("frame at upright 3")
+    force = fem.analyse(model, cases=case)[case].end_forces[list(model.member_names).index("F1D1"), 0]
+    assert abs(force) == pytest.approx(worst.inputs["N"], rel=0.01)
+
+
+def test_a_weakened_shape_keeps_its_weight(examples):
+    weak = {"upright": 2, "from": 0, "to": 20, "strength": 0.5}
+    sections = racks.load(examples / "north_american_rack.toml", {"damage": [weak]}).frame().sections
+    assert sections["column damaged"].mass == sections["column"].mass > 0
 
 
 def test_a_missing_anchor_never_passes_in_full(damaged):
