@@ -1,42 +1,55 @@
 """The rule of thumb, applied to a design by the single column.
 
-The column's own ratios stay as the papers have them. Its worst check is made again under a heavier load where
-the rule gives a margin, and otherwise the full frame's worst check on the same patterns is added.
+The column's own ratios stay as the papers have them. Where the rule gives a margin, its worst check is made
+again under a heavier load. Otherwise the full frame's worst check on the same patterns is added.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
 from fem.arrays import Floats
 from racks.design.designer import Designer
+from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.ratios import Evaluation, Found, Ratios
+from racks.design.stability import WORKING
 from racks.methods.rule_of_thumb import rule_of_thumb
 
+ON_FRAME = "the full frame's forces"
 
-def apply_margin(column: Designer, frame: Callable[[], Designer]) -> None:
-    """`frame` builds the same design on the full frame, which is needed only outside the rule."""
-    rule = rule_of_thumb(column.rack)
-    if rule.margin is None:
-        judge, share, label = frame(), 1.0, "the full frame's forces"
-        note = f"The single column {rule.reasons[0]}, so by the rule of thumb the full frame must pass too."
-    else:
-        judge, share, label = column, 1 - rule.margin, f"the column's margin of {rule.margin:.0%}"
-        note = (
-            f"By the rule of thumb {rule.margin:.0%} is taken off what the single column allows: "
-            f"its checks must also pass under {1 / share:.3f} times the load."
-        )
 
-    def worst(loads: Floats) -> Found:
+def apply_margin(column: LimitStateDesigner, build_frame: Callable[[], Designer]) -> None:
+    """`build_frame` gives the same design on the full frame."""
+    rule, skip = rule_of_thumb(column.rack), column.layout.design.skip
+    frame = cast(LimitStateDesigner, build_frame()) if rule.margin is None or column.cross else None
+
+    def worst(blocks: Iterable[Ratios], label: str) -> Found:
         """A check that a heavier load may ease is searched for apart, so it must not hide the others."""
-        blocks = Evaluation(judge.ratios(loads / share, None), column.layout.design.skip).blocks
         for block in sorted((each for each in blocks if not each.steady), key=lambda each: -each.peak):
             yield _worst_row(block, label)
             if block.name not in column.eased:
                 return
 
-    column.margin = worst
-    column.notes.append(note)
+    def margin(loads: Floats, only: Sequence[Hashable] | None) -> Found:
+        if rule.margin is not None:
+            heavier = Evaluation(column.ratios(loads / (1 - rule.margin), None), skip)
+            yield from worst(heavier.blocks, f"the column's margin of {rule.margin:.0%}")
+        if frame and (only is None or ON_FRAME in only):
+            # Side loads do most to the bracing, so no margin on the beam load covers its estimate.
+            across = frame.cross_combinations if rule.margin else None
+            blocks = Evaluation(frame.ratios(loads, across), skip).blocks
+            yield from worst((each for each in blocks if not across or each.name == "bracing"), ON_FRAME)
+
+    # A capacity is sought on the column, and on the frame too only if that then fails.
+    column.margin, column.core = margin, [*column.combinations, *column.cross_combinations, WORKING]
+    column.notes.append(
+        f"The single column {rule.reasons[0]}, so by the rule of thumb the full frame must pass too."
+        if rule.margin is None
+        else f"By the rule of thumb {rule.margin:.0%} is taken off what the single column allows: its checks "
+        f"must also pass under {1 / (1 - rule.margin):.3f} times the load"
+        + (", and the bracing on the full cross-aisle frame." if frame else ".")
+    )
 
 
 def _worst_row(block: Ratios, label: str) -> Ratios:

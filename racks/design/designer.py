@@ -57,7 +57,7 @@ class Designer(ABC):
     core: Sequence[Hashable] | None = None
     eased: Sequence[str] = ()
     mirror: Callable[[Ratios], Ratios] | None = None
-    margin: Callable[[Floats], Found] | None = None
+    margin: Callable[[Floats, Sequence[Hashable] | None], Found] | None = None
     """The further check of a design by the single column."""
 
     def __init__(self, rack: Rack, layout: Layout, method: str, occupancy: str) -> None:
@@ -117,7 +117,7 @@ class Designer(ABC):
         """The rules' checks, and those of stability that hold under any rules."""
         checks = chain(*(self._checks_by(at, loads, only) for at in range(1 + len(self.others))))
         if self.margin and with_margin:
-            checks = chain(checks, self.margin(loads))
+            checks = chain(checks, self.margin(loads, only))
         found = Evaluation(chain(checks, damage.left_out(self.rack)), self.layout.design.skip)
         if self.sound and found.passes:
             found = damage.no_better(

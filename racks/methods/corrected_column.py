@@ -1,7 +1,7 @@
 """The single column's critical factor, less what its three constraints add to it.
 
 The column makes every upright bend alike, keeps the uprights from shortening, and leaves the beams free
-of thrust. Each release frees some energy from the column's own mode. docs/study.md derives the terms;
+of thrust. Each release frees some energy from the column's own mode. docs/study-methods.md derives the terms;
 nothing in them is fitted.
 """
 

@@ -30,7 +30,7 @@ class RuleOfThumb:
             return f"Rule of thumb: design on the full frame, since the single column {self.reasons[0]}."
         return (
             f"Rule of thumb: the single column may be used with {self.margin:.0%} taken off its capacity. "
-            "That covers the rules' own patterns, and not every filling."
+            "That covers the rules' own patterns, but not every filling, nor the cross-aisle bracing."
         )
 
     def to_dict(self) -> dict[str, Any]:

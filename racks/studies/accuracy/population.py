@@ -1,4 +1,4 @@
-"""Realistic racks, each made from a seed and its number. docs/study.md tabulates the ranges."""
+"""Realistic racks, each made from a seed and its number. docs/study-methods.md tabulates the ranges."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar

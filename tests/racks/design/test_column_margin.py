@@ -58,6 +58,16 @@ def test_outside_the_rule_the_full_frame_must_pass_too():
     assert check(rack.with_loads(1.2 * frame.beam_load), method="column").failed
 
 
+@pytest.mark.parametrize("case", [2627, 3336, 3384, 3701])
+def test_within_the_rule_the_bracing_must_pass_on_the_full_frame(case):
+    """These racks of the study fail their bracing with the margin taken off the column's capacity."""
+    rack = racks.from_dict(draw_designed(3, case)[1])
+    frame, column = (
+        capacity(rack, method=each, occupancy="rules", proportional=True) for each in ("frame", "column")
+    )
+    assert rule_of_thumb(rack).margin and column.beam_load == approx(frame.beam_load, rel=5e-4)
+
+
 @pytest.mark.parametrize("case", range(8))
 def test_seeded_racks_pass_on_the_frame_at_the_columns_capacity(case):
     found = capacity(racks.from_dict(draw_designed(12, case)[1]), method="column", proportional=True)
