@@ -83,7 +83,7 @@ def _down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Comparison:
     if "southwell" not in ruled_out and (plot := southwell(ideal)):
         factors["southwell"] = plot.critical
 
-    nonlinear = None if "nonlinear_column" in ruled_out else _nonlinear(rack, critical)
+    nonlinear = None if "nonlinear_column" in ruled_out else _nonlinear(rack)
     return Comparison(
         plane="down_aisle",
         units=rack.units,
@@ -101,14 +101,12 @@ def _down_aisle(rack: Rack, patterns: Sequence[Pattern] | None) -> Comparison:
     )
 
 
-def _nonlinear(rack: Rack, critical: float | None) -> Nonlinear:
+def _nonlinear(rack: Rack) -> Nonlinear:
     exact, estimated = by_level.under_own_load(rack).actions, by_level.of_nonlinear_column(rack)
     rows = tuple(by_level.rows(rack, exact, estimated, "nonlinear_column"))
-    return (
-        Nonlinear(rows, *nonlinear_limit(rack))
-        if critical and _has_nonlinear_joints(rack)
-        else Nonlinear(rows)
-    )
+    if _has_nonlinear_joints(rack) and column_of(rack).compression.any():
+        return Nonlinear(rows, *nonlinear_limit(rack))
+    return Nonlinear(rows)
 
 
 def _has_nonlinear_joints(rack: Rack) -> bool:

@@ -210,7 +210,8 @@ class NonlinearColumn:
         """
         from scipy.linalg.lapack import dptsv
 
-        at_connectors, in_uprights = self._per_bay(tangent)
+        # A trace of stiffness holds a joint that only open connectors and pins meet.
+        at_connectors, in_uprights = self._per_bay(tangent + 1e-9 * self.closed)
         local, ends = self.levels.stiffness.copy(), np.arange(at_connectors.shape[1]) + self.levels.first
         local[:, ends, ends] += at_connectors
         inner, coupling = local[:, 1:, 1:], local[:, 1:, 0]

@@ -53,7 +53,9 @@ class Levels:
         restraint, moments = np.zeros((2, 1, levels + 1))
         restraint[0, 0], moments[0, 1:] = min(self.column.base[0] * count / (count + 1), STIFFEST), 1.0
         turn = self.upright.rotations(restraint, moments)[0, 1:]
-        return np.maximum(turn, 1e-3 * turn.max())
+        # Beside a pinned splice it is unbounded, and beside a very short storey it can be negative.
+        plain = float((np.diff(self.rack.levels, prepend=0.0).max() / self.column.rigidity).max())
+        return turn.clip(1e-3 * min(turn.max(), plain), 1e6 * plain)
 
     def _settlement(self) -> Floats:
         """(2, bays, levels): the hogging that comes of the end uprights' shortening half as much."""

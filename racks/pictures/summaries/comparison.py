@@ -88,7 +88,10 @@ def _design_advice(found: Comparison) -> Iterator[str]:
             more = f", and after that peak it carries up to {most}" * (
                 factor_text(column.limit_factor) != most
             )
-            yield f"The non-linear column's limit factor is {factor_text(column.limit_factor)}{more}."
+            yield (
+                f"The non-linear column's limit factor is {factor_text(column.limit_factor)}{more}. "
+                "With one or two levels it can be a fifth too high."
+            )
     if found.rule_of_thumb:
         yield str(found.rule_of_thumb)
 

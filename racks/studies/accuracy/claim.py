@@ -118,6 +118,7 @@ def _with_no_sway_step(frame: DownAisleActions, column: DownAisleActions) -> Dow
     formulae's. It is scaled to each combination's load factor.
     """
     rows = list(frame.combinations)
+    order = [list(column.combinations).index(each) for each in rows]
     plumb = {each.empty: at for at, each in enumerate(rows) if each.state == ULTIMATE and not each.way}
     twins = [plumb[each.empty] for each in rows]
     scale = np.array(
@@ -125,6 +126,6 @@ def _with_no_sway_step(frame: DownAisleActions, column: DownAisleActions) -> Dow
     )
     changed: dict[str, Any] = {}
     for name in ("compression", "moment", "end_shear", "end_moment", "base_moment", "splice_moment", "sway"):
-        exact, estimated = np.abs(getattr(frame, name)), np.abs(getattr(column, name))
+        exact, estimated = np.abs(getattr(frame, name)), np.abs(getattr(column, name)[order])
         changed[name] = (exact + scale * (estimated - exact)[twins]).clip(0)
-    return replace(frame, span_moment=column.span_moment, sag=column.sag, **changed)
+    return replace(frame, span_moment=column.span_moment[order], sag=column.sag[order], **changed)

@@ -46,6 +46,8 @@ def test_a_row_holds_what_check_and_capacity_give(case):
     assert {name: row.get(heading("frame", name)) for name in CHECKS} == approx(
         {name: ratios.get(name) for name in CHECKS}
     )
+    # The beam formulae come in with the no-sway step, and no later step touches a deflection.
+    assert row["no_sway_beam_deflection"] == row["column_beam_deflection"]
     assert row["column_greatest"] == approx(1, abs=1e-3)
 
 

@@ -105,6 +105,7 @@ VARIANTS = {
         {"sleeve": LOPSIDED},
         {"splices": [{"height": 1500, "joint": "sleeve", "side": "below"}]},
     ),
+    "pinned splice": ({}, {"splices": [{"height": 4500, "joint": "pinned", "side": "below"}]}),
     "softening": ({"hook": {"curve": [[0.01, 7e5], [0.03, 1.2e6], [0.06, 6e5]]}}, {}),
     "breaking": ({"hook": LOOSE | {"limit": 0.015}}, {}),
     "one-way": ({"hook": {"stiffness": 7e7, "only": "positive", "capacity": 1.2e6}}, {}),
@@ -136,6 +137,12 @@ def test_seeded_racks_meet_the_aim_of_two_per_cent():
         rack = rack.with_loads(rack.beams.load / 2)
         errors.append(abs(nonlinear_actions(rack).sway[-1] / frame_actions(rack).sway[-1] - 1))
     assert np.median(errors) < 0.02
+
+
+def test_an_empty_rack_that_is_pushed_has_a_sway_and_no_limit():
+    found = racks.compare(rack_of({"hook": LOOSE}, beam_load=0, top={"loads": [{"node": "U1L3", "fx": 300}]}))
+    assert found.sway["nonlinear_column"] == approx(found.sway["frame"], rel=0.02)
+    assert found.nonlinear_column.max_factor is None
 
 
 def test_a_rack_that_falls_says_how_much_it_carries():
