@@ -19,6 +19,7 @@ MOST_OF_GROSS, MOST_OF_OWN = 5.0, 1.25
 # Beyond any rack's part, in newtons and metres.
 MOST_FORCE, MOST_MOMENT = 3e6, 2e5
 MOST_BEARING, MOST_PLATE = 1e8, 0.6
+LEAST_LEAN = 0.001
 
 _FORCES = "shear lock safe_shear uplift shear_resistance crippling_resistance torsional_buckling_load"
 _FORCES += " bearing tension bolts"
@@ -29,7 +30,7 @@ _LEAST_OF_RULES = {
     "load_factor upright_material_factor brace_material_factor beam_bending_factor beam_material_factor": 1.0,
     "upright_length_factor fixed_length_factor single_bay_length_factor brace_length_factor": 0.5,
     "combination_factor accidental_factor": 0.5,
-    "imperfection cross_imperfection": 0.001,
+    "imperfection cross_imperfection further_notional_load": LEAST_LEAN,
 }
 _NEVER_RAISED = {
     f"{kind}_factor"
@@ -100,6 +101,12 @@ def _lax_rules(design: DesignEntry) -> Iterator[Remark]:
                         f"design.{name}.{key}",
                         f"{value:g} is below {least:g}, so a rack may pass that does not stand",
                     )
+        leans = (
+            getattr(rules, key, None) or 0.0 for key in ("out_of_plumb", "least_imperfection", "imperfection")
+        )
+        if "out_of_plumb" in rules.model_fields_set and max(leans) < LEAST_LEAN:
+            cause = f"{rules.out_of_plumb:g} leaves next to no lean, so a rack may pass that does not stand"
+            yield f"design.{name}.out_of_plumb", cause
         for key in sorted(rules.model_fields_set & _NEVER_RAISED):
             if (value := getattr(rules, key)) > (usual := type(rules).model_fields[key].default):
                 yield (

@@ -24,7 +24,7 @@ TRIED = (1.0, 0.98, 0.95, 0.9)
 """The shares of the capacity to try in turn, since a rounded load may meet a worse filling."""
 LIGHTER = (0.5, 0.25, 0.1)
 """A notice permits lighter pallets too, and a base that owes its strength to its load can fail under them."""
-_HARMLESS = ("_load", "cross_aisle.shear_stiffness", "cross_aisle.upright_height")
+_HARMLESS = ("rack.beam_load", "rack.pallet_load", "cross_aisle.level_load", "cross_aisle.upright_height")
 """The warnings at these places cannot flatter a permitted load."""
 
 
@@ -191,5 +191,5 @@ def _doubts(rack: Rack) -> Iterator[str]:
         across = rack.cross_aisle.entry.upright if rack.cross_aisle else ""
         remarks += design_advice.doubts(design, rack.parts, across)
     for place, cause in dict.fromkeys(remarks):
-        if not place.endswith(_HARMLESS):
+        if place not in _HARMLESS:
             yield f"DOUBTFUL INPUT: {place}: {cause}."

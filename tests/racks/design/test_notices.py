@@ -101,6 +101,14 @@ def test_every_row_of_an_irregular_notice_passes_as_printed(rack, seed):
         ({"cross_aisle": None}, "NOT CHECKED: cross-aisle"),
         ({"design.occupancy": "rules", "design.bases.plate.uplift": 100}, "FAILS base uplift.*empty"),
         ({"design.fem.load_factor": 0.5}, "DOUBTFUL INPUT: design.fem.load_factor"),
+        ({"design.fem": {"out_of_plumb": 0, "least_imperfection": 0}}, "DOUBTFUL INPUT: .*out_of_plumb"),
+        ({"design.aisi.notional_load": 1e-6}, "DOUBTFUL INPUT: design.aisi.notional_load"),
+        (
+            {"design.uprights.post.torsional_buckling_load": 350e6},
+            "DOUBTFUL INPUT: .*torsional_buckling_load",
+        ),
+        ({"sections.post.distortional_load": 3e8}, "DOUBTFUL INPUT: sections.post.distortional_load"),
+        ({"cross_aisle.shear_stiffness": 2e9}, "DOUBTFUL INPUT: cross_aisle.shear_stiffness"),
         ({"rack.beam_load": 8000, "rack.pallets": 0}, "needs rack.pallets"),
         (
             {"design.bases.plate": {"axial": [[0, 1e3], [5e3, 2e4], [9e3, 2e6], [2e5, 3e6]], "uplift": 8e3}},
