@@ -20,7 +20,7 @@ from racks.design.limit_state.actions import Actions, CrossAisleActions, DownAis
 from racks.design.limit_state.combinations import SERVICE, ULTIMATE, Combination, mirror_image
 from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.limit_state.filling_search import FillingSearch
-from racks.design.limit_state.floor import in_both_planes
+from racks.design.limit_state.floor import in_both_planes, paired_feet
 from racks.design.limit_state.seismic.stocks import Shaking
 from racks.design.limit_state.solving import DesignFrame
 from racks.design.limit_state.trials import Trials
@@ -180,6 +180,7 @@ def _envelope(
     designer.prepare(loads)
     bays, rows, gaps = len(designer.rack.bays), [], []
     worst: dict[str, Any] = {}
+    carried = list(states)
     for plane, (frame, on_frame) in designer.frames(loads).items():
         full, mirrored = designer.cross_combinations, plane == DOWN_AISLE and designer.mirror is not None
         if plane == DOWN_AISLE:
@@ -189,11 +190,11 @@ def _envelope(
         gaps += [f"No {state} reactions are given {why}." for state, why in search.collapsed.items()]
         found = list(search.rows(plane))
         rows += found + [_mirrored(row, bays) for row in found if mirrored and 2 * row[0] != bays]
-        if FACTORED in states and FACTORED not in search.collapsed:
+        if carried := [state for state in carried if state not in search.collapsed]:
             worst[plane] = search.leaders()
     listed = [_foot_load(*row) for row in sorted(rows, key=lambda row: (row[2] == CROSS_AISLE, row[0]))]
-    if len(worst) == 2:
-        listed = _with_both_planes(listed, worst[DOWN_AISLE], worst[CROSS_AISLE], designer)
+    for state in carried if len(worst) == 2 else ():
+        listed = _with_both_planes(listed, state, worst[DOWN_AISLE], worst[CROSS_AISLE], designer)
     if designer.earthquake and FACTORED in states:
         for plane, shaken, reactions, fallen in designer.earthquake.on_floor(loads):
             gaps += [
@@ -307,10 +308,23 @@ def _foot_load(
 
 
 def _with_both_planes(
-    rows: list[FootLoad], down: DownAisleActions, cross: CrossAisleActions, designer: LimitStateDesigner
+    rows: list[FootLoad],
+    state: str,
+    down: DownAisleActions,
+    cross: CrossAisleActions,
+    designer: LimitStateDesigner,
 ) -> list[FootLoad]:
     """Add the greatest vertical reaction that a side load across the aisle gives each upright."""
-    both = in_both_planes(down, cross, designer.layout)
+    if state == FACTORED:
+        both = in_both_planes(down, cross, designer.layout)
+    else:  # no service combination is plumb, so the rack leans in both planes at once
+        mine, others = (
+            each.ravel() for each in np.meshgrid(*(one.rows(service=True)[0] for one in (down, cross)))
+        )
+        pairs: list[Row] = [
+            (down.combinations[a], cross.combinations[b]) for a, b in zip(mine, others, strict=True)
+        ]
+        both = paired_feet(down, cross, pairs, mine, others)
     paired, reactions, across = both.rows, (both.pressed, both.shear, both.moment), both.across
     leaning = [each.plane == CROSS_AISLE and bool(each.way) for *_, each in cast(list[Any], paired)]
     vertical, bays = both.pressed * np.reshape(leaning, (-1, 1)), len(designer.rack.bays)
@@ -323,7 +337,7 @@ def _with_both_planes(
         together = _cleaned(np.array([each[at, solved] for each in reactions]) * [1, sign, sign])
         force, shear, moment = together.tolist()
         sideways = float(across[at, 0]), None
-        names = f"upright {foot + 1}", FACTORED, BOTH, "greatest vertical"
+        names = f"upright {foot + 1}", state, BOTH, "greatest vertical"
         found.append(
             FootLoad(*names, force, shear, moment, *sideways, " with ".join(map(str, row)), filling_of(row))
         )

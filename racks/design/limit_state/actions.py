@@ -76,7 +76,8 @@ class CrossAisleActions(Actions):
     Both have a column for each storey and one for what stands above the top level, as has `loaded`: the share
     of the full frame's load that the fuller row carries there. `upright_force`, `uplift`, `sway` and
     `base_moment` have one column. `brace_force` and `spacer_force` are positive in tension, as is `tension`,
-    the greatest in the uprights of each storey.
+    the greatest in the uprights of each storey. `foot_overturning`, in one column, is what side loads add
+    to a reaction, which also holds the force of any diagonal that ends at the floor.
     """
 
     overturning: Floats
@@ -90,6 +91,7 @@ class CrossAisleActions(Actions):
     spacer_force: Floats | None = None
     spacer_moment: Floats | None = None
     tension: Floats | None = None
+    foot_overturning: Floats | None = None
 
 
 class UprightActions(NamedTuple):

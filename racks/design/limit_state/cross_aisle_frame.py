@@ -110,6 +110,7 @@ class CrossAisleFrame(DesignFrame[CrossAisleActions]):
             combinations,
             solved.collapses,
             overturning=(self._in_storeys(compression) - plumb).clip(0) * uneven,
+            foot_overturning=(-effects["uplift"].min(1, keepdims=True) - plumb[:, :1]).clip(0) * uneven,
             moment=moment,
             upright_force=compression.max(1, keepdims=True),
             uplift=effects["uplift"].max(1, keepdims=True),

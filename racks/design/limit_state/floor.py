@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Ints
 from racks.design.layout import Layout
 from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions, upright_actions
 from racks.design.ratios import Found, NotChecked, Ratios, Row
@@ -45,16 +45,32 @@ class Feet(NamedTuple):
 
 def in_both_planes(down: DownAisleActions, cross: CrossAisleActions | None, layout: Layout) -> Feet:
     """Side loads act in one plane at a time, and the other stands plumb."""
-    assert down.reactions
     both = upright_actions(down, cross, layout)
-    mine, others, share = both.pairs
+    feet = paired_feet(down, cross, both.rows, *both.pairs)
+    # An earthquake's share from the other plane is known only in the uprights.
+    return feet._replace(pressed=np.maximum(feet.pressed, both.compression[:, layout.lowest]))
+
+
+def paired_feet(
+    down: DownAisleActions,
+    cross: CrossAisleActions | None,
+    rows: list[Row],
+    mine: Ints,
+    others: Ints,
+    share: Floats | float = 1.0,
+) -> Feet:
+    """A `share` of the rows `mine` down the aisle, each with one of the `others` across it, or -1."""
+    assert down.reactions
     lifted, across = np.array([-np.inf]), np.zeros(1)
     if cross and cross.reactions:
         lifted = np.append(-cross.reactions.vertical.min(1), lifted)
         across = np.append(np.abs(cross.reactions.shear).max(1), across)
     vertical, shear, moment = (share * each[mine] for each in down.reactions)
-    pressed = both.compression[:, layout.lowest]
-    return Feet(both.rows, vertical, shear, moment, pressed, lifted[others, None], across[others, None])
+    pressed = vertical
+    if cross and cross.foot_overturning is not None:
+        loaded = 1.0 if cross.loaded is None else np.append(cross.loaded[:, 0], 1.0)[others, None]
+        pressed = vertical * loaded + np.append(cross.foot_overturning, 0.0)[others, None]
+    return Feet(rows, vertical, shear, moment, pressed, lifted[others, None], across[others, None])
 
 
 class FloorChecks:

@@ -90,6 +90,37 @@ def test_the_table_holds_the_force_that_bearing_is_checked_for(crosbie, tmp_path
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"cross_aisle.bracing": "X", "cross_aisle.first_brace": 0, "cross_aisle.inset": 0},
+        {"rack.braces": [{"bay": 2, "section": "channel", "kind": "truss"}]},
+        {"loads": [{"node": "U2L0", "fy": -9000}]},
+    ],
+)
+def test_bearing_takes_the_braces_and_loads_that_meet_a_foot(crosbie, worst, changes):
+    """The reference is each plane's own reaction, which the upright's force falls short of."""
+    rack = crosbie({"rack.bays.count": 2, "rack.levels.count": 2, "design.bases.plate.bearing": 2e5})
+    found = floor_loads(rack.vary(changes))
+    plane = "cross_aisle" if "cross_aisle.bracing" in changes else "down_aisle"
+    greatest = max(row.vertical for row in found.rows if row.plane == plane)
+    assert 0.999 < worst(found.assessment, "floor bearing").inputs["N"] / greatest < 1.15
+
+
+@pytest.mark.parametrize("rules", ["fem", "sema"])
+def test_a_service_load_holds_both_continuity_and_overturning(crosbie, rules):
+    """By statics a lean φ adds 2φ Σ(W h)/width to the lee foot, where W is each level's load on it."""
+    rack = crosbie({"rack.bays.count": 2, "rack.beam_load": 4000, "cross_aisle.sway": 0.01})
+    rows = [row for row in floor_loads(rack, rules=rules).rows if row.foot == "upright 2"]
+    greatest = {
+        row.plane: row.vertical
+        for row in rows
+        if (row.state, row.extreme) == ("service", "greatest vertical")
+    }
+    added = 2 * 0.01 * 4000 * rack.levels.sum() / rack.cross_aisle.entry.width
+    assert greatest["both"] - greatest["down_aisle"] == approx(added, rel=0.1)
+
+
 def test_a_rack_that_falls_has_no_envelope_and_the_column_checks_no_floor(small):
     found = floor_loads(small({"rack.beam_load": 1e5}))
     assert not found.rows and not found.complete and "cannot carry" in found.notes[0]
