@@ -28,6 +28,7 @@ from racks.design.limit_state.actions import CrossAisleActions, DownAisleActions
 from racks.design.limit_state.combinations import SPREAD, Combination, placement_loads
 from racks.design.limit_state.designer import LimitStateDesigner
 from racks.design.ratios import Evaluation
+from racks.design.search.capacity import find_capacity
 from validation.figure import EXAMPLES, Figure, read_cases, to_printed_digits, within
 
 ASSUMED = "joint stiffnesses assumed"
@@ -141,8 +142,7 @@ def _from_the_frame(rack: racks.Rack, printed: dict[str, float]) -> Iterator[Fig
         yield Figure(f"Frame: upright ratio in case {case}", ratio, found, None, ASSUMED)
 
     protected = rack.vary({"design.fem.protected": True})
-    frame, column = (
-        capacity(protected, method=method, occupancy="rules").bound for method in ("frame", "column")
-    )
+    frame, each = capacity(protected, occupancy="rules").bound, protected.beams.present.astype(float)
+    column = find_capacity(LimitStateDesigner(protected, "column", "rules"), 0 * each, each)[0]
     note = "the reference is the full frame, and Beale & Godley claim 2%; above it is unsafe"
-    yield within("Single column's capacity without impact, N", frame, column, 0.02, note)
+    yield within("Single column's capacity without impact or margin, N", frame, column, 0.02, note)
