@@ -18,8 +18,13 @@ Thinning = Literal["gross", "net", "global", "distortional"]
 ROUNDING = 1e-9
 # Facets to a right angle of a corner, for the properties.
 FINE_FACETS = 16
-# A gentler turn is a facet of a curve or a ripple, and no support to the walls beside it.
+# A gentler corner is a ripple, and no support to the walls beside it.
 LEAST_FOLD = math.radians(20)
+# A wall is a facet of a round corner if it is within this many thicknesses long; or, between turns as gentle
+# as this, within that share of the section's size.
+FACET_THICKNESSES, FACET_TURN, FACET_SHARE = 2.0, math.radians(31), 1 / 8
+# A strip narrower than this share of the thickness is so stiff that rounding swamps the buckling loads.
+SLIVER = 0.04
 
 
 class Holes(NamedTuple):
@@ -70,6 +75,20 @@ class Strips(NamedTuple):
     def limb_starts(self) -> Ints:
         """The strips that do not follow the one before. Along a centreline, strip k ends at node k + 1."""
         return np.flatnonzero(self.ends[1:, 0] != self.ends[:-1, 1]) + 1
+
+    def without_slivers(self) -> "Strips":
+        """The same, with each strip that is far narrower than it is thick shrunk to a node."""
+        strips, least = self, SLIVER * self.thickness.max()
+        while len(strips.ends) > 1 and (widths := strips.widths).min() < least:
+            at = widths.argmin()
+            (kept, gone), nodes, folds = sorted(strips.ends[at]), strips.nodes.copy(), strips.folds.copy()
+            nodes[kept], folds[kept] = nodes[[kept, gone]].mean(0), folds[[kept, gone]].any()
+            ends = np.delete(np.where(strips.ends == gone, kept, strips.ends), at, 0)
+            thickness = np.delete(strips.thickness, at)
+            strips = Strips(
+                np.delete(nodes, gone, 0), ends - (ends > gone), thickness, np.delete(folds, gone)
+            )
+        return strips
 
     def separations(self) -> Floats:
         """(strips, strips): the length of wall between those of a centreline."""
@@ -125,7 +144,7 @@ class Centreline:
         """
         lengths, directions, turns, setbacks = self._runs
         nodes: list[Floats] = []
-        shares, folds = [], []
+        shares, folds, folded = [], [], self._folded()
         for at, (point, along) in enumerate(zip(np.array(self.points), directions, strict=False)):
             first, last = setbacks[at], lengths[at] - setbacks[at + 1]
             rows = self._rows(at, lengths[at], first, setbacks[at + 1])
@@ -138,7 +157,7 @@ class Centreline:
                     shares += [rows[piece // 2][2].share(thinning) if piece % 2 else 1.0] * count
             folds += [False] * (len(nodes) - flat)
             if len(nodes) > flat and not self.radius:
-                folds[flat] = abs(turns[at]) >= LEAST_FOLD
+                folds[flat] = folded[at]
             if self.radius and abs(turn := turns[at + 1]) > 1e-4:
                 count = 2 * math.ceil(facets * abs(turn) / math.pi - ROUNDING)
                 angles = (turn * np.arange(count) / count)[:, None]
@@ -146,7 +165,7 @@ class Centreline:
                 arc = np.sin(angles) * along + (1 - np.cos(angles)) * left
                 nodes += list(point + last * along + math.copysign(self._bend, turn) * arc)
                 shares += [1.0] * count
-                folds += [each == count // 2 and abs(turn) >= LEAST_FOLD for each in range(count)]
+                folds += [each == count // 2 and folded[at + 1] for each in range(count)]
         if not self.closed:
             nodes, folds = [*nodes, np.array(self.points[-1])], [*folds, False]
         starts = np.arange(len(shares))
@@ -190,6 +209,20 @@ class Centreline:
                 f"{self.walls[int(np.abs(turns).argmax())].dimension} doubles back on the one before"
             )
         return lengths, runs / lengths[:, None], turns, self._bend * np.tan(np.abs(turns) / 2)
+
+    def _folded(self) -> Flags:
+        """Whether the walls' ends are fold lines. A corner typed as facets has one to each right angle."""
+        lengths, _, turns, _ = self._runs
+        sizes, folded = np.abs(turns), np.zeros(len(turns), bool)
+        longest = FACET_SHARE * np.ptp(self.points, axis=0).max() * (sizes < FACET_TURN)
+        longest = np.minimum(longest[:-1], longest[1:]).clip(FACET_THICKNESSES * self.thickness)
+        facets = (lengths <= longest) & (turns[:-1] * turns[1:] > 0)
+        for corner in np.split(np.arange(len(turns)), np.flatnonzero(~facets) + 1):
+            turned = np.cumsum(sizes[corner])
+            if turned[-1] >= LEAST_FOLD:
+                count = max(round(turned[-1] / (math.pi / 2)), 1)
+                folded[corner[np.searchsorted(turned, (np.arange(count) + 0.5) / count * turned[-1])]] = True
+        return folded
 
     def _rows(self, at: int, length: float, before: float, after: float) -> list[tuple[float, float, Holes]]:
         """The rows of holes in one wall, in order, as distances from its first point."""

@@ -236,7 +236,7 @@ class Shape:
             return self.outline.strips()
         size = float(np.ptp(self.outline.points, axis=0).max())
         for facets, least in ((STRIP_FACETS, 4), (STRIP_FACETS, 2), (2, 1)):
-            strips = self.outline.strips(thinning, facets, size / 8, least)
+            strips = self.outline.strips(thinning, facets, size / 8, least).without_slivers()
             if len(strips.ends) <= MOST_STRIPS / 3:
                 break
         if len(strips.ends) > MOST_STRIPS:

@@ -115,8 +115,13 @@ class ISection:
         # The fit for the junctions was made for webs no thicker than the flanges, and radii up to as much.
         w, r = min(web / flange, 1.0), min(radius / flange, 1.5)
         junction = max(-0.042 + 0.2204 * w + 0.1355 * r - 0.0865 * w * r - 0.0725 * w**2, 0.0)
-        circle = ((flange + radius) ** 2 + web * (radius + web / 4)) / (2 * radius + flange)
-        plates = 2 * Rectangle(flange, self.width).torsion().J + 2 * self._clear * web**3 / 3
+        thin = min(web, flange)
+        circle = ((flange + radius) ** 2 + thin * (radius + thin / 4)) / (2 * radius + flange)
+        plates = 2 * Rectangle(flange, self.width).torsion().J + 2 * self._clear * thin**3 / 3
+        if web > flange:
+            # A thicker web acts as a bar of the whole depth, which takes over part of each flange.
+            bars = [Rectangle(self.depth, each).torsion().J - 2 * each * thin**3 / 3 for each in (web, thin)]
+            plates += bars[0] - bars[1]
         Cw = flange * self.width**3 * (self.depth - flange) ** 2 / 24
         return Torsion(plates + 2 * junction * circle**4, Cw, (0.0, 0.0))
 

@@ -192,3 +192,12 @@ def test_a_frame_bends_a_shape_and_saves_only_what_was_typed(tmp_path, name):
 def test_an_impossible_shape_names_its_dimension(keys, message):
     with pytest.raises(InputError, match=message):
         Section(**keys, E=2e5)
+
+
+@pytest.mark.parametrize(
+    ("width", "web", "flange", "torsion"), [(100, 60, 3, 18.88e6), (150, 12, 6, 190.0e3)]
+)
+def test_a_web_thicker_than_the_flanges_twists_as_prandtls_membrane_says(width, web, flange, torsion):
+    """By finite differences, on a grid of 0.5 and of 0.25."""
+    found = Section(shape="I", depth=300, width=width, web_thickness=web, flange_thickness=flange, E=1)
+    assert approx(torsion, rel=0.01) == found.J

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from fem import Section
@@ -54,3 +55,32 @@ def test_solid_and_stocky_shapes_have_no_buckling_stress_and_typed_loads_stand()
     tested = Section(**POST, local_load=1e5)
     assert tested.buckling_loads() == approx((1e5, 229249), rel=0.005)
     assert tested.buckling_stresses().compression == 1e5 / tested.A
+
+
+CORNERS = [[64, 26], [64, 44], [0, 44], [0, -44], [64, -44], [64, -26]]
+
+
+def drawn(points, radius=0):
+    return Section(shape="centreline", points=points, thickness=2, radius=radius, E=21e4)
+
+
+@pytest.mark.parametrize("facets", [2, 3, 5, 10])
+def test_corners_typed_as_facets_buckle_as_round_ones(facets):
+    turns = np.linspace(0, math.pi / 2, facets + 1)
+    centres = [60 + 40j, 4 + 40j, 4 - 40j, 60 - 40j]
+    arcs = np.concatenate([at + 4 * 1j**quarter * np.exp(1j * turns) for quarter, at in enumerate(centres)])
+    points = np.column_stack([arcs.real, arcs.imag]).tolist()
+    lipped = drawn([CORNERS[0], *points, CORNERS[-1]])
+    assert lipped.buckling_loads() == approx(drawn(CORNERS, 3).buckling_loads(), rel=0.01)
+    assert not drawn(points[facets:-facets]).geometry.distorts
+
+
+@pytest.mark.parametrize("extra", [[[0.0023, 0]], [[0.005, 0]], [[0, 0.0021], [0, 0]], [[0, 0.005], [0, 0]]])
+def test_a_rounding_error_in_a_point_changes_no_buckling_load(extra):
+    rough = drawn([*CORNERS[:3], *extra, *CORNERS[3:]], 3)
+    assert rough.buckling_loads() == approx(drawn(CORNERS, 3).buckling_loads(), rel=0.002)
+
+
+def test_nor_does_a_hair_of_flat_beside_a_corner():
+    loads = [Section(**POST | {"lip": lip}).buckling_loads()[1] for lip in (5, 5.003)]
+    assert loads[1] == approx(loads[0], rel=0.002)
