@@ -106,6 +106,10 @@ def trace_path(
         raise InputError(
             f"node {node!r} cannot be driven in {direction}: it is held, or only pins meet there"
         )
+    if inelastic:
+        # A yielding element does not feel the part of a load that changes sign along it.
+        varying = initial.structure.loading(request.load.stages[-1]).elements["partial"] >= 0
+        initial = initial.refined(np.where(varying, 2, 1))
     scale, critical, pieces = _first_look(initial, request)
     initial = initial.refined(pieces)
     for _ in range(_MOST_REFINEMENTS):

@@ -40,6 +40,11 @@ _NEVER = 1e3
 _YIELDED_LENGTH = 1 / 16
 # An element of a taper has the strength of its middle. Where it yields, that is this share from the next.
 _STRENGTH_STEP = 0.005
+# A member hangs once its tension, acting through its change of shape, does this share of its work.
+_HANGING = 0.05
+# Less tension than this, beside the moment, is only the load's own share along a member that has turned.
+_TAUT = 0.02
+_SIMPSON = np.array([1, 4, 1]) / 6
 _WAYS = ("wx", "fx"), ("wy", "fy")
 
 
@@ -265,6 +270,23 @@ class InelasticElements:
         if not self.hardens.any():
             return 0.0
         return float(self.utilisation(self.stations(history), full=True, among=self.hardens).max())
+
+    def hanging(self, stations: Stations, chords: Floats) -> Flags:
+        """Whether each is part of a member that bends and has yielded, and carries its load partly as a
+        cable would. `chords` are the rotations of all the mesh's elements."""
+        lengths, turns = (self.station[:, 2] - self.station[:, 0]) * ~self.bar, chords[self.index]
+
+        def along(values: Floats) -> Floats:
+            """The integral over each one's member."""
+            return np.bincount(self.member, lengths * values)[self.member]
+
+        stretching = along(np.abs(stations.axial * stations.strain) @ _SIMPSON)
+        bending = along(np.abs(stations.moment * stations.curvature) @ _SIMPSON)
+        # A brace that merely swings with the frame does not hang.
+        swing = along(turns) * (bending < _HANGING * stretching)
+        tension = stations.axial[:, 1] * (stations.axial[:, 1] > _TAUT * np.abs(stations.moment).max(1))
+        pulling = along(tension * (turns - swing) ** 2)
+        return (pulling > _HANGING * (stretching + bending + pulling)) & (along(stations.extent.max(1)) > 0)
 
     @cached_property
     def fine_pieces(self) -> Ints:

@@ -11,14 +11,20 @@ from fem.discrete.state import State
 from fem.discrete.structure import Structure
 from fem.discrete.yielding import HINGE, InelasticElements, Stations, peaks, runs
 from fem.errors import listed
-from fem.kernels.records import BEAM, PINNED, RIGID, ROTATION, TENSION
+from fem.kernels.records import PINNED, RIGID, ROTATION, TENSION
 from fem.model.joints import Joint
 
 # Real walls are not flat, and lose strength from about this share of their elastic buckling stress.
 _WALLS_WEAKEN = 0.6
-# Tension beyond this share of the squash load, in a beam with a hinge, is worth a remark; so is this stress.
-_CATENARY, _HARDENED = 0.1, 1.2
+# A tube does so far sooner: from D/t = 90 at 235 MPa.
+_TUBES_WEAKEN = 0.08
+# This share of the plastic resistance is worth a remark; so is this rotation of a member that has yielded.
+_HARDENED, _TURNED = 1.2, 0.2
+# The imperfection factor of the European buckling curve b, and the slenderness at which it starts.
+_CURVE, _STOCKY = 0.34, 0.2
 _REACHED, _SHORT_OF, _HINGE_ACCURACY = 1 - 1e-9, 1e-5, 5e-3
+# Hinges are one if all between is this close to being one, as it is where a taper's strength goes in steps.
+_RIPPLE = 0.015
 
 
 class Yielded(NamedTuple):
@@ -36,7 +42,8 @@ class Yielded(NamedTuple):
     @property
     def hinges(self) -> Ints:
         """The sections that are hinges: of each run of neighbours, the most used."""
-        return peaks(self.member, self.utilisation, self.utilisation >= HINGE)
+        tops = peaks(self.member, self.utilisation, self.utilisation >= HINGE - _RIPPLE)
+        return tops[self.utilisation[tops] >= HINGE]
 
 
 class YieldEvent(NamedTuple):
@@ -116,8 +123,8 @@ def hinges_in_order(path: Steps) -> Iterator[YieldEvent]:
 
     def new_runs(used: Floats) -> list[Ints]:
         hinged = used >= level
-        found = runs(member, hinged | formed) if (hinged & ~formed).any() else []
-        return [run for run in found if not formed[run].any()]
+        found = runs(member, formed | (used >= level - _RIPPLE)) if (hinged & ~formed).any() else []
+        return [run for run in found if hinged[run].any() and not formed[run].any()]
 
     for step, history in enumerate(path.histories):
         end = float(path.factors[step]), _used(inelastic, history, full=True)
@@ -161,7 +168,8 @@ def yielding_notes(state: State) -> tuple[str, ...]:
         *_missing_data(state.structure),
         *_strong_joints(state),
         *_thin_walls(state.structure, inelastic, stations),
-        *_beyond_hinges(state.structure, inelastic, stations),
+        *_straight_struts(state.structure, inelastic, stations),
+        *_beyond_hinges(state, inelastic, stations),
     )
 
 
@@ -237,8 +245,9 @@ def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: St
             stress = np.where(
                 np.abs(bent) > 1e-9, section.yield_stress, stress.clip(max=section.yield_stress)
             )
+        least = _TUBES_WEAKEN if section.shape == "tube" else _WALLS_WEAKEN
         # A taper has several sections of one name.
-        if (share := stress / critical).max() > worst.get(name, (_WALLS_WEAKEN, ""))[0]:
+        if (share := stress / critical).max() > worst.get(name, (least, ""))[0]:
             at = share.argmax()
             member = model.member_names[inelastic.member[own][at // 3]]
             note = (
@@ -250,19 +259,40 @@ def _thin_walls(structure: Structure, inelastic: InelasticElements, stations: St
     return (note for _, note in worst.values())
 
 
-def _beyond_hinges(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
-    model, laws = structure.mesh.model, inelastic.laws
+def _straight_struts(structure: Structure, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
+    """With no bow a strut reaches the lesser of its squash and Euler loads, which no real one does."""
+    model, laws, member = structure.mesh.model, inelastic.laws, inelastic.member
+    if model.imperfection and model.imperfection.mode:
+        return
+    bends = model.section_values("I")[member] > 0
+    squashed = -stations.axial[:, 1] / laws["yield_strain"]
+    slenderness = model.lengths[member] * np.sqrt(laws["yield_strain"]) / (np.pi * laws["gyration"])
+    # The Ayrton-Perry formula, with the ends taken as pinned.
+    over = (1 - squashed) * (1 - squashed * slenderness**2) < _CURVE * (slenderness - _STOCKY) * squashed
+    over &= bends & (squashed > 0) & (slenderness > _STOCKY) & (model.members["bow"][member] == 0)
+    if len(straight := np.unique(member[over])):
+        yield (
+            f"With no bow, {_members(structure, straight)} can take more compression than a real strut "
+            "with pinned ends would. The real frame may carry less."
+        )
+
+
+def _beyond_hinges(state: State, inelastic: InelasticElements, stations: Stations) -> Iterator[str]:
+    structure, chords = state.structure, state.trial.elements["chord"]
     used = inelastic.utilisation(stations, full=True).max(1)
     if len(hardened := np.unique(inelastic.member[used > _HARDENED])):
         yield (
             f"Hardening has taken {_members(structure, hardened)} to as much as {used.max():.2f} times the "
             "plastic resistance. It has no end here, so check that the steel is that strong."
         )
-    pulled = stations.axial[:, 1] / laws["yield_strain"]
-    beams = (model.members["kind"][inelastic.member] == BEAM) & (used >= HINGE)
-    bent = np.abs(stations.curvature).max(1) > 10 * laws["yield_curvature"]
-    if len(hanging := np.unique(inelastic.member[beams & bent & (pulled > _CATENARY)])):
+    if len(hanging := np.unique(inelastic.member[inelastic.hanging(stations, chords)])):
         yield (
-            f"There is tension as well as a hinge in {_members(structure, hanging)}. Where that is catenary "
-            "action, it carries load beyond plastic collapse, and only if the ends are truly held apart."
+            f"Tension helps {_members(structure, hanging)} to carry load by catenary action. That can go "
+            "far beyond plastic collapse, and holds only if the ends are truly held apart."
+        )
+    turns = np.abs(chords[inelastic.index]) * stations.extent.any(1)
+    if len(turned := np.unique(inelastic.member[turns > _TURNED])):
+        yield (
+            f"Where it has yielded, the frame has turned by as much as {turns.max():.2f} rad, in "
+            f"{_members(structure, turned)}. A real one may have collapsed well before that."
         )

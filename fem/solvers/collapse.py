@@ -26,14 +26,15 @@ class MechanismTest:
     def __init__(self, path: Continuation, inelastic: InelasticElements) -> None:
         self._path, self.inelastic = path, inelastic
         self._known: dict[bytes, bool] = {}
-        self._level = (0.0, 0.0)
+        self._level, self._loose = (0.0, 0.0), False
 
     def stays_level(self, point: Point) -> bool:
         """Given each point in turn, whether the path has run level for a while, with a hinge in the frame."""
         step, factor = point.step, self._level[0]
-        # Joints that are crossing their play may yet catch the frame.
+        # Joints that are crossing their play may yet catch the frame, or may have done so in this step.
         loose = (point.arrays.branches["status"] == OPEN) & ~self._path.structure.one_sided
-        if not step.flowing or loose.any() or step.factor > (1 + _LEVEL) * factor:
+        was_loose, self._loose = self._loose, bool(loose.any())
+        if not step.flowing or was_loose or self._loose or step.factor > (1 + _LEVEL) * factor:
             self._level = step.factor, step.size
         if step.size <= (1 + _FURTHER) * self._level[1]:
             return False
@@ -48,7 +49,11 @@ class MechanismTest:
         stations = inelastic.stations(trial.history)
         among = (stations.extent * (stations.flowing > 0)).max(1) > _WIDE
         used = inelastic.utilisation(stations, full=True, among=among)
-        pins = (used >= _PIN) & (stations.flowing > 0) & ~inelastic.hardens[:, None]
+        if used.max() < HINGE:
+            return False
+        # Tension keeps part of a hinge elastic, however far it turns.
+        level = np.where(inelastic.hanging(stations, trial.elements["chord"]), HINGE, _PIN)[:, None]
+        pins = (used >= level) & (stations.flowing > 0) & ~inelastic.hardens[:, None]
         if not pins.any():
             return False
         squashed = (pins & (np.abs(stations.axial) >= _PIN * inelastic.laws["yield_strain"][:, None])).any(1)

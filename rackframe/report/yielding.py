@@ -57,14 +57,17 @@ def _limits(page: Page, subject: Subject, cases: list[str], plane: str, most: in
     ]
     formats = dict.fromkeys((1, 2), factor_text)
     yield Table("Factors on each load", ["Load", "First yield", "Limit"], rows, formats=formats)
-    lowest = min(paths.values(), key=lambda path: path.limit_factor or float("inf"))
-    if lowest.limit_factor is not None:
-        staged = " (its last stage)" * (lowest.case in subject.model.loads.sequences)
-        limit = f"{factor_text(lowest.limit_factor)} on load {quoted(lowest.case)}{staged}"
-        page.headline(f"Limit factor{plane}, with members that yield", limit)
-        page.warnings += lowest.notes
-        if lowest.limit_factor < 1:
-            page.conclude(Verdict.UNSTABLE, f"With members that yield, the limit factor{plane} is {limit}.")
+    lowest = min(paths.values(), key=lambda path: path.limit_factor or path.max_factor)
+    staged = " (its last stage)" * (lowest.case in subject.model.loads.sequences)
+    reached = f"{factor_text(lowest.limit_factor or lowest.max_factor)} on load {quoted(lowest.case)}{staged}"
+    limit = f"none up to {reached}" if lowest.limit_factor is None else reached
+    page.headline(f"Limit factor{plane}, with members that yield", limit)
+    page.warnings += lowest.notes
+    if lowest.limit_factor is not None and lowest.limit_factor < 1:
+        page.conclude(Verdict.UNSTABLE, f"With members that yield, the limit factor{plane} is {limit}.")
+    elif lowest.max_factor < 1:
+        reason = f"With members that yield, the path{plane} gets no further than {reached}: {lowest.ending}."
+        page.conclude(Verdict.UNSTABLE, reason)
     for path in [paths[name] for name in cases if name in paths] or [lowest]:
         yield from (path.plot(), path_yield_figure(path, view=view_of(subject)))
         yield from path_summary(path, most=most)

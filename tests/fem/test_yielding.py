@@ -363,3 +363,88 @@ def test_a_rack_that_snaps_under_a_stiff_jack_says_so():
     assert "snaps even if a stiff jack" in path.notes[0]
     assert path.factors[-1] < 0.5 * path.limit_factor
     assert path.response(-1).residual < 1e-6
+
+
+def span(section, length=SPAN):
+    """From A to B, with no supports yet."""
+    model = fem.Model("N-mm")
+    model.add_section("s", fem.Section(**section))
+    model.add_node(["A", "B"], x=[0, length], y=0)
+    model.add_member("beam", "A", "B", "s")
+    return model
+
+
+@BOTH
+@pytest.mark.parametrize("length", [SPAN, 3 * SPAN])
+def test_a_limit_that_rests_on_catenary_action_says_so(section, length):
+    for far_end, hangs in (("fixed", True), ("free", False)):
+        model = span(section, length)
+        model.add_support("A", "pinned")
+        model.add_support("B", x=far_end, y="fixed")
+        model.add_line_load("beam", wy=-8 * MP / length**2)
+        path = fem.trace_path(model, inelastic=True)
+        assert any("catenary" in note for note in path.notes) == hangs
+        assert hangs or path.limit_factor == pytest.approx(1, rel=0.03)
+        assert path.limit_factor == pytest.approx(path.hinges[0].factor, rel=0.03)
+
+
+@BOTH
+def test_a_load_that_changes_sign_along_a_span_collapses_it(section):
+    model = beam(section, "free", "free")
+    load = 36 * 3**0.5 * MP / SPAN**2
+    model.add_line_load("beam", wy=load, wy_end=-load)
+    assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(1, rel=0.005)
+
+
+@pytest.mark.parametrize("looseness", [0.008, 0.01, 0.02])
+def test_a_hinge_that_loose_joints_catch_is_no_mechanism(looseness):
+    model, strong = span(HINGES | {"I": 24 * I, "plastic_moment": 6 * MP}), 6 * MP
+    model.add_joint("seat", fem.Joint(stiffness=6e9, capacity=0.3 * strong, looseness=looseness))
+    model.add_support("A", y="fixed", x="fixed", rotation="seat")
+    model.add_support("B", y="fixed", rotation="seat")
+    model.add_line_load("beam", wy=-8 * 1.3 * strong / SPAN**2)
+    assert fem.trace_path(model, inelastic=True).limit_factor == pytest.approx(1, rel=0.005)
+
+
+def test_a_taper_has_one_hinge():
+    model = fem.Model("N-mm")
+    for name, depth in (("root", 200), ("tip", 50)):
+        model.add_section(name, fem.Section(**FIBRES | {"depth": depth}))
+    model.add_node(["A", "B"], x=[0, SPAN], y=0)
+    model.add_member("beam", "A", "B", "root", section_end="tip")
+    model.add_support("A", "fixed")
+    model.add_node_load("B", fy=-3 * MP / SPAN)
+    path = fem.trace_path(model, inelastic=True)
+    assert path.limit_factor == pytest.approx(1, rel=0.01)
+    assert [hinge.distance / SPAN for hinge in path.hinges] == pytest.approx([2 / 3], abs=0.06)
+    assert len(path.response().yielded.hinges) == 1
+
+
+@pytest.mark.parametrize(("thickness", "warned"), [(2, True), (20, False)])
+def test_a_slender_tube_is_warned_of_in_bending(thickness, warned):
+    tube = {"shape": "tube", "diameter": 600, "thickness": thickness, "E": E, "yield_stress": 355}
+    model = beam(tube)
+    model.add_node_load("B", fy=-1e5)
+    assert any("buckle locally" in note for note in fem.trace_path(model, inelastic=True).notes) == warned
+
+
+def test_hardening_hides_no_collapse(cli, tmp_path):
+    def overloaded(hardening, factor):
+        model = beam(FIBRES | {"hardening": hardening})
+        model.add_node_load("B", fy=-factor * MP / SPAN)
+        return model
+
+    assert any("may have collapsed" in note for note in solved(overloaded(1e-4, 1.1)).notes)
+    overloaded(0.01, 3).save(tmp_path / "beam.toml")
+    assert cli("report", tmp_path / "beam.toml", "--inelastic", "--out", tmp_path / "r.html").status == 3
+
+
+@BOTH
+@pytest.mark.parametrize(("share", "warned"), [(0.58, False), (0.61, True), (-0.9, False)])
+def test_a_straight_strut_above_the_column_curve_is_warned_of(section, share, warned):
+    """At a slenderness of 1, curve b gives 0.597."""
+    model = span(section, pi * (E * I / SQUASH) ** 0.5)
+    model.add_support("A", "pinned")
+    model.add_support("B", y="fixed")
+    model.add_node_load("B", fx=-share * SQUASH)
+    assert any("no bow" in note for note in solved(model).notes) == warned
