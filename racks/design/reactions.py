@@ -149,11 +149,12 @@ def _worst(rows: list[FootLoad]) -> list[FootLoad]:
     """For each state and extreme, the worst upright and the cross-aisle frame's worst foot."""
 
     def size(row: FootLoad) -> float:
+        down = row.plane != CROSS_AISLE
         return {
             "greatest vertical": row.vertical,
             "least vertical": -row.vertical,
-            "greatest shear": abs(row.down_aisle_shear or row.cross_aisle_shear or 0.0),
-            "greatest moment": abs(row.down_aisle_moment or row.cross_aisle_moment or 0.0),
+            "greatest shear": abs((row.down_aisle_shear if down else row.cross_aisle_shear) or 0.0),
+            "greatest moment": abs((row.down_aisle_moment if down else row.cross_aisle_moment) or 0.0),
         }[row.extreme]
 
     groups: dict[tuple[str, bool, str], list[FootLoad]] = {}
@@ -196,13 +197,14 @@ def _envelope(
     for state in carried if len(worst) == 2 else ():
         listed = _with_both_planes(listed, state, worst[DOWN_AISLE], worst[CROSS_AISLE], designer)
     if designer.earthquake and FACTORED in states:
-        for plane, shaken, reactions, fallen in designer.earthquake.on_floor(loads):
+        for plane, shaken, forces, fallen in designer.earthquake.on_floor(loads):
             gaps += [
                 f"No seismic reactions are given {_WHERE[plane]}: the frame cannot carry {each}."
                 for each in fallen[:1]
             ]
-            for foot, extreme, together, at in () if fallen else _extremes_of(np.stack(reactions, -1)):
-                listed.append(_foot_load(foot, SEISMIC, plane, extreme, together, shaken[at]))
+            for foot, extreme, together, at in () if fallen else _extremes_of(forces[..., :3]):
+                beside = [size or None for size in _cleaned(forces[at, foot])[3:].tolist()]
+                listed.append(_foot_load(foot, SEISMIC, plane, extreme, together, shaken[at], beside))
     return listed, gaps
 
 
@@ -295,12 +297,17 @@ def _mirrored(row: _Found, bays: int) -> _Found:
 
 
 def _foot_load(
-    foot: int, state: str, plane: str, extreme: str, forces: list[float], each: Combination | Shaking
+    foot: int,
+    state: str,
+    plane: str,
+    extreme: str,
+    forces: list[float],
+    each: Combination | Shaking,
+    beside: Sequence[float | None] = (None, None),
 ) -> FootLoad:
-    vertical, shear, moment = forces
-    own: tuple[float | None, float | None] = shear, moment
-    down = own if plane == DOWN_AISLE else (None, None)
-    across = (None, None) if plane == DOWN_AISLE else own
+    """`beside` are the shear and the moment in the other plane."""
+    vertical, *own = forces
+    down, across = (own, beside) if plane == DOWN_AISLE else (beside, own)
     name = f"upright {foot + 1}" if plane == DOWN_AISLE else f"frame foot {foot + 1}"
     return FootLoad(
         name, state, plane, extreme, vertical, down[0], down[1], across[0], across[1], str(each), each.filling

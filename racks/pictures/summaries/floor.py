@@ -12,6 +12,7 @@ _SIGNS = (
     "The forces of a row act together. N is positive when the foot presses on the floor; V acts on the foot "
     "towards +x, and M anticlockwise."
 )
+_OF_OTHER = " Those of the other plane are sizes, and act either way."
 _OF_FRAME = (
     "These feet stand for those of every frame, under the most that any upright carries at each level."
 )
@@ -69,7 +70,7 @@ def _reactions(rows: list[FootLoad], state: str, across: bool, units: str, each_
         f"{state.capitalize()} reactions {where}",
         ["Foot", "Extreme", *(f"{symbol} ({unit})" for symbol, unit in used.values()), "Combination"],
         [[row.foot, row.extreme, *(getattr(row, key) for key in used), row.combination] for row in rows],
-        _OF_FRAME if across else _SIGNS,
+        (_OF_FRAME if across else _SIGNS) + _OF_OTHER * (state == "seismic"),
         name="reactions",
         labels={"State": state},
     )

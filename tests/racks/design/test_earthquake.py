@@ -244,3 +244,48 @@ def test_a_braced_foot_pulls_most_with_no_pallets_beside_it():
 )
 def test_what_the_earthquake_leaves_out_is_a_check_not_made(changes, name):
     assert name in [each.name for each in check(one_level(changes), occupancy="rules").not_checked]
+
+
+def test_any_filling_covers_a_tall_rack_whose_top_is_empty(example):
+    """Past the spectrum's plateau the stiffer rack is shaken so much harder that it lifts and shears more."""
+    tall = {"rack.levels": {"count": 4, "spacing": 2200}, "rack.bays.count": 2, "spectrum.type": 2}
+    rack = example(tall | {"seismic.mass_factor": 1, "spectrum.ag": 0.15, "rack.pallet_load": 5000})
+
+    def ratios(rack, occupancy):
+        return {each.name: each.ratio for each in check(rack, occupancy=occupancy).listed("check")}
+
+    every, full = ratios(rack, "any"), ratios(rack, "rules")
+    low = ratios(rack.with_loads(rack.beams.load * [1, 1, 0, 0]), "rules")
+    for name in ("seismic bracing", "seismic base uplift", "seismic base rotation"):
+        assert full[name] < 0.97 * low[name] < every[name]
+
+
+def test_a_frame_that_ends_lower_has_its_own_top_level():
+    attic = [{"levels": [2], "bays": [1], "beam_load": 10}, {"levels": [2], "bays": [2, 3], "remove": True}]
+    changes = {"rack.bays": [2700] * 3, "rack.levels": [HEIGHT, 2 * HEIGHT], "rack.overrides": attic}
+    found = check(one_level(changes | {"seismic.mass_factor": {"full": 0.5, "top_only": 1}}))
+    pull = SA * 2 * LOAD * (HEIGHT + CENTRE) / WIDTH - LOAD
+    assert inputs(found, "seismic base uplift")["T"] == approx(pull, rel=5e-3)
+
+
+def test_a_pallet_that_leans_on_a_beam_adds_to_its_shear():
+    found = check(one_level({"rack.bays": [2700], "design.connectors.hook.shear": 1e4}))
+    shear = LOAD / 2 + SA * LOAD * CENTRE / WIDTH
+    assert inputs(found, "seismic connector shear", "SX")["V"] == approx(shear, rel=2e-3)
+
+
+def test_the_floor_takes_the_other_plane_both_ways_at_every_foot():
+    """The middle upright's force does not change as the rack sways down the aisle."""
+    rows = floor_loads(one_level({"seismic.other_plane": 0.3})).rows
+    middle = {row.extreme: row for row in rows if (row.state, row.foot) == ("seismic", "upright 2")}
+    swing = 0.3 * SA * 2 * LOAD * (HEIGHT + CENTRE) / WIDTH
+    assert middle["greatest vertical"].vertical == approx(LOAD + swing, rel=0.01)
+    assert middle["least vertical"].vertical == approx(LOAD - swing, rel=0.03)
+    assert middle["least vertical"].cross_aisle_shear == approx(0.3 * SA * 2 * LOAD, rel=0.02)
+
+
+def test_an_end_frame_takes_the_other_plane_of_the_whole_run():
+    """Half the load, with the pull of the braced bay that holds them all."""
+    found = check(one_level(TIES | {"seismic.other_plane": 0.3, "seismic.centre_of_gravity": 0}))
+    pull = SA * LOAD * HEIGHT / WIDTH - LOAD / 2 + 0.3 * SA * 2 * LOAD * HEIGHT / 2700
+    assert inputs(found, "seismic base uplift", "SX3")["T"] == approx(pull, rel=0.01)

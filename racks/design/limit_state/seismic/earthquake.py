@@ -17,7 +17,7 @@ from racks.design.limit_state.floor import TENSION
 from racks.design.limit_state.seismic import caveats, planes
 from racks.design.limit_state.seismic.planes import Shaken
 from racks.design.limit_state.seismic.stocks import MAIN, Shaking, Stock, stocks_of
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, Found, NotChecked, Ratios
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, NO_CROSS_AISLE, Found, NotChecked, Ratios, Row
 
 PREFIX = "seismic "
 BEAMS = "seismic beam cross-aisle bending"
@@ -46,7 +46,8 @@ class Earthquake:
         self.planes: dict[str, planes.Plane[Any]] = {DOWN_AISLE: planes.DownAisle(layout, frames[0])}
         if frames[1]:
             self.planes[CROSS_AISLE] = planes.CrossAisle(layout, frames[1])
-        self.entry, self.stocks = self.planes[DOWN_AISLE].entry, list(stocks_of(layout.rack, occupancy))
+        self.entry = self.planes[DOWN_AISLE].entry
+        self.stocks = list(dict.fromkeys(stocks_of(layout.rack, occupancy)))
         self._loads = np.empty(0)
         self._found: dict[Stock, tuple[Shaken[Any] | None, list[Ratios]]] = {}
 
@@ -93,14 +94,18 @@ class Earthquake:
             elif own := {
                 at: named[each] for at, row in enumerate(item.rows) for each in row if each in named
             }:
-                inputs = {k: np.broadcast_to(v, item.ratio.shape)[[*own]] for k, v in item.inputs.items()}
-                name = item.name if self._skips(item) else PREFIX + item.name
-                yield item._replace(name=name, rows=[*own.values()], ratio=item.ratio[[*own]], inputs=inputs)
+                yield self._renamed(item, own)
         if limit := self.entry.drift_limit:
             places, values = self.planes[found.stock.plane].places, {"drift": found.drifts, "limit": limit}
             yield Ratios(caveats.DRIFT, "drift/limit", rows, places, found.drifts / limit, values)
         if other and found.stock.plane == CROSS_AISLE:
             yield from self._beams(found, other, loads)
+
+    def _renamed(self, item: Ratios, own: dict[int, Row]) -> Ratios:
+        """Some rows of one of the rule set's checks, as the earthquake's `own`."""
+        inputs = {key: np.broadcast_to(each, item.ratio.shape)[[*own]] for key, each in item.inputs.items()}
+        name = item.name if self._skips(item) else PREFIX + item.name
+        return item._replace(name=name, rows=[*own.values()], ratio=item.ratio[[*own]], inputs=inputs)
 
     def _other(self, found: Shaken[Any], loads: Floats) -> Shaken[Any] | None:
         """The other plane's results. A bare upright has no pallets to shake it across the aisle."""
@@ -117,10 +122,10 @@ class Earthquake:
             return found.actions, None
         share, stock = self.entry.other_plane, found.stock
         lesser, actions = _lessened(other, share), found.actions
-        vertical, prying = self._reactions(found, other).vertical, 0.0
+        vertical, prying = actions.reactions.vertical - self._swing(other), 0.0
         if stock.plane == CROSS_AISLE and self.checks.floor:
             # The floor's checks see only this plane's rows, so the other's moment joins their pull.
-            moment = np.abs(lesser.reactions.moment) * stock.share
+            moment = np.abs(lesser.reactions.moment)
             prying = np.fmax(3 * moment / self.checks.floor.length, 0.0).max()
         pull = -vertical if stock.plane == DOWN_AISLE else -vertical.min(1, keepdims=True)
         actions = replace(
@@ -135,41 +140,44 @@ class Earthquake:
         loaded = np.append(np.divide(carried, of_other, out=np.ones(len(full)), where=of_other > 0), 1.0)
         return lesser, replace(actions, loaded=np.tile(loaded, (len(found.rows), 1)))
 
-    def _reactions(self, found: Shaken[Any], other: Shaken[Any] | None) -> Reactions:
-        """A stock's, with the other plane's share added to whichever way it moves each vertical one."""
-        reactions: Reactions = found.actions.reactions
-        if other is None:
-            return reactions
-        whole = [not row.light for row in other.rows]
-        swing = np.abs(other.actions.reactions.vertical[whole] - other.at_rest.reactions.vertical).max(
-            initial=0.0
-        )
-        weight = found.at_rest.reactions.vertical
-        way = np.where(reactions.vertical > weight, 1.0, -1.0)
-        return reactions._replace(
-            vertical=reactions.vertical + way * self.entry.other_plane * found.stock.share * swing
-        )
+    def _swing(self, other: Shaken[Any]) -> float:
+        """What the other plane's share adds to the weight on a foot, or takes from it.
 
-    def on_floor(self, loads: Floats) -> Iterator[tuple[str, list[Shaking], Reactions, list[Hashable]]]:
-        """For each plane: its combinations, their reactions, and any that its frame cannot carry."""
+        A lightly loaded frame takes it all: the end of a run is overturned by every bay.
+        """
+        whole = [not row.light for row in other.rows]
+        swing = np.abs(other.actions.reactions.vertical[whole] - other.at_rest.reactions.vertical)
+        return float(self.entry.other_plane * swing.max(initial=0.0))
+
+    def _on_feet(self, found: Shaken[Any], other: Shaken[Any] | None) -> Floats:
+        """(rows twice, feet, 5): a stock's reactions as the other plane lifts and then as it presses, each
+        with that plane's greatest shear and moment. Those are zero if it is not shaken."""
+        own = np.stack(found.actions.reactions, -1)
+        swing, beside = 0.0, np.zeros(2)
+        if other:
+            lesser = _lessened(other, self.entry.other_plane).reactions
+            swing, beside = self._swing(other), np.max(lesser[1:], axis=(1, 2))
+        both = np.vstack([np.add(own, [way * swing, 0.0, 0.0]) for way in (-1, 1)])
+        return np.concatenate([both, np.broadcast_to(beside, (*both.shape[:2], 2))], axis=-1)
+
+    def on_floor(self, loads: Floats) -> Iterator[tuple[str, list[Shaking], Floats, list[Hashable]]]:
+        """For each plane: its combinations, the forces on the feet, and any that its frame cannot carry."""
         for plane in self.planes:
             every = [self.shaken(stock, loads) for stock in self.stocks if stock.plane == plane]
             stood = [found for found, _ in every if found]
-            parts = [self._reactions(found, self._other(found, loads)) for found in stood]
+            parts = [self._on_feet(found, self._other(found, loads)) for found in stood]
             fallen = [block.rows[0][0] for _, blocks in every for block in blocks]
-            reactions = Reactions(
-                *(np.vstack([part[at] for part in parts] or [np.empty(0)]) for at in range(3))
-            )
             if stood or fallen:
-                yield plane, [row for found in stood for row in found.rows], reactions, fallen
+                rows = [row for found in stood for row in 2 * found.rows]
+                yield plane, rows, np.vstack(parts or [np.empty(0)]), fallen
 
     def _beams(self, found: Shaken[Any], down: Shaken[Any], loads: Floats) -> Found:
         """A pallet that is pushed across the aisle bends its beams sideways, and leans on one of them."""
         layout, data, cross = self.layout, self.layout.beam_data, self.layout.rack.cross_aisle
         assert cross
         yield from data.lacking(BEAMS, "yield_stress", "minor_modulus")
-        simple = loads[layout.bay, layout.level] * layout.span * layout.shapes.moment
-        sideways = simple * found.stock.mass_factor(self.layout.rack) * found.pushes[layout.level]
+        pushed = found.stock.mass_factor(layout.rack) * found.pushes[layout.level]
+        sideways = pushed * loads[layout.bay, layout.level] * layout.span * layout.shapes.moment
         leaning = 2 * (self.entry.centre_of_gravity or 0.0) / cross.entry.width
         moment = np.abs(down.at_rest.span_moment) + leaning * sideways
         major = self.checks.beams.bending
@@ -178,6 +186,10 @@ class Earthquake:
         ratio = np.where(sideways > 0, moment / major + sideways / minor, np.nan)
         row = Shaking(found.stock, filling=found.rows[0].filling)
         yield Ratios(BEAMS, "M_y/M_y,Rd + M_z/M_z,Rd", [(row,)], layout.beams, ratio, inputs)
+        shear = down.at_rest.end_shear * np.tile(1 + leaning * pushed, 2)
+        for item in self.checks.beams.ratios(replace(down.at_rest, span_moment=moment, end_shear=shear)):
+            if isinstance(item, Ratios) and item.name.endswith(("shear", "crippling")):
+                yield self._renamed(item, {0: (row,)})
 
     def notes(self, loads: Floats) -> Iterator[str]:
         """What must be said beside the checks."""

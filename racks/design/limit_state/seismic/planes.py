@@ -100,7 +100,7 @@ class Plane(ABC, Generic[ActionsT]):
         solved_as = self._solved_as(stock, filling)
         for light in (False, True)[: 1 + self._lightens(stock, holding)]:
             patterns = {
-                inertia: inertia.patterns(feet=light or stock.bare is not None)
+                inertia: inertia.patterns(feet=light or stock.brief)
                 for inertia in dict.fromkeys(ways.values())
             }
             first = dict(zip(patterns, np.cumsum([0, *map(len, patterns.values())]).tolist(), strict=False))
@@ -118,7 +118,7 @@ class Plane(ABC, Generic[ActionsT]):
         return ways, plans
 
     def _lightens(self, stock: Stock, holding: float) -> bool:
-        return holding < 1 and stock.bare is None
+        return holding < 1 and not stock.brief
 
     def _solved_as(self, stock: Stock, filling: Filling | None) -> Filling | None:
         """The filling that the frame is given, beside loads that already leave out the empty beams."""

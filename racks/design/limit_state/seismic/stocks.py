@@ -15,7 +15,7 @@ FULL, TOP_ONLY = 0, 1
 
 
 class Stock(NamedTuple):
-    """The pallets in one plane: on every level, or on the `top` few only.
+    """The pallets in one plane: on every level, or on the `top` few only, below any that are `empty`.
 
     Across the aisle the frame may carry a `share` of the most that any does, in only one `row` of two.
     Down the aisle one upright may be `bare`, with the bays beside it empty.
@@ -26,10 +26,14 @@ class Stock(NamedTuple):
     share: float = 1.0
     row: int | None = None
     bare: int | None = None
+    empty: int = 0
 
     def __str__(self) -> str:
         number = "1" if self == Stock(self.plane) else "2" if self == Stock(self.plane, TOP_ONLY) else "3"
         levels = {FULL: "full", TOP_ONLY: "top level only"}.get(self.top, f"top {self.top} levels only")
+        if self.empty:
+            loaded = {FULL: "every level", TOP_ONLY: "one level"}.get(self.top, f"{self.top} levels")
+            levels = f"{loaded} below the top {self.empty if self.empty > 1 else 'one'}"
         if self.bare is not None:
             levels = f"no pallets beside upright {self.bare + 1}"
         words = [f"{'SD' if self.plane == DOWN_AISLE else 'SX'}{number} earthquake", levels]
@@ -39,11 +43,20 @@ class Stock(NamedTuple):
     @property
     def partner(self) -> "Stock":
         """That of the other plane which is shaken with it."""
-        return Stock(CROSS_AISLE if self.plane == DOWN_AISLE else DOWN_AISLE, int(self.top == TOP_ONLY))
+        if self.plane == DOWN_AISLE:
+            return Stock(CROSS_AISLE, self.top, empty=self.empty)
+        return Stock(DOWN_AISLE, int(self.top == TOP_ONLY and not self.empty))
+
+    @property
+    def brief(self) -> bool:
+        """Whether it is there only for the base shear and the feet, which few patterns give."""
+        return self.plane == DOWN_AISLE and (self.bare is not None or self.empty > 0)
 
     def loads(self, full: Floats) -> Floats:
         """From the plane's loads, whose last axis is the level."""
-        loads = self.share * full * (top_levels(full, self.top) if self.top else 1.0)
+        loads = self.share * full * (np.arange(full.shape[-1])[::-1] >= self.empty)
+        if self.top:
+            loads *= top_levels(loads, self.top)
         if self.bare is not None:
             loads[max(self.bare - 1, 0) : self.bare + 1] = 0.0
         return loads
@@ -52,7 +65,8 @@ class Stock(NamedTuple):
         """It runs in a line from that of the top level alone to that of a full rack."""
         assert rack.contents.seismic
         factors, levels = rack.contents.seismic.mass_factor, len(rack.levels)
-        return float(np.interp(self.top or np.inf, [1, max(levels, 2)], [factors.top_only, factors.full]))
+        loaded = self.top or (levels - self.empty if self.empty else np.inf)
+        return float(np.interp(loaded, [1, max(levels, 2)], [factors.top_only, factors.full]))
 
     def filling(self, rack: Rack, full: Floats, rows: int = 1) -> Filling | None:
         """Its loaded places, or None if all are."""
@@ -91,13 +105,14 @@ MAIN = [Shaking(Stock(plane, top)) for plane in (DOWN_AISLE, CROSS_AISLE) for to
 
 
 def stocks_of(rack: Rack, occupancy: str) -> Iterator[Stock]:
-    """Full and top-only in each plane; and those that may lift a foot more.
+    """Full and top-only in each plane; and those that may lift a foot more, or raise the base shear.
 
-    A lighter frame, as at the end of a run, is shaken harder for its weight.
+    A lighter frame, as at the end of a run, is shaken harder for its weight. So is one whose top is empty.
     """
-    levels = int(rack.beams.present.any(0).sum())
-    tops = (FULL, TOP_ONLY)
+    levels, tops = len(rack.levels), (FULL, TOP_ONLY)
     yield from (Stock(DOWN_AISLE, top) for top in tops)
+    if occupancy == "any":
+        yield from (Stock(DOWN_AISLE, empty=empty) for empty in range(1, levels))
     if occupancy == "any" and (bays := len(rack.bays)) > 1:
         braced = np.unique(rack.braces.bay).tolist()
         feet = {
@@ -111,6 +126,11 @@ def stocks_of(rack: Rack, occupancy: str) -> Iterator[Stock]:
     shares = (1.0, 0.5, 0.25) if occupancy == "any" else (1.0, 0.5)
     yield from (Stock(CROSS_AISLE, top, share) for share in shares for top in tops)
     if occupancy == "any":
-        yield from (Stock(CROSS_AISLE, top) for top in range(2, levels))
-        if rack.cross_aisle.entry.back_to_back:
-            yield from (Stock(CROSS_AISLE, top, row=row) for row in (0, 1) for top in tops)
+        for empty in range(levels):
+            yield from (Stock(CROSS_AISLE, top, empty=empty) for top in range(levels - empty))
+            for row in (0, 1) if rack.cross_aisle.entry.back_to_back else ():
+                yield from (Stock(CROSS_AISLE, top, row=row, empty=empty) for top in tops[bool(empty) :])
+    else:
+        # A frame that ends lower than the others has its own top level.
+        for empty in np.unique((rack.beams.on_uprights[:, ::-1] > 0).argmax(1)).tolist():
+            yield from (Stock(CROSS_AISLE, top, empty=empty) for top in tops)
