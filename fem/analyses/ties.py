@@ -15,6 +15,7 @@ import numpy as np
 from fem.arrays import Flags, Floats, Ints
 from fem.discrete.state import State
 from fem.discrete.structure import Structure
+from fem.errors import InstabilityError
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.pencil import BucklingPencil
 from fem.solvers.roots import Spectrum, lowest_modes
@@ -100,7 +101,14 @@ class _TieSearch:
             if not queue:
                 break
             counted = queue.pop(min(range(len(queue)), key=lambda at: queue[at][:3]))[3]
-            spectrum = self.spectrum(counted, _TRACE, 1)
+            try:
+                spectrum = self.spectrum(counted, _TRACE, 1)
+            except InstabilityError:
+                # The load topples a frame whose crosses are slack, until one tie of each catches it.
+                if np.array_equal(caught := self._asked(counted, np.zeros(len(lone))), counted):
+                    raise
+                queue.append((False, 0.0, next(number), caught))
+                continue
             if not spectrum.roots:
                 best = counted if best is None else best
                 continue

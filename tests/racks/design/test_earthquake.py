@@ -289,3 +289,12 @@ def test_an_end_frame_takes_the_other_plane_of_the_whole_run():
     found = check(one_level(TIES | {"seismic.other_plane": 0.3, "seismic.centre_of_gravity": 0}))
     pull = SA * LOAD * HEIGHT / WIDTH - LOAD / 2 + 0.3 * SA * 2 * LOAD * HEIGHT / 2700
     assert inputs(found, "seismic base uplift", "SX3")["T"] == approx(pull, rel=0.01)
+
+
+def test_a_cross_that_gravity_leaves_slack_still_holds_its_frame_up(example):
+    """With both ties of every cross slack the loaded frame would topple, yet one of each catches it."""
+    tied = {"cross_aisle.bracing": "X", "cross_aisle.kind": "tension", "rack.pallet_load": [7000, 7000, 0]}
+    model = example(tied).cross_aisle.seismic_frame()
+    unloaded = fem.vibrate(model).periods[0]
+    assert fem.vibrate(model, case="default").periods[0] == approx(unloaded, rel=0.01)
+    assert fem.spectrum(model).periods[0] == approx(unloaded, rel=0.01)
