@@ -25,8 +25,10 @@ from fem.solvers.roots import Spectrum
 from fem.solvers.step_checks import SMALL_ROTATION
 
 _FIRST_MODES = 12
+# A mode with a shorter period than this only follows the ground.
+_RIGID = 0.03
 # Modes are added until they hold this share of the mass, and the last has at most this period.
-_ENOUGH = ((0.99, np.inf), (0.9, 0.03), (0.0, 0.003))
+_ENOUGH = ((0.99, np.inf), (0.9, _RIGID), (0.0, 0.003))
 _NEGLIGIBLE = 1e-9
 
 
@@ -226,6 +228,14 @@ def _doubts(ways: Sequence[ModalTerms]) -> Iterator[str]:
             yield f"The modes hold only {shares.sum():.0%} of the mass. The rest is added statically."
         if design.combine == "srss" and (periods[1:] > 0.9 * periods[:-1]).any():
             yield 'Two modes have periods within 10%, where SRSS can be far out; use combine = "cqc".'
+        shears, rigid = terms.masses * terms.ordinates(elastic=False), terms.periods < _RIGID
+        together = np.hypot(terms.combined(shears, ~rigid * 1.0), shears[rigid].sum())
+        if (gain := together / max(terms.combined(shears, np.ones(len(rigid))), 1e-300) - 1) > 0.02:
+            yield (
+                f"THE FORCES ARE TOO SMALL: modes below {_RIGID:g} s follow the ground and peak together, "
+                f"which {design.combine.upper()} misses. Summed, they add {gain:.0%} to the base shear. "
+                "Use a time history."
+            )
         drifts = storeys_of(terms.modes.model).drifts(terms.stacked("displacements")[..., 0])
         if (drift := terms.combined(drifts, terms.ordinates(elastic=True)).max(initial=0.0)) > SMALL_ROTATION:
             yield f"A storey drifts by {drift:.2g} of its height, which small-rotation theory does not cover."

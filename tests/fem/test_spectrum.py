@@ -229,3 +229,17 @@ def test_a_footing_that_would_lift_off_its_foundation_is_named():
     model.add_mass("D", 2)
     model.add_self_weight()
     assert "DOES NOT STAY LINEAR" in " ".join(fem.spectrum(model, FLAT).notes)
+
+
+@pytest.mark.parametrize(("stiffer", "flagged"), [(1, False), (1e6, True)])
+def test_stiff_modes_that_peak_together_are_flagged(stiffer, flagged):
+    """Two equal masses on posts of unlike periods: a rigid pair takes 2 m a, and SRSS gives √2 m a."""
+    model = new_model()
+    model.add_section("post", fem.Section(E=stiffer * 1e6, A=1, I=1e-3))
+    model.add_node(list("ABCD"), [0, 0, 4, 4], [0, 1, 0, 3])
+    model.add_member(["AB", "CD"], ["A", "C"], ["B", "D"], "post")
+    model.add_support(["A", "C"], "fixed")
+    model.add_mass(["B", "D"], x=1)
+    found = fem.spectrum(model, FLAT, combine="srss")
+    assert found.base_shear == approx(2**0.5 * 0.4 * G)
+    assert any("add 41% to the base shear" in note for note in found.notes) == flagged
