@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import racks
 from fem import InputError, InputWarning
@@ -21,6 +21,7 @@ from rackframe.report import checks, crosscheck, damage, earthquake, floor, pall
 from rackframe.report.frame import FrameReport, Options
 from rackframe.report.page import Page, Verdict
 from racks.design import Assessment, capacity, check
+from racks.design.damage import which_frame
 
 _MOST_CHARACTERS = 20_000
 
@@ -75,7 +76,8 @@ def _write(page: Page, document: Document, file: str, options: Options) -> None:
         page.warnings.append("The results are of first order: they leave out P-Δ and P-δ effects.")
     FrameReport(page, subject, options, "Down-aisle" if other else "").write(checked=bool(assessment))
     if other:
-        FrameReport(page, Subject(other.frame(), other), replace(options, cases=()), "Cross-aisle").write(
+        title = f"Cross-aisle {which_frame(cast(racks.Rack, rack))}".strip()
+        FrameReport(page, Subject(other.frame(), other), replace(options, cases=()), title).write(
             checked=bool(assessment)
         )
     if rack is not None:

@@ -49,7 +49,12 @@ def analysed_words(rack: Rack, plane: str) -> str:
     """What tells one of the frames behind a damaged rack's checks from the rest."""
     if not rack.contents.damage:
         return UNDAMAGED
-    return f", frame{frame_words(rack) or 's with no damage of their own'}" * (plane == CROSS_AISLE)
+    return f", {which_frame(rack)}" * (plane == CROSS_AISLE)
+
+
+def which_frame(rack: Rack) -> str:
+    """Its cross-aisle frame in words, if it is damaged."""
+    return f"frame{frame_words(rack) or 's with no damage of their own'}" * bool(rack.contents.damage)
 
 
 def uprights_served(rack: Rack) -> Flags:
@@ -142,9 +147,14 @@ def no_better(damaged: Evaluation, sound: Evaluation) -> Evaluation:
 
 def left_out(rack: Rack) -> Iterator[NotChecked]:
     """What the damage raises, and no check covers."""
+    braced = rack.braces.bay[rack.braces.storey == 0]
     for upright in rack.damage.unanchored:
-        reason = f"a foot of upright {upright + 1} has no anchor, and friction is taken to hold it"
-        yield NotChecked("sliding", reason)
+        bare = f"a foot of upright {upright + 1} has no anchor"
+        if rack.contents.seismic or upright in braced or upright - 1 in braced:
+            cause = "an earthquake" if rack.contents.seismic else "spine bracing"
+            yield NotChecked("sliding", f"{bare}, and {cause} can lift it as it pushes it", essential=True)
+        else:
+            yield NotChecked("sliding", f"{bare}, and friction is taken to hold it")
 
 
 def notes(rack: Rack) -> Iterator[str]:

@@ -9,13 +9,16 @@ import numpy as np
 
 from fem.errors import InputError, SolutionError, located
 from fem.files import FilePath, units
-from fem.model import SYSTEMS, positive
-from racks.description.keys import value_at
+from fem.model import SYSTEMS, folded, positive
+from racks.description.keys import replaced, value_at
 from racks.description.rack import Rack
 from racks.design.checking import check, under_rules
+from racks.design.layout import Layout
 from racks.design.results import Assessment
+from racks.design.upright_buckling import UprightBuckling
 from racks.display import Displayed
 from racks.parallel.attempts import map_cases
+from racks.reader import plane_from
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,7 +102,9 @@ def beam_moves(
     if not (found := judge(rack)).passed:
         return Moves(found, pitch, ())
     rows = np.flatnonzero(rack.beams.present.any(0)).tolist()
-    search = partial(_reach, _as_built(rack), judge, _ratio(found), {each.name for each in found.not_checked})
+    search = partial(
+        _reach, _as_built(_as_tested(found)), judge, _ratio(found), {each.name for each in found.not_checked}
+    )
     tried = list(
         map_cases(
             search,
@@ -142,6 +147,23 @@ def _as_built(rack: Rack) -> Rack:
             "cross_aisle.gates": cross.gates,
         }
     return rack.vary(changes)
+
+
+def _as_tested(found: Assessment) -> Rack:
+    """A typed critical load that does not say what it holds for holds at best for the present lengths."""
+    rack, document = found.rack, found.rack.document
+    buckling = UprightBuckling(Layout(rack))
+    factor, data = max(found.basis.values.get("upright_length_factor", 1.0), 1.0), buckling.data
+    for part, entry in data.entries.items():
+        if entry.torsional_buckling_load or entry.lateral_torsional_factor:
+            here, table = data.parts == part, ("design", "uprights", folded(data.names[part]))
+            if entry.valid_length is None:
+                document = replaced(
+                    document, (*table, "valid_length"), float(factor * buckling.length[here].max())
+                )
+            if entry.valid_gate is None and entry.curve is None and rack.cross_aisle:
+                document = replaced(document, (*table, "valid_gate"), float(buckling.as_built[here].max()))
+    return plane_from(document, rack.file, Rack, advise=False)
 
 
 def _with_overrides(rack: Rack, more: list[dict[str, Any]]) -> dict[str, Any]:

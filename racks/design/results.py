@@ -13,6 +13,7 @@ from fem.arrays import Floats
 from fem.model import SYSTEMS, match_name
 from racks.description.rack import Rack
 from racks.description.rating import TERMS, Rating
+from racks.design.damage import frames_of
 from racks.design.filling import EMPTY, LOADED, NO_PLACE, Filling, filling_of
 from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
 from racks.display import Displayed
@@ -351,6 +352,12 @@ def place_of(found: Assessment, check: Check) -> tuple[str, int]:
     """The plane of a check, and its member there or -1."""
     block, at = block_of(found, check)
     return block.places.plane, int(block.places.members[at])
+
+
+def rack_of(found: Assessment, check: Check) -> Rack:
+    """The rack whose frames a check was made on. Those of a damaged rack differ from check to check."""
+    rack, at = found.rack, block_of(found, check)[0].made_by
+    return rack.repaired() if at < 0 else frames_of(rack)[at]
 
 
 def block_of(found: Assessment, check: Check) -> tuple[Ratios, int]:

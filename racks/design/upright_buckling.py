@@ -27,13 +27,15 @@ class UprightBuckling:
     """Arrays of (pieces,), NaN where the file gives too little.
 
     `length` is between the beams that hold the piece, and `gate` between the points that hold it across the
-    aisle. `down`, `across` and `torsional` are its critical loads, the first over `length_factor` × `length`.
+    aisle; `as_built` is the same with no damage. `down`, `across` and `torsional` are its critical loads, the
+    first over `length_factor` × `length`.
     """
 
     def __init__(self, layout: Layout, length_factor: Floats | float = 1.0) -> None:
         self.data = data = layout.upright_data
         self.has_frame = layout.rack.cross_aisle is not None
-        self.length, self.gate = layout.system_length, (as_built := _unbraced_lengths(layout))
+        self.length = layout.system_length
+        self.gate = self.as_built = as_built = _unbraced_lengths(layout)
         if layout.rack.cross_aisle and layout.rack.cross_aisle.damage.braces:
             self.gate = np.maximum(as_built, unheld_lengths(layout))
         E, G, area, inertia = (layout.section_values(key, data) for key in ("E", "G", "A", "I"))

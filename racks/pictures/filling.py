@@ -13,7 +13,7 @@ from racks.description.rack import Rack
 from racks.design import Assessment, Check
 from racks.design.filling import EMPTY, Filling
 from racks.design.ratios import CROSS_AISLE
-from racks.design.results import place_of
+from racks.design.results import place_of, rack_of
 from racks.pictures.layout import view_of
 
 _PALLET_HEIGHT, _GAP = 0.55, 0.06
@@ -23,7 +23,7 @@ _PALLET_HEIGHT, _GAP = 0.55, 0.06
 @styled
 def filling_figure(found: Assessment, check: Check, *, view: View | None = None) -> Figure:
     """The plane in which `check` has its filling or its place. A `view` is of the down-aisle frame."""
-    rack, filling = found.rack, check.filling or Filling(())
+    rack, filling = rack_of(found, check), check.filling or Filling(())
     plane, member = place_of(found, check)
     across = not filling.in_bays and (plane == CROSS_AISLE or bool(filling.in_rows))
     described = rack.cross_aisle if across and rack.cross_aisle else rack

@@ -18,6 +18,7 @@ from fem.pictures.drawing import (
     styled,
 )
 from racks.design import Assessment
+from racks.design.damage import which_frame
 from racks.pictures.layout import view_of
 
 # A failing member is also drawn heavier, so that it shows without colour.
@@ -70,6 +71,8 @@ def utilisation_figure(found: Assessment, plane: str = "down_aisle", *, view: Vi
         )
 
     notes = [f"The greatest ratio of each member ({found.basis}). {_COVERS[plane]}"]
+    if plane != "down_aisle" and (frame := which_frame(found.rack)):
+        notes.append(f"It shows only the {frame}; cross_aisle.frame picks another.")
     if not found.complete:
         notes.append("The colours leave out the checks that were not made.")
     if unloaded:

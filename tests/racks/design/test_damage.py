@@ -128,6 +128,16 @@ def test_a_missing_anchor_never_passes_in_full(damaged):
     assert "sliding" in [each.name for each in found.not_checked]
 
 
+@pytest.mark.parametrize(("upright", "essential"), [(1, True), (2, True), (3, False)])
+def test_friction_is_not_trusted_beside_spine_bracing(damaged, upright, essential):
+    rack = damaged(
+        {"upright": upright, "anchor": "missing"}, **{"rack.braces": [{"bay": 1, "section": "brace"}]}
+    )
+    assert [each.essential for each in check(rack, **QUICK).not_checked if each.name == "sliding"] == [
+        essential
+    ]
+
+
 @pytest.mark.parametrize(("plane", "name"), [("down_aisle", "sway"), ("cross_aisle", "cross-aisle sway")])
 def test_a_measured_lean_acts_as_the_lean_of_an_imperfection_does(damaged, plane, name):
     found = check(damaged({"plane": plane, "lean": "-1/120"}))
@@ -177,6 +187,16 @@ def test_each_level_passes_at_every_step_of_its_range_and_fails_at_the_next(dama
                 checks_stop += 1
                 assert not passes(row, beyond)
     assert checks_stop and found.levels[1].highest <= 3600
+
+
+def test_a_torsional_load_that_names_no_length_holds_for_no_longer_storey_than_the_present(damaged):
+    def highest(length):
+        post = {"torsional_buckling_load": 70e3, "valid_length": length}
+        changes = {f"design.uprights.post.{key}": value for key, value in post.items()}
+        found = beam_moves(damaged(**changes | {"rack.bays.count": 2}), step=300, workers=1, **QUICK)
+        return found.levels[0].highest
+
+    assert highest(None) == highest(1500) < highest(2400)
 
 
 def test_a_rack_that_fails_is_given_no_range(cli, examples):
