@@ -10,7 +10,7 @@ from fem import Joint
 from fem.errors import located
 from fem.files import units
 from fem.model import SYSTEMS, finite, match_name
-from fem.pictures import Heading, Table
+from fem.pictures import Heading, Table, moment_unit
 from rackframe.output import CHECK_FAILS, Outcome, cell, paragraphs
 from rackframe.terminal import as_text
 from racks import testing
@@ -73,18 +73,18 @@ def reduce(args: argparse.Namespace) -> Outcome:
     return Outcome(lambda: {"units": job.system, **data}, lambda: text, status)
 
 
-def _statistics(found: Characteristic, what: str, unit: str) -> str:
+def _statistics(found: Characteristic, what: str, unit: str, size: float) -> str:
     tests = (
         f"{found.count} {found.hand}-hand tests, as the hands differ"
         if found.hand
         else f"{found.count} tests"
     )
-    sum_ = f"{cell(found.mean)} - {found.factor:.3f} x {cell(found.deviation)}"
-    return f"Characteristic {what}: {cell(found.value)} {unit} = {sum_}, from {tests}"
+    sum_ = f"{cell(found.mean / size)} - {found.factor:.3f} x {cell(found.deviation / size)}"
+    return f"Characteristic {what}: {cell(found.value / size)} {unit} = {sum_}, from {tests}"
 
 
 def _connector(job: _Job) -> Result:
-    args, moment, looseness = job.args, job.units.moment, job.option("looseness")
+    args, (moment, size), looseness = job.args, moment_unit(job.system), job.option("looseness")
     if args.looseness_tests:
         with located(file=", ".join(args.looseness_tests)):
             files = replace(job.files, paths=args.looseness_tests, sheets=())
@@ -99,22 +99,24 @@ def _connector(job: _Job) -> Result:
     )
     headings = ("test", f"failure ({moment})", f"stiffness ({moment}/rad)", "slack (rad)")
     lines = [
-        _statistics(found.characteristic, "moment", moment)
+        _statistics(found.characteristic, "moment", moment, size)
         if found.characteristic
         else "Too few tests for a characteristic moment: the design moment is yours, not the tests'.",
-        f"Design moment: {cell(found.design_moment)} {moment}",
-        f"Equal-area stiffness: {cell(found.stiffness)} {moment}/rad",
+        f"Design moment: {cell(found.design_moment / size)} {moment}",
+        f"Equal-area stiffness: {cell(found.stiffness / size)} {moment}/rad",
         f"Looseness: {cell(found.looseness)} rad"
         if found.looseness or looseness is not None
         else "Looseness: not measured by these tests; give --looseness or --looseness-tests.",
     ]
-    summary = job.summary(lines, headings, map(astuple, found.tests))
+    tests = map(astuple, found.tests)
+    rows = ((name, failure / size, stiffness / size, slack) for name, failure, stiffness, slack in tests)
+    summary = job.summary(lines, headings, rows)
     text = job.pasteable(summary, {args.name: found.bilinear(), f"{args.name}_curve": found.multilinear()})
     return asdict(found) | {"toml": text}, text
 
 
 def _base(job: _Job) -> Result:
-    factor, moment = job.option("material_factor"), job.units.moment
+    factor, (moment, size) = job.option("material_factor"), moment_unit(job.system)
     found = testing.reduce_base(
         job.files.records(with_axial=True), material_factor=factor, degree=job.args.degree
     )
@@ -124,7 +126,10 @@ def _base(job: _Job) -> Result:
         f"design moment ({moment})",
         f"stiffness ({moment}/rad)",
     )
-    rows = [(axial, len(each.tests), each.design_moment, each.stiffness) for axial, each in found.series]
+    rows = [
+        (axial, len(each.tests), each.design_moment / size, each.stiffness / size)
+        for axial, each in found.series
+    ]
     note = "Below the least load tested, both fall in a line to nothing." if rows[0][0] else ""
     summary = as_text([Table("At each axial load", headings, rows, digits=_DIGITS), note])
     text = job.pasteable(summary, {job.args.name: found.joint()})
@@ -152,11 +157,12 @@ def _twist(job: _Job) -> Result:
 
 def _strength(job: _Job) -> Result:
     kind, nominal = job.args.kind, job.nominal()
-    what, unit = ("moment", job.units.moment) if kind == "bending" else ("load", job.units.force)
+    what = "moment" if kind == "bending" else "load"
+    unit, size = moment_unit(job.system) if kind == "bending" else (job.units.force, 1.0)
     specimens = job.files.specimens(what)
     found = testing.reduce_strength(specimens, nominal)
     data, value = asdict(found), found.characteristic.value
-    lines = [_statistics(found.characteristic, what, unit), *_uncorrected(specimens, nominal)]
+    lines = [_statistics(found.characteristic, what, unit, size), *_uncorrected(specimens, nominal)]
     if kind == "stub" and nominal.yield_stress:
         data["effective_area"] = testing.effective_area(value, nominal.yield_stress)
         lines.append(f"Effective area: {cell(data['effective_area'])} {job.units.length}^2")
@@ -164,7 +170,9 @@ def _strength(job: _Job) -> Result:
         modulus = testing.effective_modulus(value, nominal.yield_stress, sections=job.args.sections)
         data["effective_modulus"] = modulus
         lines.append(f"Effective modulus of one section: {cell(modulus)} {job.units.length}^3")
-    rows = [(i + 1, specimen.result, found.corrected[i]) for i, specimen in enumerate(specimens)]
+    rows = [
+        (i + 1, specimen.result / size, found.corrected[i] / size) for i, specimen in enumerate(specimens)
+    ]
     return data, job.summary(lines, ("test", f"{what} ({unit})", "corrected"), rows)
 
 

@@ -123,7 +123,7 @@ def least_radius(contents: RackFile, parts: Parts, section: int, place: str) -> 
     own, tables = parts.sections[name], contents.design.braces if contents.design else {}
     inertias = own.I, own.I_cross, own.geometry and own.geometry.reduced.I_least
     radii = [(inertia / own.A) ** 0.5 for inertia in inertias if inertia]
-    radii += [data.least_radius for key, data in tables.items() if folded(key) == folded(name)]  # type: ignore[misc]
+    radii += [data.least_radius for key, data in tables.items() if folded(key) == folded(name)]
     if not any(radii):
         cause = f"a bent brace needs I in sections.{name}, or a least_radius; or rate it as missing"
         raise InputError(cause, place)
@@ -142,7 +142,8 @@ def _check_stretch(entry: DamageEntry, place: str, height: float, units: str) ->
 
 
 def _gathered(found: list[tuple[str, DamageEntry, list[int]]]) -> Damage:
-    stretches, leans, unanchored, places = {}, [], set(), {}
+    stretches, leans, unanchored = {}, [], set()
+    places: dict[str, str] = {}
     braces: dict[str, float | None] = {}
     for place, entry, uprights in found:
         if entry.brace is not None:

@@ -70,7 +70,7 @@ def strength_left(layout: "Layout") -> Floats:
     pieces = layout.frame.segments
     on_pieces = np.ones(len(pieces.top))
     for entry in layout.rack.contents.damage:
-        if entry.strength and entry.upright:
+        if entry.strength and entry.upright and entry.end:
             here = (pieces.upright == entry.upright - 1) & (pieces.bottom < entry.end)
             on_pieces[here & (pieces.top > (entry.start or 0.0))] *= entry.strength
     weakest = np.ones(layout.length_of_piece[-1] + 1)

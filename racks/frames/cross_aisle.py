@@ -115,7 +115,8 @@ def _add_braces(model: Model, described: CrossAisle, names: Labels, ends: Ints, 
     sections = np.full(len(own), model.section_names.index(_brace_section(model, described)))
     sections = with_bows(model, described, names[left].tolist(), own, sections)
     members, kinds = np.full(names.shape, ABSENT), np.broadcast_to(kinds, names.shape)
-    members[left] = model.add_member(names[left], *ends[left].T, sections, kind=kinds[left])
+    first, second = ends[left].T
+    members[left] = model.add_member(names[left], first, second, sections, kind=kinds[left])
     return members
 
 
