@@ -136,7 +136,7 @@ def test_the_manual_runs(cli, examples, monkeypatch):
     manual = (examples.parent / "docs" / "test-data.md").read_text(encoding="utf-8")
     commands = re.findall(r"^rackframe (.+)", manual.replace("\\\n", ""), re.MULTILINE)
     runs = [cli(*shlex.split(command)) for command in commands]
-    assert [(run.status, run.err) for run in runs] == [(0, "")] * 7
+    assert [(run.status, run.err) for run in runs] == [(0, "")] * 9
     assert re.findall(r"```toml\n(.+?)```", manual, re.DOTALL)[0].strip() in runs[0].out
     exec(re.findall(r"```python\n(.+?)```", manual, re.DOTALL)[0], {})
 

@@ -207,12 +207,14 @@ def test_a_rack_that_fails_is_given_no_range(cli, examples):
 def test_the_floor_under_a_leaning_frame_takes_its_overturning(damaged):
     """Each post's load P at height h adds 2 P h lean / width to the foot that it leans towards."""
     rack = damaged({"upright": 2, "plane": "cross_aisle", "lean": 0.02}, **{"rack.bays.count": 2})
-    rows = floor_loads(rack).rows
-    most = {
-        each.foot: each.vertical
-        for each in rows
-        if (each.state, each.extreme) == ("service", "greatest vertical")
-    }
+    most, sound = (
+        {
+            each.foot: each.vertical
+            for each in floor_loads(one, each_foot=True).rows
+            if (each.state, each.extreme) == ("service", "greatest vertical")
+        }
+        for one in (rack, rack.repaired())
+    )
     added = 2 * rack.entry.beam_load * 4500 * 0.02 / 1000
-    assert most["frame foot 2 at upright 2"] - most["upright 2"] > added
+    assert most["frame foot 2 at upright 2"] - sound["frame foot 2"] == pytest.approx(added, rel=0.05)
     assert most["frame foot 2"] < 0.7 * most["upright 2"]
