@@ -229,7 +229,7 @@ def _doubts(ways: Sequence[ModalTerms]) -> Iterator[str]:
         if design.combine == "srss" and (periods[1:] > 0.9 * periods[:-1]).any():
             yield 'Two modes have periods within 10%, where SRSS can be far out; use combine = "cqc".'
         shears, rigid = terms.masses * terms.ordinates(elastic=False), terms.periods < _RIGID
-        together = np.hypot(terms.combined(shears, ~rigid * 1.0), shears[rigid].sum())
+        together = np.hypot(terms.combined(shears, np.where(rigid, 0.0, 1.0)), shears[rigid].sum())
         if (gain := together / max(terms.combined(shears, np.ones(len(rigid))), 1e-300) - 1) > 0.02:
             yield (
                 f"THE FORCES ARE TOO SMALL: modes below {_RIGID:g} s follow the ground and peak together, "

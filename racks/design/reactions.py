@@ -269,7 +269,7 @@ class _Search:
             for foot, extreme, together, at in _extremes_of(
                 np.stack(actions.reactions, -1)[index, : self.feet]
             ):
-                yield foot, state, plane, extreme, together, actions.combinations[index[at]]
+                yield foot, state, plane, extreme, together, actions.combinations[int(index[at])]
 
 
 def _extremes_of(forces: Floats) -> Iterator[tuple[int, str, list[float], int]]:

@@ -298,3 +298,9 @@ def test_a_cross_that_gravity_leaves_slack_still_holds_its_frame_up(example):
     unloaded = fem.vibrate(model).periods[0]
     assert fem.vibrate(model, case="default").periods[0] == approx(unloaded, rel=0.01)
     assert fem.spectrum(model).periods[0] == approx(unloaded, rel=0.01)
+
+
+def test_the_drift_of_a_rack_that_can_rock_is_qualified():
+    anchored = {"joints.anchor": {"stiffness": 1e4}, "rack.uplift": "anchor"}
+    said = [any("rocking" in note for note in check(one_level(each)).notes) for each in ({}, anchored)]
+    assert said == [False, True]

@@ -7,6 +7,7 @@ import numpy as np
 
 import fem
 from fem.errors import listed
+from fem.model import RIGID
 from fem.pictures import force_text
 from fem.series import outside_points
 from racks.description.seismic_schema import SeismicEntry
@@ -71,5 +72,11 @@ def notes(layout: Layout, main: Sequence[Shaken[Any]]) -> Iterator[str]:
         "The earthquake's factors are the file's, from no rack standard. The behaviour factor is taken on "
         "trust: nothing checks that parts are ductile, or that anchors and bolts outlast them."
     )
+    cross = layout.rack.cross_aisle
+    if (layout.rack.uprights.anchor != RIGID).any() or (cross and cross.part("uplift") != RIGID):
+        yield (
+            "The seismic drift leaves out any rocking beyond that under the design forces. A frame whose "
+            "feet lift can sway twice as far or more; check it by a pushover or a time history."
+        )
     if len(layout.rack.braces):
         yield "Bracing behind the rack twists it in plan in an earthquake, which no plane frame shows."

@@ -1,6 +1,6 @@
 """The rule set's own checks under each earthquake combination, and those of drift and of the pallets."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -101,7 +101,7 @@ class Earthquake:
         if other and found.stock.plane == CROSS_AISLE:
             yield from self._beams(found, other, loads)
 
-    def _renamed(self, item: Ratios, own: dict[int, Row]) -> Ratios:
+    def _renamed(self, item: Ratios, own: Mapping[int, Row]) -> Ratios:
         """Some rows of one of the rule set's checks, as the earthquake's `own`."""
         inputs = {key: np.broadcast_to(each, item.ratio.shape)[[*own]] for key, each in item.inputs.items()}
         name = item.name if self._skips(item) else PREFIX + item.name
