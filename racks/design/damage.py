@@ -107,12 +107,31 @@ class Derating:
         return own & ~np.isin(upright, self.layout.rack.damage.unanchored) if block.name in FREED else own
 
     def _weakened(self, block: Ratios) -> Ratios:
-        if block.places is not self.layout.pieces or (self.strength == 1).all():
+        if ((share := self._share(block)) == 1).all():
             return block
-        inputs = block.inputs | {"strength": self.strength}
-        return block._replace(
-            formula=f"({block.formula})/strength", ratio=block.ratio / self.strength, inputs=inputs
-        )
+        inputs = block.inputs | {"strength": share}
+        return block._replace(formula=f"({block.formula})/strength", ratio=block.ratio / share, inputs=inputs)
+
+    def _share(self, block: Ratios) -> Floats:
+        """A connector, a splice and a base owe their strength to the walls of the upright too."""
+        layout, places = self.layout, block.places
+        if places is layout.pieces:
+            return self.strength
+        if block.name.startswith("splice"):
+            return self.strength[np.searchsorted(layout.pieces.members, places.members)]
+        if places is layout.ends and block.name.startswith("connector"):
+            heights = layout.rack.beams.height[layout.bay, layout.level]
+            return self._at(np.append(layout.bay, layout.bay + 1), np.tile(heights, 2))
+        feet = np.arange(len(layout.lowest))
+        return self._at(feet, 0.0) if places is layout.feet and block.name in FREED else np.ones(1)
+
+    def _at(self, upright: Ints, height: Floats | float) -> Floats:
+        share = np.ones(len(upright))
+        for entry in self.layout.rack.contents.damage:
+            if entry.strength and entry.upright:
+                within = (height >= (entry.start or 0.0)) & (height <= (entry.end or 0.0))
+                share[(upright == entry.upright - 1) & within] *= entry.strength
+        return share
 
 
 def _relabelled(block: Ratios, where: str) -> Ratios:

@@ -218,3 +218,11 @@ def test_the_floor_under_a_leaning_frame_takes_its_overturning(damaged):
     added = 2 * rack.entry.beam_load * 4500 * 0.02 / 1000
     assert most["frame foot 2 at upright 2"] - sound["frame foot 2"] == pytest.approx(added, rel=0.05)
     assert most["frame foot 2"] < 0.7 * most["upright 2"]
+
+
+def test_a_connector_in_a_weakened_length_is_weakened_too(damaged):
+    weak = {"upright": 2, "plane": "cross_aisle", "from": 1400, "to": 1600, "strength": 0.5}
+    sound, found = (check(rack, **QUICK) for rack in (damaged(), damaged(weak)))
+    for place, share in (("bay 1, level 1, right", 0.5), ("bay 1, level 2, right", 1)):
+        expected = greatest(sound, "connector shear", place).ratio / share
+        assert greatest(found, "connector shear", place).ratio == pytest.approx(expected, rel=0.02)
