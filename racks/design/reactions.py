@@ -269,7 +269,7 @@ class _Search:
             for foot, extreme, together, at in _extremes_of(
                 np.stack(actions.reactions, -1)[index, : self.feet]
             ):
-                yield foot, state, plane, extreme, together, actions.combinations[int(index[at])]
+                yield foot, state, plane, extreme, together, actions.combinations[index[at]]
 
 
 def _extremes_of(forces: Floats) -> Iterator[tuple[int, str, list[float], int]]:
@@ -329,7 +329,8 @@ def _with_both_planes(
             each.ravel() for each in np.meshgrid(*(one.rows(service=True)[0] for one in (down, cross)))
         )
         pairs: list[Row] = [
-            (down.combinations[a], cross.combinations[b]) for a, b in zip(mine, others, strict=True)
+            (down.combinations[a], cross.combinations[b])
+            for a, b in zip(mine.tolist(), others.tolist(), strict=True)
         ]
         both = paired_feet(down, cross, pairs, mine, others)
     paired, reactions, across = both.rows, (both.pressed, both.shear, both.moment), both.across
