@@ -34,7 +34,8 @@ _LOG = logging.getLogger("fem")
 _STEPS_A_PERIOD, _MOST_FIRST_STEPS = 50, 50_000
 _MOST_HALVINGS, _MOST_MESH_HALVINGS, _MOST_REFINEMENTS = 7, 5, 8
 # No halving starts that would take more steps times elements. One that can yield counts as twenty.
-_MOST_WORK, _YIELDING_WORK = 3e8, 20
+# While halving takes next to none, it goes on until the peaks are five times as close.
+_MOST_WORK, _LITTLE_WORK, _YIELDING_WORK = 3e8, 1e5, 20
 # Bossak's weighting. It damps the ringing of impacts that are shorter than a step, which would grow.
 _ALPHA = -0.1
 _CHUNK = 256
@@ -70,8 +71,8 @@ def history(
     notes = [*search.notes, *search.doubts()]
     if inelastic and order == "first":
         notes.append("Members that yield are solved with large displacements, so this is not to first order.")
-    settled = None if search.change is None else max(search.change, search.mesh_change) <= SETTLED
-    return TimeHistory(run, peaks, recorder, search.change, settled, notes)
+    settled = None if search.error is None else max(search.error, search.mesh_change) <= SETTLED
+    return TimeHistory(run, peaks, recorder, search.error, settled, notes)
 
 
 def _excitation(model: Model, record: Record | FilePath | None, settings: dict[str, Any]) -> Excitation:
@@ -103,7 +104,7 @@ def _excitation(model: Model, record: Record | FilePath | None, settings: dict[s
 
 
 class _Search:
-    """change, mesh_change: of the peaks, at the last halving of the step and of the elements with mass."""
+    """error: what the step may leave in the peaks. mesh_change: theirs, at the last halving of elements."""
 
     def __init__(
         self, problem: Problem, given: Excitation, order: str, keep: bool, progress: Progress | None
@@ -125,25 +126,24 @@ class _Search:
         if given.drift_limit and not len(self._storeys[0]):
             raise InputError("drift_limit needs a storey, but the frame has no column")
         self._initial, self.notes = problem.unfavourable(self._loads.held, given.case or "")
-        self.change: float | None = None
+        self.error: float | None = None
         self.mesh_change = 0.0
 
     def settle(self) -> tuple[Run, Peaks, Recorder | None]:
         """The last run, whose mesh and step are fine enough or as fine as they may be."""
-        found = self._on_settled_mesh()
+        found, changes = self._on_settled_mesh(), [0.0]
         for halvings in range(1, 1 if self.given.step else _MOST_HALVINGS + 1):
             run, coarser = found[:2]
-            structure = run.moving.structure
-            work = (
-                2 * run.clock["steps"] * structure.mesh.count * (_YIELDING_WORK if structure.inelastic else 1)
-            )
-            if halvings > 1 and work > _MOST_WORK:
+            structure, steps = run.moving.structure, 2 * run.clock["steps"]
+            work = steps * (structure.mesh.count + 1) * (_YIELDING_WORK if structure.inelastic else 1)
+            wanted = SETTLED / 5 if work < _LITTLE_WORK else SETTLED
+            if self.error is not None and (self.error <= wanted or work > _MOST_WORK):
                 break
             found = self._run(run.moving, 2**halvings)
-            self.change = found[1].change_from(coarser, found[0].step)
-            _LOG.debug("time history, step %.3g s: peaks change by %.2g", found[0].step, self.change)
-            if self.change <= SETTLED:
-                break
+            changes.append(change := found[1].change_from(coarser, found[0].step))
+            _LOG.debug("time history, step %.3g s: peaks change by %.2g", found[0].step, change)
+            # The changes fall fourfold in the end. Once they fall threefold, all the rest come to half.
+            self.error = change / 2 if 3 * change <= changes[-2] < np.inf else change
         if found[0].ending == STALLED and found[0].clock["rotation"] < 0.1:
             raise SolutionError(
                 f"no equilibrium was found after {found[0].time:.4g} s, however short the step"
@@ -244,15 +244,15 @@ class _Search:
             yield _cut(np.array([times[-1], times[-1], self.end]), np.array([values[-1], 0, 0]), longest)
 
     def doubts(self) -> Iterator[str]:
-        if self.change is None:
+        if self.error is None:
             yield "The step was fixed, so nothing shows that it is short enough. Without it, one is chosen."
             assert self.given.step
             if self.given.step > 1.001 * np.median(np.diff(self.record.times)):
                 yield "The step is longer than the record's own, so it passes over some of its values."
-        for change, what in ((self.change or 0.0, "the step"), (self.mesh_change, "the elements with mass")):
+        for change, what in ((self.error or 0.0, "the step"), (self.mesh_change, "the elements with mass")):
             if change > SETTLED:
-                effect = f"changed one by {change:.1%}" if change < np.inf else "decided whether it collapses"
-                yield f"THE PEAKS DID NOT SETTLE to {SETTLED:.1%}: the last halving of {what} {effect}."
+                effect = f"changes one by {change:.1%}" if change < np.inf else "decides whether it collapses"
+                yield f"THE PEAKS DID NOT SETTLE to {SETTLED:.1%}: halving {what} still {effect}."
         if self.order != "first" and not self._held and not self.given.load:
             yield "No load is held, so there is no P-Δ effect of gravity."
 

@@ -79,21 +79,23 @@ def diagonal_of(pattern: Pattern, blocks: Blocks) -> Floats:
     return np.append(np.einsum("nii->ni", entries(blocks)[pattern.columns["start"]]), 0.0)
 
 
-def to_sparse(pattern: Pattern, blocks: Blocks) -> "csr_array":
-    """The whole symmetric matrix, on the free slots in their own order."""
-    from scipy.sparse import coo_array
-
-    columns, size = pattern.columns[pattern.order], len(pattern.status)
+def triplets(pattern: Pattern, blocks: Blocks) -> tuple[Ints, Ints, Floats]:
+    """The row, column and value of each entry of the whole symmetric matrix that is not zero."""
+    columns = pattern.columns[pattern.order]
     block, row, column = np.nonzero(entries(blocks))
     values, owner = (
         entries(blocks)[block, row, column],
         pattern.order[expand(columns["stop"] - columns["start"])[0]],
     )
-    below, row, column = (
-        pattern.rows[block] != owner[block],
-        3 * pattern.rows[block] + row,
-        3 * owner[block] + column,
-    )
-    places = np.append(row, column[below]), np.append(column, row[below])
+    below = pattern.rows[block] != owner[block]
+    row, column = 3 * pattern.rows[block] + row, 3 * owner[block] + column
+    return np.append(row, column[below]), np.append(column, row[below]), np.append(values, values[below])
+
+
+def to_sparse(pattern: Pattern, blocks: Blocks) -> "csr_array":
+    """The whole symmetric matrix, on the free slots in their own order."""
+    from scipy.sparse import coo_array
+
+    (*places, values), size = triplets(pattern, blocks), len(pattern.status)
     free = np.flatnonzero(pattern.status == FREE)
-    return coo_array((np.append(values, values[below]), places), (size, size)).tocsr()[free][:, free]
+    return coo_array((values, tuple(places)), (size, size)).tocsr()[free][:, free]

@@ -11,9 +11,10 @@ from typing import Annotated, NamedTuple
 from fem.kernels.assembly import assemble, copy_stiffness, deform, eliminate, nearly_singular, solve
 from fem.kernels.compiling import kernel, subroutine
 from fem.kernels.constraints import gather
+from fem.kernels.elements import axial_stretch
 from fem.kernels.inelastic import start_from
 from fem.kernels.laws import first_broken
-from fem.kernels.ldl import SINGULAR, add_product, add_to_row
+from fem.kernels.ldl import SINGULAR, add_to_row
 from fem.kernels.members import MOMENT, cut_into_segments, find_extremes, member_ends, support_reactions
 from fem.kernels.newton import (
     CONVERGED,
@@ -46,6 +47,7 @@ from fem.kernels.records import (
     record,
 )
 from fem.kernels.state import evaluate
+from fem.kernels.transformation import deformations, movement_of
 from fem.kernels.vectors import add, assign, dot, fill, largest, size_of
 
 # How stepping ends, besides the endings of Newton iteration.
@@ -64,15 +66,20 @@ CLOCK = record(
 )
 
 
+Triplets = tuple[Ints, Ints, Floats]
+
+
 class System(NamedTuple):
     """What is added to a frame to make it move. Vectors have a value for each unknown.
 
+    triplets: the mass again, without its zeros, of which most frames have little else.
     shapes, momenta (modes, unknowns): φ and M φ. squares: of their angular frequencies.
     ground: the ground's acceleration, and `force` the load, per unit of the record's factor.
     words: the numbers of the loading, of which those `varied` are ramps[0] + factor × ramps[1].
     """
 
     mass: Blocks
+    triplets: Triplets
     shapes: Matrix
     momenta: Matrix
     squares: Floats
@@ -151,9 +158,9 @@ class Watch(NamedTuple):
 
 
 @kernel
-def times_mass(frame: Frame, mass: Blocks, x: Floats, forces: Floats) -> None:
-    fill(forces, 0.0)
-    add_product(frame.pattern, mass, 1.0, x, forces)
+def add_mass_times(mass: Triplets, x: Floats, forces: Floats) -> None:
+    for k in range(len(mass[2])):
+        forces[mass[0][k]] += mass[2][k] * x[mass[1][k]]
 
 
 @subroutine
@@ -208,7 +215,7 @@ def _add_inertia(
         add(drag, system.rates[j] * dot(velocity, system.momenta[j]), system.shapes[j])
     add(motion.inertia[:slots], 1.0, drag)
     assign(trial.residual, 1.0, motion.next_resisting)
-    add_product(frame.pattern, system.mass, 1.0, motion.inertia, trial.residual)
+    add_mass_times(system.triplets, motion.inertia, trial.residual)
 
 
 @subroutine
@@ -234,8 +241,8 @@ def _correction(frame: Frame, system: System, motion: Motion, trial: Trial, to_v
 def _move(frame: Frame, motion: Motion, trial: Trial, work_done: float, search: bool) -> float:
     """Go along the correction; with a `search`, until the energy stops falling. Returns that share of it."""
     work, m, springs, share = motion.work, len(frame.elements), trial.stiffness.springs, 1.0
-    deform(frame, trial.stiffness, work.step, work.stretch)
     if search and len(frame.joints):
+        deform(frame, trial.stiffness, work.step, work.stretch)
         curvature = work_done
         for joint in frame.joints:
             added = motion.factors.stiffness.springs[joint.spring] - springs[joint.spring]
@@ -243,8 +250,11 @@ def _move(frame: Frame, motion: Motion, trial: Trial, work_done: float, search: 
         share = line_search(frame, motion.history, trial, work, curvature)
     if share < inf:
         add(trial.x, share, work.step)
+        joints = work.step[len(frame.pattern.status) :]
         for e in range(m):
-            trial.assumed[e] = trial.force[2 * m + e] + share * springs[2 * m + e] * work.stretch[2 * m + e]
+            t = trial.stiffness.elements[e]
+            v = deformations(t, movement_of(frame.elements[e], work.step), joints[e], joints[m + e])
+            trial.assumed[e] = trial.force[2 * m + e] + share * springs[2 * m + e] * axial_stretch(t, v)
     return share
 
 
@@ -322,7 +332,8 @@ def _accept(
     for i in range(len(moved)):
         moved[i] += trial.x[i] - motion.x[i]
     add(motion.x, 1.0, moved)
-    times_mass(frame, system.mass, moved, motion.forces)
+    fill(motion.forces, 0.0)
+    add_mass_times(system.triplets, moved, motion.forces)
     loaded = mean * dot(moved, system.force)
     clock.input += loaded - mean * dot(motion.forces, system.ground)
     clock.most_input = max(clock.most_input, clock.input)
@@ -384,14 +395,14 @@ def observe(frame: Frame, loading: Loading, theory: int, motion: Motion, trial: 
         state = trial.elements[e]
         watch.element_moments[e] = state.moment1 - state.moment0
 
-    low, high, further = watch.envelope[0], watch.envelope[1], False
-    for i in range(len(watch.values)):
-        value = watch.values[i]
-        if value < low[i] or value > high[i]:
-            if abs(value) > max(-low[i], high[i]):
-                watch.envelope[2, i] = clock.time
-            low[i], high[i], further = min(low[i], value), max(high[i], value), True
+    values, low, high, further = watch.values, watch.envelope[0], watch.envelope[1], 0
+    for i in range(len(values)):
+        further += (values[i] < low[i]) | (values[i] > high[i])
     if further:
+        for i in range(len(values)):
+            if abs(values[i]) > max(-low[i], high[i]):
+                watch.envelope[2, i] = clock.time
+            low[i], high[i] = min(low[i], values[i]), max(high[i], values[i])
         # The moment inside a member costs more, and peaks only with one of these.
         segments = watch.segments[: cut_into_segments(frame, loading, theory, trial, members, watch.segments)]
         large = theory == LARGE_DISPLACEMENT
@@ -403,7 +414,7 @@ def observe(frame: Frame, loading: Loading, theory: int, motion: Motion, trial: 
                 clock.rotation, clock.turned = abs(trial.elements[e].chord), frame.elements[e].line
         if large:
             inspect(frame, trial, 1.0, watch.pieces)
-    return further
+    return further > 0
 
 
 @subroutine

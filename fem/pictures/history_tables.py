@@ -38,7 +38,7 @@ def history_scope(found: TimeHistory) -> str:
     held = f", with load {quoted(given.case)} held" if given.case else ""
     theory = ORDERS[found.order].capitalize() + " and members that yield" * found.inelastic
     what = "that time settles" if found.collapse else "the peaks settle"
-    settled = f", at which {what} within {max(found.change or 0, 1e-4):.2%}"
+    settled = f", at which {what} within {max(found.step_error or 0, 1e-4):.2%}"
     return (
         f"{applied}{held}. {theory}; {100 * given.damping:g}% damping; main period "
         f"{number(found.period, 3)} s; {number(found.duration)} s in steps of {number(found.step, 3)} s"

@@ -93,14 +93,13 @@ class Peaks(NamedTuple):
         """Peaks of one kind, and the size below which they are too slight to be worth settling."""
         moved, reactions, ends, links, drifts, shear = self.size
         turn = max(largest(moved[:, :2]) / self.length, largest(moved[:, 2]))
-        force = max(
-            largest(reactions[:, :2]), largest(ends[:, [0, 1, 3, 4]]), largest(self.moments) / self.length
-        )
+        forces = np.append(reactions[:, :2], ends[:, [0, 1, 3, 4]])
+        force = max(largest(forces), largest(shear), largest(self.moments) / self.length)
         yield moved[:, :2], 1e-3 * turn * self.length
         yield drifts, 1e-3 * turn
         yield np.append(moved[:, 2], ends[:, 6:8]), 1e-3 * turn
         yield shear, 1e-3 * force
-        yield np.append(reactions[:, :2], ends[:, [0, 1, 3, 4]]), 0.0
+        yield forces, _MINOR * force
         yield (
             np.concatenate([reactions[:, 2], ends[:, 2], ends[:, 5], self.moments]),
             1e-3 * force * self.length,
@@ -179,8 +178,8 @@ class TimeHistory(Displayed):
     peak_joint_rotations (members, 2). peak_links (links, 2): deformation and force.
     residual_displacements, residual_drifts: what is left at rest, beyond the held load's own; NaN if none is.
     energy: an `Energy`. collapse: None, or its `time` and `cause`.
-    step: the longest that was used. change: of the peaks, when it was last halved. settled: whether that,
-    and the change with the mesh, are within 0.5%; None if the step was fixed.
+    step: the longest that was used. step_error: what it may leave in the peaks. settled: whether that,
+    and their change with the mesh, are within 0.5%; None if the step was fixed.
     period: of the mode that is most excited. excitation: what was applied, with the names of its loads.
     kept: whether it has `histories`.
     """
@@ -190,7 +189,7 @@ class TimeHistory(Displayed):
         run: Run,
         peaks: Peaks,
         recorder: Recorder | None,
-        change: float | None,
+        step_error: float | None,
         settled: bool | None,
         notes: list[str],
     ) -> None:
@@ -206,7 +205,8 @@ class TimeHistory(Displayed):
         self.peak_compressions = read_only(pressed.clip(0) + 0.0)
         self.peak_moments, self.peak_links = peaks.moments, size.links
         self.residual_displacements = read_only(np.full_like(size.displacements, np.nan))
-        self.step, self.duration, self.change, self.period = run.step, run.time, change, float(moving.period)
+        self.step, self.step_error = run.step, step_error
+        self.duration, self.period = run.time, float(moving.period)
         self.settled = settled
         self.collapse = _collapse(run)
         taken = run.kinetic_energy, *(float(clock[key]) for key in ("damping", "joints"))
@@ -325,7 +325,7 @@ class TimeHistory(Displayed):
             "record": {"name": given.record.name, "unit": given.record.unit, "peak": given.record.peak},
             **{key: getattr(given, key) for key in ("scale", "damping", "direction", "case", "load")},
             **{key: getattr(self, key) for key in ("duration", "step", "period", "settled")},
-            "change": None if self.change == np.inf else self.change,
+            "step_error": None if self.step_error == np.inf else self.step_error,
             "collapse": self.collapse and self.collapse._asdict(),
             "peak_displacements": _named(nodes, self.peak_displacements),
             "peak_times": _named(nodes, self.peak_times),

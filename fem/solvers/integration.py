@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Floats, empty_records, largest
 from fem.discrete.inertia import element_masses, mass_matrix
-from fem.discrete.pattern import diagonal_of
+from fem.discrete.pattern import diagonal_of, triplets
 from fem.discrete.state import State
 from fem.discrete.stiffness import room_for_factors
 from fem.discrete.structure import Structure
@@ -76,6 +76,7 @@ class MovingFrame:
         pinned = initial.factors.stiffness.with_joints(np.zeros(len(structure.frame.joints))).assembled()[0]
         carried = None if loads.carried is None else structure.loading(loads.carried, self_weight=False)
         self._mass, per_length = mass_matrix(structure, pinned, carried)
+        self._triplets = triplets(structure.frame.pattern, self._mass)
         self.heavy = (per_length > 0) & (structure.mesh.elements["bends"] == 1)
         self.heavy[structure.frame.bed["element"]] = True
         self.end_mass = _end_masses(structure, element_masses(structure, pinned, carried)[0])
@@ -117,15 +118,16 @@ class MovingFrame:
         self.cutoff = np.inf if self.linear or cutoff >= modes.frequencies[-1] else cutoff
         damped = damped if given.damping else damped[:0]
         self.system = dynamics.System(
-            self._mass, modes.shapes[damped, :slots].copy(), modes.momenta[damped, :slots].copy(),
-            squares[damped], 2 * given.damping * (modes.frequencies[damped] - cutoff),
+            self._mass, self._triplets, modes.shapes[damped, :slots].copy(),
+            modes.momenta[damped, :slots].copy(), squares[damped],
+            2 * given.damping * (modes.frequencies[damped] - cutoff),
             2 * given.damping * cutoff, ground, force, self._words, self._varied, self._ramps,
             initial.factors.arrays, initial.noise,
         )  # fmt: skip
 
     def times_mass(self, x: Floats) -> Floats:
-        forces = np.empty(len(x))
-        dynamics.times_mass(self.structure.frame, self._mass, x, forces)
+        forces = np.zeros(len(x))
+        dynamics.add_mass_times(self._triplets, x, forces)
         return forces
 
     def loading_at(self, factor: float) -> Loading:
