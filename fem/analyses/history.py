@@ -64,6 +64,7 @@ def history(
     """
     order = match_name("order", order, ORDERS)
     problem = Problem(model, inelastic=inelastic)
+    record = read_record(record) if isinstance(record, str | PathLike) else record
     with located("history"):
         given = _excitation(problem.model, record, settings)
         search = _Search(problem, given, "large" if inelastic else order, keep, progress)
@@ -75,14 +76,14 @@ def history(
     return TimeHistory(run, peaks, recorder, search.error, settled, notes)
 
 
-def _excitation(model: Model, record: Record | FilePath | None, settings: dict[str, Any]) -> Excitation:
+def _excitation(model: Model, record: Record | None, settings: dict[str, Any]) -> Excitation:
     """With the loads' own names, and `case` None only if nothing is held."""
     known, base = [key.name for key in fields(Excitation)], model.history or Excitation()
     if not isinstance(base, Excitation):
         raise InputError(f"model.history must be a fem.Excitation, not {base!r:.60}")
     for key in settings.keys() - set(known):
         raise InputError(unknown("keyword", key, known))
-    settings = settings | {"record": read_record(record) if isinstance(record, str | PathLike) else record}
+    settings = settings | {"record": record}
     given = replace(base, **{key: value for key, value in settings.items() if value is not None})
     if given.record is None:
         raise InputError('there is no record; give one, as in record = "quake.csv" under [history]')
@@ -122,7 +123,8 @@ class _Search:
         )
         self._loads = Loads(np.zeros(len(model.loads.cases)) if held is None else held, varied, carried)
         self._held = Load.named(model, given.case) if given.case else None
-        self._storeys = tuple(np.ascontiguousarray(column) for column in storeys_of(model)[:3])
+        storeys = storeys_of(model)
+        self._storeys = storeys.lower, storeys.upper, storeys.height
         if given.drift_limit and not len(self._storeys[0]):
             raise InputError("drift_limit needs a storey, but the frame has no column")
         self._initial, self.notes = problem.unfavourable(self._loads.held, given.case or "")
@@ -271,6 +273,6 @@ def _pieces_needed(run: Run) -> Ints | int:
     structure, history = run.moving.structure, run.motion.history
     if run.state.order != "large":
         return 1
-    bent = run.watch.pieces.clip(None, 1 if run.ending else None)
+    bent = run.watch.pieces.clip(None, 1 if run.ending else np.inf)
     pieces = structure.mesh.within_reason(np.ceil(bent))
     return structure.inelastic.pieces(history, history, pieces) if structure.inelastic else pieces

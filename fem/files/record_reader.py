@@ -71,7 +71,8 @@ def _from_table(path: FilePath) -> Record:
         )
     steps = np.diff(times)
     even = len(steps) > 20 and np.ptp(np.percentile(steps, [10, 90])) < 1e-3 * steps.min()
-    if even and not is_factor and steps[at := int(steps.argmax())] > 1.5 * np.median(steps):
+    if even and not is_factor and steps.max() > 1.5 * np.median(steps):
+        at = int(steps.argmax())
         remark = f"the time jumps from {times[at]:g} to {times[at + 1]:g} s; rows may be missing"
         plausibility.warn([(table.places[at + 1], remark)], path)
     return Record(times, values, FACTOR if is_factor else "m/s^2", Path(path).name)

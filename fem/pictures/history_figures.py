@@ -1,7 +1,5 @@
 """Histories, hysteresis loops and peak drifts."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -94,12 +92,20 @@ def _loops(found: TimeHistory, subtitle: str) -> Figure:
     return figure
 
 
-def _draw_loop(axes: Axes, deformation: Floats, force: Floats, turns: bool, units: str, **style: Any) -> None:
+def _draw_loop(
+    axes: Axes,
+    deformation: Floats,
+    force: Floats,
+    turns: bool,
+    units: str,
+    color: str = BLUE,
+    linewidth: float = 0.8,
+) -> None:
     """A joint's force against its deformation, with the axes labelled."""
     name, size = moment_unit(units) if turns else force_unit(units)
     for line in (axes.axhline, axes.axvline):
         line(0, color=PALE, linewidth=0.8, zorder=1)
-    axes.plot(deformation, force / size, **{"color": BLUE, "linewidth": 0.8} | style)
+    axes.plot(deformation, force / size, color=color, linewidth=linewidth)
     axes.set_xlabel("Rotation (rad)" if turns else f"Displacement ({unit_names(units).length})")
     axes.set_ylabel(f"{'Moment' if turns else 'Force'} ({name})")
     axes.locator_params(nbins=5)

@@ -209,10 +209,12 @@ class TimeHistory(Displayed):
         self.duration, self.period = run.time, float(moving.period)
         self.settled = settled
         self.collapse = _collapse(run)
-        taken = run.kinetic_energy, *(float(clock[key]) for key in ("damping", "joints"))
-        taken += (float(clock["absorbed"] - clock["joints"]),)
-        error = abs(clock["input"] - sum(taken)) / clock["most_input"] if clock["most_input"] else 0.0
-        self.energy = Energy(float(clock["input"]), *taken, float(error))
+        given, damped, joints, absorbed = (
+            float(clock[key]) for key in ("input", "damping", "joints", "absorbed")
+        )
+        kinetic = run.kinetic_energy
+        error = abs(given - kinetic - damped - absorbed) / float(clock["most_input"] or np.inf)
+        self.energy = Energy(given, kinetic, damped, joints, absorbed - joints, error)
         self._histories = recorder and recorder.histories()
         self.kept = recorder is not None
         self._frames = recorder.frames if recorder else []
@@ -377,7 +379,7 @@ class TimeHistory(Displayed):
         from fem.results.vtk import write_series
 
         assert self.histories
-        states = ((time, self._moving.state(*frame)) for time, *frame in self._frames)
+        states = ((frame[0], self._moving.state(*frame[1:])) for frame in self._frames)
         write_series(path, ((time, Response(state), {"time": time}) for time, state in states))
 
 

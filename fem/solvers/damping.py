@@ -1,4 +1,4 @@
-"""Viscous damping with one ratio in each mode (Wilson and Penzien 1972; Chopra and McKenna 2016).
+"""Viscous damping with one ratio in each mode (Chopra and McKenna 2016).
 
 Its forces act on the masses alone, so none goes round a joint that is loose or has yielded.
 """

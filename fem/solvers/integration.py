@@ -1,10 +1,11 @@
 """A frame in motion: its mass, damping and varying load as arrays. The stepping is fem.kernels.dynamics."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, empty_records, largest
+from fem.arrays import Floats, Ints, empty_records, largest
 from fem.discrete.inertia import element_masses, mass_matrix
 from fem.discrete.pattern import diagonal_of, triplets
 from fem.discrete.state import State
@@ -65,7 +66,7 @@ class MovingFrame:
         rest: State,
         loads: Loads,
         given: Excitation,
-        storeys: tuple[Floats, ...],
+        storeys: tuple[Ints, Ints, Floats],
     ) -> None:
         self.initial, self.rest, self.given, self.storeys = initial, rest, given, storeys
         self.structure = structure = rest.structure
@@ -139,7 +140,7 @@ class MovingFrame:
         """The displaced frame, with a loading of its own, at this factor of the record."""
         if self.structure.inelastic:
             start_from(self.structure.frame.yielding, history)
-        loading = self.loading_at(factor)._make(part.copy() for part in self.loading)
+        loading = Loading(*(part.copy() for part in self.loading_at(factor)))
         return State(self.structure, loading, self.rest.order, x.copy(), assumed.copy()).evaluated(history)
 
     def watched(self, values: Floats) -> Watched:
@@ -164,12 +165,12 @@ class Run:
         self.system, self.ending = moving.system, dynamics.CONVERGED
         self.state = moving.state(0.0, rest.x, rest.trial.assumed, rest.trial.history)
         self.state.loading = moving.loading
-        trial, zeros = self.state.trial, np.zeros((9, structure.unknowns))
+        trial, zeros = self.state.trial, partial(np.zeros, structure.unknowns)
         self.motion = dynamics.Motion(
-            np.zeros(1, dynamics.CLOCK), rest.x, rest.x.copy(), *zeros[:3], trial.residual.copy(),
-            trial.assumed.copy(), trial.history.copy(),
-            np.column_stack([trial.joints["deformation"], trial.joints["force"]]), *zeros[3:6],
-            trial.residual.copy(), *zeros[6:8], np.zeros(structure.springs), room_for_factors(structure),
+            np.zeros(1, dynamics.CLOCK), rest.x, rest.x.copy(), zeros(), zeros(), zeros(),
+            trial.residual.copy(), trial.assumed.copy(), trial.history.copy(),
+            np.column_stack([trial.joints["deformation"], trial.joints["force"]]), zeros(), zeros(), zeros(),
+            trial.residual.copy(), zeros(), zeros(), np.zeros(structure.springs), room_for_factors(structure),
             workspace(moving.initial),
         )  # fmt: skip
         self.clock = self.motion.clock[0]
@@ -180,7 +181,8 @@ class Run:
         values, envelope = np.zeros(size + mesh.count), np.full((3, size + mesh.count), start, float)
         envelope[:2], views = [[np.inf], [-np.inf]], moving.watched(values)
         self.watch = dynamics.Watch(
-            values, views.displacements.ravel(), views.reactions.ravel(), *views[2:], values[size:], envelope,
+            values, views.displacements.ravel(), views.reactions.ravel(), views.ends, views.links,
+            views.drifts, views.base_shear, values[size:], envelope,
             np.zeros(members), np.zeros(mesh.count), moving.end_mass, structure.link_springs, *moving.storeys,
             moving.given.drift_limit or np.inf, moving.axis, moving.applied,
             mesh.tables.frame.supports, mesh.lines, mesh.points,
@@ -249,7 +251,7 @@ def _ramped(structure: Structure, loads: Loads) -> tuple[Loading, Floats, Floats
     ramps = np.array([words[differs] - np.pi * rates, rates])
     parts = np.split(words, np.cumsum([part.nbytes // 8 for part in one])[:-1])
     return (
-        one._make(view.view(part.dtype) for view, part in zip(parts, one, strict=True)),
+        Loading(*(view.view(part.dtype) for view, part in zip(parts, one, strict=True))),
         words,
         differs,
         ramps,
