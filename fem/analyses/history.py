@@ -145,7 +145,8 @@ class _Search:
             changes.append(change := found[1].change_from(coarser, found[0].step))
             _LOG.debug("time history, step %.3g s: peaks change by %.2g", found[0].step, change)
             # The changes fall fourfold in the end. Once they fall threefold, all the rest come to half.
-            self.error = change / 2 if 3 * change <= changes[-2] < np.inf else change
+            steady = all(earlier > later for earlier, later in pairwise(changes[1:]))
+            self.error = change / 2 if steady and 3 * change <= changes[-2] < np.inf else change
         if found[0].ending == STALLED and found[0].clock["rotation"] < 0.1:
             raise SolutionError(
                 f"no equilibrium was found after {found[0].time:.4g} s, however short the step"
