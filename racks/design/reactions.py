@@ -138,6 +138,10 @@ def floor_loads(rack: Rack, *, rules: FilePath | None = None, each_foot: bool = 
     cases = {item.name: item.reason for item in assessment.not_checked if item.name.startswith("load case")}
     cases |= {item.name: item.reason for item in assessment.not_checked if item.name == "earthquake"}
     gaps += [f"The {case} is not included: {reason}." for case, reason in cases.items()]
+    if each_foot and 0 < len({each.struck for each in designer.combinations} - {None}) <= len(rack.bays):
+        notes.append(
+            "The impact strikes only some uprights: take the greatest shear and moment for every foot."
+        )
     if not rack.entry.self_weight:
         notes.append("The rack's own weight is not included; set rack.self_weight.")
     return FloorLoads(
@@ -186,6 +190,11 @@ def _envelope(
         full, mirrored = designer.cross_combinations, plane == DOWN_AISLE and designer.mirror is not None
         if plane == DOWN_AISLE:
             full = designer.combinations
+            # No check needs the file's load cases in service, but the slab carries them.
+            cases = dict.fromkeys(each.case for each in full if each.case)
+            full = full + [
+                each._replace(case=case) for each in full if each.state == SERVICE for case in cases
+            ]
             full = list(dict.fromkeys([*full, *(mirror_image(each, bays) for each in full if mirrored)]))
         search = _Search(frame, on_frame, full, states, bays // 2 + 1 if mirrored else None, apart)
         gaps += [f"No {state} reactions are given {why}." for state, why in search.collapsed.items()]

@@ -46,7 +46,7 @@ from racks.design.regularity import choose_method
 from racks.methods.single_column import beam_weights
 
 MOST_STRUCK = 16
-"""In a longer rack the impact strikes the uprights at its ends and the most heavily loaded."""
+"""In a longer rack the impact strikes the end uprights, one of each kind, and the most heavily loaded."""
 LIGHT_LOADS = (0.5, 0.25, 0.1)
 """The shares of a capacity at which a full rack's bases are checked again."""
 
@@ -259,10 +259,14 @@ class LimitStateDesigner(Designer):
 
     def _struck(self) -> list[int]:
         weight = self.rack.beams.on_uprights.sum(1)
-        weight[[0, 1, -2, -1]] = np.inf
-        braced = self.rack.braces.bay
-        weight[[entry.upright - 1 for entry in self.rack.contents.damage if entry.upright]] = np.inf
+        braced, uprights = self.rack.braces.bay, self.rack.uprights
         weight[np.append(braced, braced + 1)] *= 2
+        spliced = (each.uprights for each in self.rack.splices)
+        kinds = np.column_stack([uprights.section, uprights.base, uprights.anchor, *spliced])
+        heaviest = np.argsort(-weight, kind="stable")
+        weight[heaviest[np.unique(kinds[heaviest], axis=0, return_index=True)[1]]] = np.inf
+        weight[[0, 1, -2, -1]] = np.inf
+        weight[[entry.upright - 1 for entry in self.rack.contents.damage if entry.upright]] = np.inf
         return sorted(np.argsort(-weight, kind="stable")[: max(MOST_STRUCK, np.isinf(weight).sum())].tolist())
 
     def ratios(self, loads: Floats, only: Sequence[Hashable] | None) -> Iterator[Ratios | NotChecked]:

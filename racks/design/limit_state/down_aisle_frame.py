@@ -13,7 +13,7 @@ from racks.description.rules_schema import FemRules
 from racks.design.layout import Layout
 from racks.design.limit_state import solving
 from racks.design.limit_state.actions import DownAisleActions
-from racks.design.limit_state.combinations import Combination, placement_loads
+from racks.design.limit_state.combinations import SERVICE, Combination, placement_loads
 from racks.design.limit_state.looseness import Looseness
 from racks.design.limit_state.pallet_places import PalletPlaces
 from racks.design.limit_state.solving import DesignFrame, Solved
@@ -149,7 +149,8 @@ class DownAisleFrame(DesignFrame[DownAisleActions]):
             found[self._column(("pattern", each.empty))] = self._scale * variable
             found[self._column(solving.ALL_PALLETS)] = 0.0
         if each.case:
-            found[self._model.loads.cases.index(each.case)] = self.layout.design.cases[each.case]
+            factor = 1.0 if each.state == SERVICE else self.layout.design.cases[each.case]
+            found[self._model.loads.cases.index(each.case)] = factor
         return found
 
     def _add_case(self, key: tuple[str, Hashable], case: str) -> None:

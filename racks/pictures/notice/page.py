@@ -20,6 +20,7 @@ from racks.description.parts import RESTING
 from racks.description.rack import Rack
 from racks.description.rating import TERMS, weight_text
 from racks.design import Assessment, Notice
+from racks.design.limit_state.floor import SHEAR
 from racks.pictures.notice.elevation import elevation
 from racks.pictures.summaries.description import ranges
 from racks.pictures.summaries.design import rules_used
@@ -121,7 +122,9 @@ def _conditions(found: Assessment) -> Iterator[str]:
     yield f"Keep within all three loads. Place pallets {spread}, and centre them from front to rear."
     yield _lengths(rack)
     yield _parts(rack)
-    anchored = (rack.uprights.anchor != RESTING).any()
+    anchored = (rack.uprights.anchor != RESTING).any() or any(
+        each.name == SHEAR for each in found.listed("check")
+    )
     needs = ["the feet anchored to the floor"] * bool(anchored)
     needs += ["the uprights protected from trucks"] * bool(found.basis.values.get("protected"))
     if needs:

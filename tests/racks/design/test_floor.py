@@ -121,6 +121,29 @@ def test_a_service_load_holds_both_continuity_and_overturning(crosbie, rules):
     assert greatest["both"] - greatest["down_aisle"] == approx(added, rel=0.1)
 
 
+def test_a_load_case_reaches_the_floor_in_service(small):
+    plain = small({"rack.beam_load": 4000})
+    decked = plain.vary({"loads": [{"node": "U2L2", "fy": -9000, "case": "deck"}], "design.cases.deck": 1.5})
+    without, with_deck = (
+        max(row.vertical for row in floor_loads(rack).rows if row.state == "service")
+        for rack in (plain, decked)
+    )
+    assert with_deck - without == approx(9000, rel=0.01)
+
+
+def test_a_weak_base_is_struck_wherever_it_stands_in_a_long_rack(small, worst):
+    """Far from the ends, its place along the rack hardly matters."""
+    weak = {"joints.weak.stiffness": 1.5e8, "design.bases.weak.moment": 2e5, "rack.beam_load": 4000}
+    weak |= {"rack.bays.count": 22, "rack.levels.count": 1}
+    near, far = (
+        worst(
+            check(small(weak | {"rack.overrides": [{"uprights": [at], "base": "weak"}]})), "base moment", "D8"
+        ).ratio
+        for at in (6, 18)
+    )
+    assert far == approx(near, rel=0.02)
+
+
 def test_a_rack_that_falls_has_no_envelope_and_the_column_checks_no_floor(small):
     found = floor_loads(small({"rack.beam_load": 1e5}))
     assert not found.rows and not found.complete and "cannot carry" in found.notes[0]

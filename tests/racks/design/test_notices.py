@@ -120,3 +120,9 @@ def test_every_row_of_an_irregular_notice_passes_as_printed(rack, seed):
 def test_refusals(rack, changes, reason):
     with pytest.raises(NoticeRefused, match=reason):
         notice(rack.vary(changes), as_given=True)
+
+
+def test_a_notice_that_counts_on_anchors_asks_for_them(examples):
+    changes = {"rack.bays.count": 1, "rack.levels": [60], "rack.pallet_load": 1, "rack.uplift": True}
+    found = notice(racks.load(examples / "north_american_rack.toml", changes), as_given=True)
+    assert "the feet anchored to the floor" in found.html()
