@@ -146,6 +146,8 @@ def _of_regularity(rack: Rack) -> Iterator[Departure]:
         yield Departure("the same connectors along each level", "they differ", methods)
     elif unlike:
         yield Departure("the same connectors on all inner uprights", "their laws differ", NONLINEAR)
+    if _varies(beams.pallets):
+        yield Departure("the same pallets on every beam of a level", "their places differ", NONLINEAR)
     if _varies(laws[rack.uprights.base]) and not _varies(bases[rack.uprights.base]):
         yield Departure("one law for all bases", "they differ", NONLINEAR)
     for assumption, found, values in (

@@ -160,6 +160,7 @@ def test_a_rack_that_falls_says_how_much_it_carries():
         ({"uprights": [3], "base": "weak"}, "one law for all bases"),
         ({"uprights": [3], "lean": 0.002}, "lean alike"),
         ({"bays": [2], "beam_load": 0}, "same load"),
+        ({"bays": [3, 4], "pallets": 1}, "same pallets"),
     ],
 )
 def test_an_irregular_rack_is_refused(override, message):
