@@ -177,7 +177,7 @@ def _designer(rack: Rack, rules: str, method: str, occupancy: str | None, strict
     build = cast(Callable[..., Designer], designer)
     first, *others = (build(each, *settings) for each in frames_of(rack))
     if first.method == "column" and isinstance(first, LimitStateDesigner):
-        apply_margin(first, lambda: build(rack, "frame", "rules"))
+        apply_margin(first, build(rack, "frame", "rules"))
     if others and rack.cross_aisle:
         for each in (first, *others):
             each.pictured = bool(each.layout.frames[rack.cross_aisle.at_upright])

@@ -1,11 +1,11 @@
 """The rule of thumb, applied to a design by the single column.
 
 The column's own ratios stay as the papers have them. Where the rule gives a margin, its worst check is made
-again under a heavier load. Otherwise the full frame's worst check on the same patterns is added.
+again under a heavier load. No margin on the load covers a part that side loads nearly fail, so the full
+frame's worst check on the same patterns is always added.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import cast
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -19,10 +19,9 @@ from racks.methods.rule_of_thumb import rule_of_thumb
 ON_FRAME = "the full frame's forces"
 
 
-def apply_margin(column: LimitStateDesigner, build_frame: Callable[[], Designer]) -> None:
-    """`build_frame` gives the same design on the full frame."""
+def apply_margin(column: LimitStateDesigner, frame: Designer) -> None:
+    """`frame` is the same design on the full frame, with the rules' own patterns."""
     rule, skip = rule_of_thumb(column.rack), column.layout.design.skip
-    frame = cast(LimitStateDesigner, build_frame()) if rule.margin is None or column.cross else None
 
     def worst(blocks: Iterable[Ratios], label: str) -> Found:
         """A check that a heavier load may ease is searched for apart, so it must not hide the others."""
@@ -35,11 +34,8 @@ def apply_margin(column: LimitStateDesigner, build_frame: Callable[[], Designer]
         if rule.margin is not None:
             heavier = Evaluation(column.ratios(loads / (1 - rule.margin), None), skip)
             yield from worst(heavier.blocks, f"the column's margin of {rule.margin:.0%}")
-        if frame and (only is None or ON_FRAME in only):
-            # Side loads do most to the bracing, so no margin on the beam load covers its estimate.
-            across = frame.cross_combinations if rule.margin else None
-            blocks = Evaluation(frame.ratios(loads, across), skip).blocks
-            yield from worst((each for each in blocks if not across or each.name == "bracing"), ON_FRAME)
+        if only is None or ON_FRAME in only:
+            yield from worst(Evaluation(frame.ratios(loads, None), skip).blocks, ON_FRAME)
 
     # A capacity is sought on the column, and on the frame too only if that then fails.
     column.margin, column.core = margin, [*column.combinations, *column.cross_combinations, WORKING]
@@ -47,8 +43,7 @@ def apply_margin(column: LimitStateDesigner, build_frame: Callable[[], Designer]
         f"The single column {rule.reasons[0]}, so by the rule of thumb the full frame must pass too."
         if rule.margin is None
         else f"By the rule of thumb {rule.margin:.0%} is taken off what the single column allows: its checks "
-        f"must also pass under {1 / (1 - rule.margin):.3f} times the load"
-        + (", and the bracing on the full cross-aisle frame." if frame else ".")
+        f"must also pass under {1 / (1 - rule.margin):.3f} times the load. The full frame must pass too."
     )
 
 

@@ -30,7 +30,9 @@ class RuleOfThumb:
             return f"Rule of thumb: design on the full frame, since the single column {self.reasons[0]}."
         return (
             f"Rule of thumb: the single column may be used with {self.margin:.0%} taken off its capacity. "
-            "That covers the rules' own patterns, but not every filling, nor the cross-aisle bracing."
+            "That is an estimate, for the FEM rules' own patterns. It does not cover every filling, "
+            "looseness in the joints, or a part that side loads nearly fail, such as bracing, a splice or a "
+            "base. Confirm it with `rackframe check`."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -69,6 +69,11 @@ class LimitStateDesigner(Designer):
         super().__init__(rack, Layout(looseness.tight), method, occupancy if method == "frame" else "rules")
         if self.occupancy != occupancy:
             self.notes.append("The single column tries only the rules' patterns, and not every filling.")
+            if looseness.loose and not rules.looseness_in:
+                self.notes.append(
+                    "The single column takes looseness as a lean only. The default check has it in the "
+                    "joints too, and may allow far less."
+                )
         leans = self._imperfections(looseness)
         self.down: DownAisleFrame | DownAisleColumn = (
             DownAisleFrame(self.layout, rules, looseness, leans)

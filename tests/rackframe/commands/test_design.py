@@ -64,7 +64,7 @@ def test_table_refuses_bad_options(cli, examples, options):
 def test_select_lists_passes_and_near_misses(cli, examples, tmp_path):
     files = examples / "crosbie_fem.toml", examples / "catalogue.toml"
     quick = "--method", "column", "--workers", 1
-    run = cli("select", *files, *quick, "--out", tmp_path / "options.csv")
+    run = cli("select", *files, *quick, "--margin", 0.2, "--out", tmp_path / "options.csv")
     assert run.status == 0 and "1 of 6 combinations pass" in run.out and "Near misses" in run.out
     assert len((tmp_path / "options.csv").read_text().splitlines()) == 7
     heavy = cli("select", *files, *quick, "--set", "rack.beam_load=30000", "--json")

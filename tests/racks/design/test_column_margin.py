@@ -58,14 +58,20 @@ def test_outside_the_rule_the_full_frame_must_pass_too():
     assert check(rack.with_loads(1.2 * frame.beam_load), method="column").failed
 
 
-@pytest.mark.parametrize("case", [2627, 3336, 3384, 3701])
-def test_within_the_rule_the_bracing_must_pass_on_the_full_frame(case):
-    """These racks of the study fail their bracing with the margin taken off the column's capacity."""
+@pytest.mark.parametrize("case", [1946, 2627, 3336, 3384, 3701])
+def test_within_the_rule_the_full_frame_must_pass_too(case):
+    """These racks of the study fail a splice or their bracing even with the margin taken off."""
     rack = racks.from_dict(draw_designed(3, case)[1])
     frame, column = (
         capacity(rack, method=each, occupancy="rules", proportional=True) for each in ("frame", "column")
     )
     assert rule_of_thumb(rack).margin and column.beam_load == approx(frame.beam_load, rel=5e-4)
+
+
+def test_a_result_says_that_the_default_check_has_the_looseness_in_the_joints(crosbie):
+    rack = crosbie({"joints.hook.looseness": 0.004})
+    assert any("as a lean only" in note for note in check(rack, method="column").notes)
+    assert "looseness in the joints" in str(rule_of_thumb(rack))
 
 
 @pytest.mark.parametrize("case", range(8))
