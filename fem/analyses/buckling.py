@@ -41,7 +41,8 @@ def buckle(
     element, divisions: as for `analyse`.
     """
     require_count("modes", modes, MAX_MODES)
-    initial, names = Problem(model, element, divisions, cables=not loaded).initial, model.loads.names
+    problem = Problem(model, element, divisions, cables=not loaded, sliding=True)
+    initial, names = problem.initial, model.loads.names
     hold = None if hold is None else load_name(model, hold)
     others = [name for name in names if hold is None or _multiplied(model, name, hold).any()]
     tried = [name for name in buckling_candidates(model, case) if name in others] or (
@@ -58,7 +59,7 @@ def buckle(
     if case is None and len(others) > 1:
         which = "has the lowest factor of all the loads" if len(tried) > 1 else "is only one of the loads"
         notes.insert(0, f"Load {name!r} {which}; name a case to see another.")
-    return Buckling(spectra[name], name, tuple(notes), hold)
+    return Buckling(spectra[name], name, (*problem.tables.notes, *notes), hold)
 
 
 def _multiplied(model: Model, name: str, hold: str | None) -> Factors:

@@ -8,6 +8,7 @@ from fem.analyses.ties import Loaded, roots_with_ties
 from fem.arrays import Flags, Floats, largest
 from fem.discrete.mesh import Mesh
 from fem.discrete.state import State
+from fem.discrete.stiffness import TangentStiffness
 from fem.discrete.structure import Structure, describe
 from fem.errors import MechanismError
 from fem.kernels.records import AXIAL_FORCE, NODE, TENSION, AxialForces
@@ -16,11 +17,15 @@ from fem.results.fields import member_ends
 from fem.solvers.mechanism import InitialStiffness
 from fem.solvers.newton import Equilibrium, NoEquilibrium, equilibrate
 from fem.solvers.pencil import BucklingPencil, combined
-from fem.solvers.roots import Spectrum
+from fem.solvers.roots import Root, Spectrum
 from fem.solvers.tension import all_cables, hang, held_by_cables, is_taut, traces
 
 AS_LARGE = (
     "Only tension makes the cables stable, so this is solved with large displacements, not to second order."
+)
+_STRAIGHT = (
+    "Tension members stay straight between their nodes, which take their loads and mass. That leaves out the "
+    "pull of a cable that sags under them: give it sags = true."
 )
 # Second order is refused if it is further than this from large displacements.
 _AGREEMENT = 0.05
@@ -120,20 +125,49 @@ def mechanism_note(initial: InitialStiffness) -> tuple[str, ...]:
 
 def cable_notes(state: State, *, vibrating: bool = False) -> tuple[str, ...]:
     """Of cables that are slack, and of tension members that are straight although they would sag."""
-    mesh, loads = state.structure.mesh, state.loading.elements
-    elements, notes = mesh.elements, []
-    whole = (elements["kind"] == TENSION) & (elements["station1"] - elements["station0"] == 1)
-    carrying: Flags = (elements["mass"] > 0) & vibrating
-    for end in "01":
-        carrying |= loads[f"span{end}_y"] * elements["cos"] != loads[f"span{end}_x"] * elements["sin"]
-    if (whole & carrying).any():
-        notes.append(
-            "Tension members stay straight between their nodes, which take their loads and mass. "
-            "Give one sags = true to follow its curve."
-        )
+    notes = [_STRAIGHT] if _straight_under_load(state, vibrating=vibrating).any() else []
     if not is_taut(state, slack_counts=False):
         notes.append("A cable is slack under this load, so the positions of its nodes are not unique.")
     return tuple(notes)
+
+
+def loaded_ties(state: State) -> tuple[str, ...]:
+    """The same of a frame that needs no tension. A brace's own weight is not worth a note, unless the
+    frame is nothing but ties."""
+    tables = state.structure.mesh.tables
+    ties = tables.frame.members["kind"] == TENSION
+    if not (count := np.count_nonzero(ties)):
+        return ()
+    loaded = np.concatenate([tables.loads.line["member"], tables.loads.point["member"]])
+    if count < len(ties) and not np.count_nonzero(ties[loaded]):
+        return ()
+    straight = state.structure.mesh.elements["line"][_straight_under_load(state)]
+    return (_STRAIGHT,) if np.isin(straight, loaded if count < len(ties) else straight).any() else ()
+
+
+def _straight_under_load(state: State, *, vibrating: bool = False) -> Flags:
+    """The elements that are whole tension members with a load across them, or a mass that vibrates."""
+    elements, loads = state.structure.mesh.elements, state.loading.elements
+    carrying: Flags = (elements["mass"] > 0) & vibrating
+    for end in "01":
+        x, y = loads[f"span{end}_x"], loads[f"span{end}_y"]
+        carrying |= np.abs(y * elements["cos"] - x * elements["sin"]) > 1e-9 * np.hypot(x, y)
+    carrying &= (elements["kind"] == TENSION) & (elements["station1"] - elements["station0"] == 1)
+    return carrying
+
+
+def on_true_tangent(found: Spectrum, tangent: TangentStiffness) -> Spectrum:
+    """Modes found `as_displaced` leave out how a beam's stretch couples with its shear and its bend. That is
+    slight, so one step of subspace iteration with the whole tangent puts it in."""
+    from scipy.linalg import eigh
+
+    if not (found.roots and tangent.elements["kec"].any() and (factors := tangent.factorise())):
+        return found
+    mass = found.pencil.softening(0.0, found.pencil.ceiling)
+    forces = np.array([value * mass(x) for value, x in found.roots])
+    shapes = np.array([factors.solve(force) for force in forces])
+    values, mixes = eigh(shapes @ forces.T, shapes @ np.array([mass(x) for x in shapes]).T)
+    return found._replace(roots=list(map(Root, values.tolist(), mixes.T @ shapes)))
 
 
 def as_displaced(initial: InitialStiffness, state: State) -> tuple[Structure, AxialForces]:

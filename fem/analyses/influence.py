@@ -65,7 +65,7 @@ def _unloaded(model: Model) -> Model:
         )
     bare = model.copy()
     bare.loads = Loads()
-    if Problem(bare).initial.structure.nonlinear:
+    if Problem(bare, sliding=True).initial.structure.nonlinear:
         raise InputError(
             "an influence line needs a linear frame, in which loads add up; this one has joints that are not "
             "linear, members that take only tension or compression, or a foundation with lift_off. "

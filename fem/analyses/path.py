@@ -86,7 +86,7 @@ def trace_path(
     fine: move by at most 5% more in each step, so that the area under the curve is right too.
     """
     require_count("steps", steps, MAX_PATH_STEPS)
-    problem = Problem(model, inelastic=inelastic, cables=True)
+    problem = Problem(model, inelastic=inelastic, cables=True, sliding=True)
     driven = match_name("control", control, ("arc-length", "displacement")) == "displacement"
     if DIRECTIONS.index(direction) == AXIAL:
         raise InputError("direction must be 'x', 'y' or 'rotation'")
@@ -187,7 +187,7 @@ def _trace(
     structure, (stages, names, *_) = initial.structure, request.load
     path = Continuation(initial, *_held_and_total(request.load), scale)
     held, notes = load_in_stages(initial, stages[:-1], names) if len(stages) > 1 else (None, ())
-    notes += fixed_direction(structure.mesh.model, stages[-1])
+    notes += structure.mesh.tables.notes + fixed_direction(structure.mesh.model, stages[-1])
     origin, start = first_point(path, held, names[-1])
     gauges = _gauges(request, structure, origin, start)
     tracer, snapshots, ending = Tracer(path, start, gauges), [Snapshot.of(origin)], ""

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem.analyses.cables import needs_tension
 from fem.analyses.critical import closed_first_order, critical_roots
+from fem.analyses.sliding import held_from_sliding
 from fem.discrete.mesh import ModeShift, Tables, coarsest_mesh
 from fem.discrete.structure import FORMULATIONS, Structure
 from fem.discrete.yielding import Materials
@@ -29,6 +30,7 @@ class Problem:
     stiffness.
 
     cables: whether the analysis can take a frame that only tension makes stable.
+    sliding: whether it can take one that could slide along its foundation, if no load pushes it that way.
     """
 
     def __init__(
@@ -39,6 +41,7 @@ class Problem:
         *,
         inelastic: bool = False,
         cables: bool = False,
+        sliding: bool = False,
     ) -> None:
         if not isinstance(model, Model):
             raise InputError(
@@ -49,6 +52,8 @@ class Problem:
         if divisions is not None:
             require_count("divisions", divisions, MAX_DIVISIONS)
         self.tables = Tables.of(model)
+        if sliding and len(model.foundations):
+            self.tables = held_from_sliding(self.tables)
         if inelastic:
             self.tables = self.tables._replace(materials=Materials(self.tables.model))
         warn_of_junctions(model)
@@ -70,7 +75,7 @@ class Problem:
             initial = InitialStiffness(structure)
         except MechanismError as mechanism:
             return tensioned(structure, mechanism)
-        return with_shallow_cables(initial) if self._cables else initial
+        return with_shallow_cables(initial) if self._cables and structure.nonlinear else initial
 
     def _perfect_mode(self, number: int) -> Response:
         tables = self.tables._replace(frame=self.tables.frame._replace(lean=0.0))

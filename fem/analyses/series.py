@@ -158,7 +158,7 @@ class Variants:
         return last
 
     def _each(self) -> Iterator[Tables]:
-        model, frame, loads, laws, axial_links, _ = self._tables
+        model, frame, loads, laws, axial_links = self._tables[:5]
         changed = (
             self.nodes,
             self.members,

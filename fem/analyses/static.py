@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order, mechanism_note
+from fem.analyses.cables import AS_LARGE, cable_notes, checked_second_order, loaded_ties, mechanism_note
 from fem.analyses.contact import fitted
 from fem.analyses.critical import critical_roots
 from fem.analyses.large import solve_large
@@ -50,11 +50,12 @@ def analyse(
     Raises MechanismError, or InstabilityError if the load is more than the frame can carry.
     """
     order = match_name("order", order, ORDERS)
-    problem = Problem(model, element, divisions, inelastic=inelastic, cables=inelastic or order != "first")
-    remarks: tuple[str, ...] = (_NOT_FIRST_ORDER,) if inelastic and order == "first" else ()
+    cables = inelastic or order != "first"
+    problem = Problem(model, element, divisions, inelastic=inelastic, cables=cables, sliding=True)
+    remarks = problem.tables.notes + (_NOT_FIRST_ORDER,) * (inelastic and order == "first")
     order = "large" if inelastic else order
     if problem.initial.tension and order == "second" and held_by_cables(problem.initial):
-        order, remarks = "large", (AS_LARGE,)
+        order, remarks = "large", (*remarks, AS_LARGE)
     names = model.loads.names if cases is None else [cases] if isinstance(cases, str) else list(cases)
     if not names:
         raise InputError("cases names no load")
@@ -81,6 +82,8 @@ def analyse(
                 raise one_of_several(error, len(names)) from None
             failures[name] = error.with_traceback(None)
         else:
+            if initial.structure.nonlinear and not initial.tension:
+                notes += loaded_ties(found.state)
             responses[name] = Response(
                 found.state, remarks + notes + notes_on(found) + yielding_notes(found.state)
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.analyses.cables import as_displaced, cable_notes, needs_tension
+from fem.analyses.cables import as_displaced, cable_notes, needs_tension, on_true_tangent
 from fem.analyses.contact import fitted
 from fem.analyses.critical import bearing_stiffness
 from fem.analyses.large import load_in_stages, solve_large
@@ -37,7 +37,7 @@ def vibrate(
     mass_from: a load whose downward forces, apart from self-weight, are added as mass.
     """
     require_count("modes", modes, MAX_MODES)
-    frame = VibratingFrame(model, case, mass_from, cables=case is not None)
+    frame = VibratingFrame(model, case, mass_from, cables=case is not None, sliding=True)
     roots = frame.roots(modes)
     found = len(roots.roots)
     return frame.modes(roots, (f"The model has only {found} modes.",) if found < modes else ())
@@ -47,9 +47,15 @@ class VibratingFrame:
     """A model with its mass, at rest under the load `case`, on whichever mesh its modes need."""
 
     def __init__(
-        self, model: Model, case: str | None, mass_from: str | None, *, cables: bool = False
+        self,
+        model: Model,
+        case: str | None,
+        mass_from: str | None,
+        *,
+        cables: bool = False,
+        sliding: bool = False,
     ) -> None:
-        self.initial = Problem(model, cables=cables).initial
+        self.initial = Problem(model, cables=cables, sliding=sliding).initial
         self.model = self.initial.structure.mesh.model
         self.case, self._mass_from = (None if n is None else load_name(model, n) for n in (case, mass_from))
         self._states: dict[Mesh, State] = {}
@@ -97,14 +103,15 @@ class VibratingFrame:
             raise needs_tension(self.initial, f"{names[-1]} leaves a cable slack, with no frequency")
 
         def pencil_on(on: InitialStiffness) -> MassPencil:
-            state = (
-                settled if on.structure is settled.structure else load_in_stages(on, stages, names)[0].state
-            )
-            displaced, axial = as_displaced(on, state)
-            stiffness = InitialStiffness(displaced, self._springs(state), tension=tension)
+            nonlocal settled
+            if on.structure is not settled.structure:
+                settled = load_in_stages(on, stages, names)[0].state
+            displaced, axial = as_displaced(on, settled)
+            stiffness = InitialStiffness(displaced, self._springs(settled), tension=tension)
             return MassPencil(stiffness, axial, self.carried(on.structure))
 
         found = lowest_modes(InitialStiffness(settled.structure, tension=tension), pencil_on, count)[0]
+        found = on_true_tangent(found, settled.stiffness.with_springs(self._springs(settled)))
         return found._replace(notes=cable_notes(settled, vibrating=True))
 
     def roots(self, count: int, ties: Flags | None = None) -> Spectrum:
@@ -146,6 +153,7 @@ class VibratingFrame:
 
     def modes(self, roots: Spectrum, notes: tuple[str, ...] = ()) -> Vibration:
         """The result that a user sees."""
+        notes = self.initial.structure.mesh.tables.notes + notes
         return Vibration(roots, self.case, notes, self.participation(roots))
 
 

@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 _BENDING_WAVE, _SHEAR_WAVE = 0.15, 2e-4
 _MOST_PIECES = 50_000
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-# Where a member that may lift off has cells, however few its elements. It tips over on the last one.
-_GRID, _TOES = np.arange(1, 32) / 32, np.array([2.0**-13, 2.0**-10, 2.0**-7])
+# Where a member that may lift off has cells, however few its elements. They shrink with the
+# contact as it tips over.
+_GRID, _TOES = np.arange(1, 32) / 32, 2.0 ** -np.append(np.arange(2.125, 8, 0.25), [10, 13])
 # The edge of a contact is placed to this share of its length.
 _SETTLED = 2e-5
 

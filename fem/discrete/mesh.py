@@ -43,6 +43,7 @@ class Tables(NamedTuple):
 
     axial_links: they end with a bar of no stiffness for each rigid body, which turns with it.
     materials: how its sections yield, in an inelastic analysis.
+    notes: of what was added to the model so that it can be solved.
     """
 
     model: Model
@@ -51,6 +52,7 @@ class Tables(NamedTuple):
     laws: Laws
     axial_links: int
     materials: Materials | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, model: Model) -> "Tables":

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from fem.arrays import Floats, largest
+from fem.arrays import Floats, Ints, largest
 from fem.discrete.state import State, at_rest, on_supports
 from fem.discrete.stiffness import TangentStiffness
 from fem.discrete.structure import Structure
@@ -28,6 +28,8 @@ _STRAIN = 1e-4
 _MOST_LOADS = 20
 # The kink of a cable, below which it is as good as straight.
 _SHALLOW = np.radians(40)
+# If a kink changes by this share, second order errs by half as much in the sag.
+_NEW_SHAPE = 0.05
 
 
 def tensioned(structure: Structure, mechanism: MechanismError) -> InitialStiffness:
@@ -48,10 +50,10 @@ def tensioned(structure: Structure, mechanism: MechanismError) -> InitialStiffne
 
 
 def with_shallow_cables(initial: InitialStiffness) -> InitialStiffness:
-    """As `tensioned`, if a node hangs on tension members alone that are nearly in line. Its stiffness then
-    owes more to their tension and their change of slope than to the shape drawn."""
+    """As `tensioned`, if a node hangs on tension members alone that are nearly in line, and a load changes
+    their kink so much that the shape drawn does not give their stiffness."""
     structure, elements = initial.structure, initial.structure.mesh.elements
-    if not (structure.nonlinear and np.count_nonzero(ties := elements["kind"] == TENSION)):
+    if not np.count_nonzero(ties := elements["kind"] == TENSION):
         return initial
     hanging = np.ones(structure.nodes, bool)
     hanging[elements["first"][~ties]] = hanging[elements["second"][~ties]] = False
@@ -66,11 +68,30 @@ def with_shallow_cables(initial: InitialStiffness) -> InitialStiffness:
     )
     total = np.zeros(structure.nodes, complex)
     np.add.at(total, ends, np.tile(doubled, 2))
-    hanging &= np.abs(total) > np.cos(_SHALLOW) * np.bincount(ends, minlength=structure.nodes)
+    kink = np.arccos((np.abs(total) / np.bincount(ends, minlength=structure.nodes).clip(1)).clip(0, 1))
+    if np.count_nonzero(hanging := hanging & (kink < _SHALLOW)):
+        hanging &= _change_of_kink(initial, ends) > _NEW_SHAPE * kink
     moves = [(structure.mesh.node_name(n), "xy"[int(total[n].real > 0)]) for n in np.flatnonzero(hanging)]
     with suppress(MechanismError):
         return tensioned(structure, MechanismError("", moves)) if moves else initial
     return initial
+
+
+def _change_of_kink(initial: InitialStiffness, ends: Ints) -> Floats:
+    """For each node, the most that any load turns one of its chords against another, to first order."""
+    structure, loads = initial.structure, initial.structure.mesh.model.loads
+    elements, rest = structure.mesh.elements, at_rest(_closed(structure), "first")
+    change = np.zeros(structure.nodes)
+    for stage in (stage for name in loads.names for stage in loads.stages(name)):
+        state = rest.under(structure.loading(stage))
+        moved = structure.of_nodes(state.x - initial.factors.solve(state.trial.residual))
+        dx, dy, _ = (moved[elements["second"]] - moved[elements["first"]]).T
+        turns = np.tile((elements["cos"] * dy - elements["sin"] * dx) / elements["length"], 2)
+        low, high = np.full(structure.nodes, np.inf), np.full(structure.nodes, -np.inf)
+        np.minimum.at(low, ends, turns)
+        np.maximum.at(high, ends, turns)
+        change = np.maximum(change, high - low)
+    return change
 
 
 def _holds(initial: InitialStiffness, load: Factors) -> bool:

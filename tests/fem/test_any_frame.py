@@ -134,8 +134,7 @@ def test_a_cable_strung_across_the_frame(seed):
     document["masses"] |= {"C1": 0.02, "C3": 0.05}
     model, reference = model_from(document), FineMesh(document, 48)
     found = fem.vibrate(model, 3, case="default").angular_frequencies
-    # Modes leave out the coupling of a beam's shear with its stretch, which is of the order of its strain.
-    assert found == approx(reference.angular_frequencies(3, "large"), rel=3e-4)
+    assert found == approx(reference.angular_frequencies(3, "large"), rel=1e-4)
     response, u = solve(model, "large"), reference.solve("large")
     assert alike(response.displacements.ravel(), u[: response.displacements.size])
     assert alike(response.reactions[model.supports["node"]], reference.reactions(u))

@@ -249,3 +249,20 @@ def test_a_true_mechanism_is_refused(points, kind, ends, load, order):
     model.add_node_load("N1", fx=load[0], fy=load[1])
     with pytest.raises(fem.MechanismError, match="the frame is a mechanism"):
         fem.analyse(model, order)
+
+
+@pytest.mark.parametrize(("sag", "order"), [(3.0, "second"), (0.3, "large")])
+def test_kinked_ties_are_a_cable_only_if_the_load_changes_their_shape(sag, order):
+    model = chain([(0, 0), (10, -sag), (20, 0)], "tension")
+    model.add_node_load("N1", fy=-10)
+    found, truss = solve(model, "second"), chain([(0, 0), (10, -sag), (20, 0)], "truss")
+    truss.add_node_load("N1", fy=-10)
+    assert found.order == order
+    assert found.displacements == approx(solve(truss, order).displacements, abs=1e-7)
+
+
+@pytest.mark.parametrize("order", ["first", "second", "large"])
+def test_a_straight_tie_says_that_it_leaves_out_the_pull_of_a_line_load(order):
+    model = chain([(0, 0), (20, 0)], "tension")
+    model.add_line_load(next(iter(model.member_names)), wy=-1)
+    assert "sags = true" in solve(model, order).notes[0]
