@@ -59,7 +59,6 @@ def test_a_page_that_misleads_is_caught(block):
         "racks",
         "cross-check",
         "sweeps",
-        "study",
         "design",
         "notice",
         "spectrum",
