@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from fem import Imperfection, Joint, Section
+from fem import Imperfection, Joint, Pinching, Section
 from fem.errors import InputError, unknown
 from fem.files import Document, find_key, set_value, set_values
 from fem.model import folded
@@ -57,7 +57,7 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if type(value) is Section:
         return value.typed
-    if type(value) in (Joint, Imperfection):
+    if type(value) in (Joint, Pinching, Imperfection):
         given = ((field, getattr(value, field.name)) for field in fields(value))
         return {field.name: plain(item) for field, item in given if item != field.default}
     return value.tolist() if hasattr(value, "tolist") else value

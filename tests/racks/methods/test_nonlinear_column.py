@@ -107,6 +107,7 @@ VARIANTS = {
     ),
     "pinned splice": ({}, {"splices": [{"height": 4500, "joint": "pinned", "side": "below"}]}),
     "softening": ({"hook": {"curve": [[0.01, 7e5], [0.03, 1.2e6], [0.06, 6e5]]}}, {}),
+    "pinching": ({"hook": LOOSE | {"capacity": 4e5, "pinching": {"deformation": 0.8, "force": 0.2}}}, {}),
     "breaking": ({"hook": LOOSE | {"limit": 0.015}}, {}),
     "one-way": ({"hook": {"stiffness": 7e7, "only": "positive", "capacity": 1.2e6}}, {}),
     "plumb and loose": (
