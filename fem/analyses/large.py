@@ -147,7 +147,7 @@ def _climb(path: Continuation, held: Equilibrium | None, name: str, notes: list[
             if tracer.limit is not None:
                 break
             point, steps = ahead, steps + 1
-            if tracer.pieces.max() > _FAR_TOO_COARSE and tracer.needed().max() > _FAR_TOO_COARSE:
+            if tracer.pieces.max(initial=0) > _FAR_TOO_COARSE and tracer.needed().max() > _FAR_TOO_COARSE:
                 raise TooCoarse(tracer.needed())
             if tracer.plateau is not None:
                 break

@@ -329,7 +329,7 @@ class Continuation:
         if rate.ground.any() or on["elongation"].any() or (inelastic and on["curvature"].any()):
             return kernels.STRAINING
         # Every field but the first, `partial`, is a load.
-        loaded = np.asarray(on.view(float).reshape(len(on), -1)[:, 1:].any(1))
+        loaded = np.asarray(on.view(float).reshape(-1, on.itemsize // 8)[:, 1:].any(1))
         if inelastic and loaded[inelastic.index[inelastic.bar]].any():
             # A load along a bar takes from the force at which it yields.
             return kernels.STRAINING
