@@ -32,9 +32,12 @@ _HEADINGS = '"time (s),acceleration (g)", or "time (s),factor" for a load'
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ED][+-]?\d+)?"
 # The fourth line of an AT2 file, as the NGA database and the one before it write it.
 _SAMPLING = (
-    re.compile(rf"\s*NPTS\s*=\s*(\d{{1,9}})[\s,]+DT\s*=\s*({_NUMBER})\s*(?:SEC|S\b|,|$)", re.IGNORECASE),
+    re.compile(
+        rf"\s*NPTS\s*=\s*(\d{{1,9}})[\s,]+DT\s*=\s*({_NUMBER})\s*(?:SEC|S\b|,(?!\d)|$)", re.IGNORECASE
+    ),
     re.compile(rf"\s*(\d{{1,9}})[\s,]+({_NUMBER})[\s,]+NPTS[\s,]+DT", re.IGNORECASE),
 )
+_TIME_HEADING = re.compile(r'[\s"]*t(?:ime)?\s*[(\[,;]', re.IGNORECASE)
 # In g. No earthquake has been measured above the second, and none below the first is felt.
 _PLAUSIBLE = 1e-3, 5.0
 
@@ -47,7 +50,12 @@ def read_record(path: FilePath) -> Record:
     with located(file=path):
         lines = [] if is_workbook(path) else read_text(path).split("\n")
         at = next((at for at, line in enumerate(lines[:10]) if "NPTS" in line.upper()), None)
-        if at is None and Path(path).suffix.lower() == ".at2":
+        # A table made from a PEER file may keep that file's header above its own headings.
+        headings = next((line for line in lines[(at or 0) : 20] if _TIME_HEADING.match(line)), "")
+        at = None if headings else at
+        if not re.search(r"[,;\t|]", headings) and re.search(r"[)\]] +\w", headings):
+            raise InputError(f"separate its columns by commas, semicolons or tabs, as in {_HEADINGS}")
+        if at is None and not headings and Path(path).suffix.lower() == ".at2":
             raise InputError("no line at its top gives NPTS and DT, as that of a PEER record does")
         if at is None and re.fullmatch(r"[\d\s.,;eE+-]+", "".join(lines[:3])):
             raise InputError(f"it has no headings, so its units are unknown; start it with {_HEADINGS}")
