@@ -52,7 +52,7 @@ from fem.kernels.vectors import add, assign, dot, fill, largest, size_of
 
 # How stepping ends, besides the endings of Newton iteration.
 FALLEN, BROKEN, PAST_LIMIT = range(STALLED + 1, STALLED + 4)
-# No frame counts as fallen before a member has turned this far.
+# No frame counts as fallen before a member has turned this far, or a node dropped this share of a member.
 FALLEN_ROTATION = 0.2
 # Of the work of a correction, against the most that any step has started with.
 _TOLERANCE = 1e-12
@@ -418,14 +418,24 @@ def observe(frame: Frame, loading: Loading, theory: int, motion: Motion, trial: 
 
 
 @subroutine
-def _falling(frame: Frame, system: System, motion: Motion, trial: Trial) -> bool:
-    """Whether the loads are pulling the frame further over than it can resist, with no stiffness left."""
-    softening = 0.0
+def _falling(frame: Frame, theory: int, system: System, motion: Motion, trial: Trial) -> bool:
+    """Whether the frame has gone far, and the loads are pulling it further than it can resist.
+
+    Either they lean on it and no stiffness is left, or the held load has done more work than the frame took.
+    """
+    clock, softening = motion.clock[0], 0.0
+    far, overcome = clock.rotation > FALLEN_ROTATION, clock.absorbed < 0
+    for node in range(len(frame.pattern.order) * overcome):
+        far = far or abs(motion.x[3 * node + 1] - motion.start[3 * node + 1]) > FALLEN_ROTATION * frame.length
+    if not far:
+        return False
     for e in range(len(frame.elements)):
         softening += trial.assumed[e] * frame.elements[e].length * trial.elements[e].chord ** 2
     pulled = dot(motion.resisting, motion.x) < dot(motion.resisting, motion.start)
     downhill = dot(motion.resisting, motion.work.step) < 0
-    return softening < 0 and pulled and downhill and _factorise(frame, system, motion, trial, 0.0) != 0
+    if overcome or not (pulled and downhill):
+        return pulled and downhill
+    return theory != FIRST_ORDER and softening < 0 and _factorise(frame, system, motion, trial, 0.0) != 0
 
 
 @kernel
@@ -475,7 +485,6 @@ def advance(
                     return BROKEN
                 if largest(watch.drifts) >= watch.drift_limit:
                     return PAST_LIMIT
-                leaning = theory != FIRST_ORDER and clock.rotation > FALLEN_ROTATION
-                if leaning and _falling(frame, system, motion, trial):
+                if _falling(frame, theory, system, motion, trial):
                     return FALLEN
     return CONVERGED

@@ -29,8 +29,10 @@ SETTLED = 5e-3
 # A peak is judged against no less than this share of the largest of its kind.
 _MINOR = 0.5
 _MOST_FRAMES = 400
+# Dampers are doubted once softening has made their ratio so many times what was asked for, and this large.
+_OVERDAMPED = 2.5, 0.12
 _CAUSES = {
-    dynamics.FALLEN: "the loads pull the frame over, with no stiffness left to stop it",
+    dynamics.FALLEN: "the loads pull the frame over or down, and it cannot resist them",
     dynamics.PAST_LIMIT: "a storey's drift reaches the limit",
     UNSTABLE: "a member buckles, or a part with no mass gives way",
     STALLED: "no equilibrium can be found, with members turned by more than 0.1 rad",
@@ -218,11 +220,11 @@ class TimeHistory(Displayed):
         self._histories = recorder and recorder.histories()
         self.kept = recorder is not None
         self._frames = recorder.frames if recorder else []
-        self.notes = (*notes, *self._remarks(run), *yielding_notes(run.state))
+        self.notes = (*notes, *self._remarks(run, peaks), *yielding_notes(run.state))
         if not self.collapse:
             self._come_to_rest(run)
 
-    def _remarks(self, run: Run) -> Iterator[str]:
+    def _remarks(self, run: Run, peaks: Peaks) -> Iterator[str]:
         mesh = self._moving.structure.mesh
         lines = mesh.lines[: len(self.model.members)]
         first, last = mesh.elements[lines["first_element"]], mesh.elements[lines["last_element"]]
@@ -239,9 +241,20 @@ class TimeHistory(Displayed):
             )
         if self.collapse:
             return
-        if self.order != "large" and (turn := run.clock["rotation"]) > SMALL_ROTATION:
+        extremes = peaks.low.displacements, peaks.high.displacements
+        secant = self._moving.secant_period(*extremes, self.base_shear)
+        longer, asked = secant / self.period, self.excitation.damping
+        if not self._moving.linear and longer > _OVERDAMPED[0] and longer * asked > _OVERDAMPED[1]:
             yield (
-                f"Rotations reach {turn:.2g} rad in {mesh.line_name(run.clock['turned'])}, which "
+                "DAMPING HOLDS THE FRAME BACK: peaks may be too small, or a collapse missed. The dampers "
+                f"suit a period of {self.period:.3g} s, but rocking, looseness or yield makes it about "
+                f"{secant:.2g} s, where they give {longer * asked:.0%} of critical. Try damping = "
+                f"{asked / longer:.2g} too."
+            )
+        if self.order != "large" and (turn := run.clock["rotation"]) > SMALL_ROTATION:
+            opening = "ROTATIONS REACH" if turn > dynamics.FALLEN_ROTATION else "Rotations reach"
+            yield (
+                f"{opening} {turn:.2g} rad in {mesh.line_name(run.clock['turned'])}, which "
                 "small-rotation theory does not cover; use order 'large'."
             )
         if self.order == "first" and not self._moving.linear and self.excitation.case:
@@ -263,10 +276,13 @@ class TimeHistory(Displayed):
             left = moving.structure.of_nodes(run.motion.x - moving.rest.x)[: len(self.model.nodes)]
             moved = np.abs(left) > 1e-4 * self.peak_displacements.max(0)
             self.residual_displacements = read_only(left * (moved & (not moving.linear)) + 0.0)
-        if furthest > (1 + SETTLED) * largest(self.peak_displacements[:, :2]):
+        # Each way on its own, or the sag under the held load would hide a growing sway.
+        reached = self.peak_displacements[:, :2].max(0)
+        matters = (np.arange(2) == moving.axis) | (furthest >= _MINOR * furthest.max())
+        if swing := largest(furthest[matters & (furthest > (1 + SETTLED) * reached)]):
             self.notes += (
-                f"After the record's end the frame swings further, to {furthest:.4g} "
-                f"{SYSTEMS[self.model.units].length}. Give a longer duration for the peaks to include that.",
+                f"THE PEAKS COME LATER: after the record's end the frame swings further, to {swing:.4g} "
+                f"{SYSTEMS[self.model.units].length}. Give a longer duration for them to include that.",
             )
 
     def __repr__(self) -> str:

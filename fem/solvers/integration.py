@@ -112,7 +112,8 @@ class MovingFrame:
         else:
             weights = (modes.momenta @ initial.factors.solve(force)) ** 2 * squares
             weights[0] += not weights.any()
-        self.period, cutoff = 2 * np.pi / modes.frequencies[weights.argmax()], modes.cutoff(weights)
+        self._main = weights.argmax()
+        self.period, cutoff = 2 * np.pi / modes.frequencies[self._main], modes.cutoff(weights)
         # A stiff mode may be one of a contact that opens, or of a member that turns, and damping in
         # proportion to its frequency would then hold the frame back.
         damped = np.flatnonzero(self.linear | (modes.frequencies < cutoff))
@@ -130,6 +131,17 @@ class MovingFrame:
         forces = np.zeros(len(x))
         dynamics.add_mass_times(self._triplets, x, forces)
         return forces
+
+    def secant_period(self, low: Floats, high: Floats, base_shear: float) -> float:
+        """The main mode's, if it took only this base shear to move the nodes between these extremes."""
+        shape, momentum, rest = (
+            self.structure.of_nodes(each)[:, self.axis]
+            for each in (self.modes.shapes[self._main], self.modes.momenta[self._main], self.rest.x)
+        )
+        shape, rest = np.abs(shape[: len(low)]), rest[: len(low)]
+        moved = np.maximum(high[:, self.axis] - rest, rest - low[:, self.axis])
+        amplitude = moved @ shape / (shape @ shape or np.inf)
+        return float(2 * np.pi * np.sqrt(abs(amplitude * momentum.sum()) / (base_shear or np.inf)))
 
     def loading_at(self, factor: float) -> Loading:
         """Only the latest is valid."""
@@ -202,16 +214,17 @@ class Run:
         )  # fmt: skip
         return self.ending == dynamics.CONVERGED
 
-    def come_to_rest(self) -> tuple[float, bool]:
+    def come_to_rest(self) -> tuple[Floats, bool]:
         """Take any varying load off, let the frame swing, and then damp it.
 
-        Returns the largest translation before it is damped, and whether it has stopped.
+        Returns the largest translations in x and y before it is damped, and whether it has stopped.
         """
         moving, structure = self.moving, self.moving.structure
         shares, self.pieces = np.linspace(0, 1, _STEPS_AT_REST + 1), 1
         left = float(self.clock["factor"]) if moving.given.load else 0.0
         self.advance(np.full(2, self.time), np.array([self.clock["factor"], left]))
-        furthest, moved, swings = 0.0, 0.0, moving.watched(self.watch.envelope[:2]).displacements[..., :2]
+        swings = moving.watched(self.watch.envelope[:2]).displacements[..., :2]
+        furthest, moved = np.zeros(2), 0.0
         for periods in range(_FREE_PERIODS + (0 if moving.linear else _MOST_DAMPED_PERIODS)):
             if periods == _FREE_PERIODS:
                 self.system = self.system._replace(rate=self.system.rate + 2 * np.pi / moving.period)
@@ -221,7 +234,7 @@ class Run:
             reach = max(largest(swings) / structure.frame.length, structure.size(self.motion.x))
             moved = structure.size(self.motion.x - before) / (reach or 1.0)
             if periods < _FREE_PERIODS:
-                furthest = largest(swings)
+                furthest = np.abs(swings).max((0, 1))
             elif periods > _FREE_PERIODS and moved <= _AT_REST:
                 break
         return furthest, moving.linear or moved <= 100 * _AT_REST

@@ -243,6 +243,54 @@ def test_a_fall_after_the_record_and_a_broken_joint_are_collapses():
     assert "the start of member 'post' breaks" in broken.collapse.cause
 
 
+@pytest.mark.parametrize("order", ["first", "second", "large"])
+def test_what_is_left_too_weak_for_its_weight_falls_without_any_compression(order):
+    arm, seat = fem.Model("kN-m"), fem.Model("kN-m")
+    for model in (arm, seat):
+        model.add_node("A", 0, 0)
+        model.add_joint("tearing", fem.Joint(curve=[[0.01, 12], [0.02, 12.5], [0.06, 3]]))
+        model.add_self_weight()
+    arm.add_section("arm", replace(POST, I=1e-4))
+    arm.add_node("B", 1, 0)
+    arm.add_member("arm", "A", "B", "arm", start="tearing")
+    arm.add_support("A", "fixed")
+    arm.add_mass("B", 1.0)
+    seat.add_support("A", x="fixed", y="tearing")
+    seat.add_mass("A", 1.0)
+    for model in (arm, seat):
+        jolt = fem.Record([0, 0.2, 0.21, 2], [0.6, 0.6, 0, 0], "g")
+        assert fem.history(model, jolt, order, direction="y").collapse.time < 1
+        assert not fem.history(model, jolt, order, direction="y", scale=0.2).collapse
+
+
+def test_dampers_that_hold_up_a_rocking_frame_are_named():
+    """As Housner's rigid block it overturns: 0.3 g for 0.8 s is far more than a slenderness of 1/8 bears."""
+    model = fem.Model("kN-m")
+    model.add_section("stiff", replace(POST, I=1e-4))
+    model.add_node(["L", "R", "T"], [-0.5, 0.5, 0], [0, 0, 4])
+    model.add_member(["a", "b", "c"], ["L", "R", "L"], ["T", "T", "R"], "stiff")
+    model.add_joint("floor", fem.Joint(stiffness=1e6, only="negative"))
+    model.add_support("L", x="fixed", y="floor")
+    model.add_support("R", y="floor")
+    model.add_mass("T", 1.0)
+    model.add_self_weight()
+    push = fem.Record([0, 0.01, 0.8, 0.81, 1.5], [0, 0.3, 0.3, 0, 0], "g")
+    (note,) = (note for note in fem.history(model, push, step=0.002).notes if "DAMPING HOLDS" in note)
+    assert fem.history(model, push, damping=float(note.split()[-2])).collapse
+    assert not fem.history(model, push, scale=0.1).notes
+
+
+def test_a_sag_does_not_hide_a_sway_that_peaks_after_the_record():
+    model = post(weight=1)
+    model.add_node("tip", 0.1, 2)
+    model.add_joint("soft", fem.Joint(stiffness=1))
+    model.add_support("tip", x="fixed", y="soft")
+    model.add_node_load("tip", fy=-1)
+    (note,) = fem.history(model, fem.Record([0, 0.01, 0.02], [0, 1, 0], "g"), damping=0).notes
+    # An impulse I swings it to I / mω.
+    assert float(note.split(" to ")[1].split()[0]) == approx(0.01 * G / np.sqrt(3 * EI / 8), rel=0.01)
+
+
 def test_a_member_that_yields_is_an_elastic_plastic_spring():
     section, record = replace(POST, plastic_moment=0.5, squash_load=1e4), quake(count=60)
     found = fem.history(post(section=section), record, inelastic=True)
