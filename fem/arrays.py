@@ -1,5 +1,7 @@
 """Array types, and the index arithmetic that replaces loops over members."""
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,21 @@ def read_only(values: NDArray[Any]) -> NDArray[Any]:
 def empty_records(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
     """np.empty, without the time that it takes over each field of a record."""
     return np.frombuffer(np.empty(count * dtype.itemsize // 8), dtype) if count else np.empty(0, dtype)
+
+
+def zero_records(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """The same for np.zeros."""
+    return np.frombuffer(np.zeros(count * dtype.itemsize // 8), dtype) if count else np.empty(0, dtype)
+
+
+def few_records(rows: Iterable[tuple[Any, ...]], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """np.array, for rows that recur from one analysis to the next, such as a model's sections and laws."""
+    return np.frombuffer(bytearray(_packed(tuple(rows), dtype)), dtype)
+
+
+@lru_cache(maxsize=16)
+def _packed(rows: tuple[tuple[Any, ...], ...], dtype: np.dtype[Any]) -> bytes:
+    return np.array(list(rows), dtype).tobytes()
 
 
 def copy_records(records: NDArray[Any]) -> NDArray[Any]:

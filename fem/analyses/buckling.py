@@ -139,7 +139,7 @@ def _notes(spectrum: Spectrum, wanted: int) -> list[str]:
         counted = np.count_nonzero(pencil.springs[ties])
         notes.append(f"{counted} of {len(ties)} ties count: those that are taut, or that the mode stretches.")
     elements = structure.mesh.elements
-    if not elements["bends"].all():
+    if np.count_nonzero(elements["bends"]) < len(elements):
         bars = np.isin(elements["kind"], (TRUSS, COMPRESSION)) & (
             elements["line"] < len(structure.mesh.model.members)
         )

@@ -191,8 +191,8 @@ def coarsest_mesh(tables: Tables, mode: ModeShift | None = None) -> Mesh:
         edges = np.vstack([edges, _load_edges(mesh)])
     if len(edges):
         mesh = Mesh(tables, mode, _cut_at(mesh, edges[:, 0].astype(int), edges[:, 1]))
-    if np.count_nonzero(sags := tables.frame.members["sags"]):
-        mesh = _as_chains(mesh, np.flatnonzero(sags))
+    if len(cables := tables.frame.members["sags"].nonzero()[0]):
+        mesh = _as_chains(mesh, cables)
     if mesh.curved:
         elements = mesh.elements
         pieces = np.ceil(_CURVED_PIECES * (elements["station1"] - elements["station0"]) - 1e-9).astype(int)

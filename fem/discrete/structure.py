@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest
+from fem.arrays import Flags, Floats, Index, Ints, copy_records, largest, zero_records
 from fem.discrete.constraints import UNCONSTRAINED, Elimination
 from fem.discrete.foundations import Bed
 from fem.discrete.mesh import Mesh, Tables, laws_of
@@ -173,7 +173,7 @@ class Structure:
         while True:
             nodal, ground = np.zeros(3 * self.nodes + 1), np.zeros(3 * self.nodes + 1)
             elements, partial = (
-                np.zeros(mesh.count, records.ELEMENT_LOAD),
+                zero_records(mesh.count, records.ELEMENT_LOAD),
                 np.empty(count, records.PARTIAL_LOAD),
             )
             loading = Loading(nodal, ground, elements, partial)
@@ -329,12 +329,12 @@ class Structure:
 
 def _askew(tables: records.FrameTables) -> bool:
     """Whether any support is inclined, or any member is offset across its axis."""
-    columns = (
-        tables.supports["angle"],
-        tables.members["start_offset_across"],
-        tables.members["end_offset_across"],
+    members = tables.members
+    return bool(
+        len(tables.supports["angle"].nonzero()[0])
+        or len(members["start_offset_across"].nonzero()[0])
+        or len(members["end_offset_across"].nonzero()[0])
     )
-    return any(map(np.count_nonzero, columns))
 
 
 def describe(moves: Sequence[tuple[str, str]]) -> str:

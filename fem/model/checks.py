@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fem.arrays import Flags, Ints
+from fem.arrays import Flags, Ints, few_records
 from fem.errors import InputError, located
 from fem.kernels import faults
 from fem.kernels.records import (
@@ -27,6 +27,7 @@ from fem.model.tables import Names
 from fem.model.tapers import check_taper
 from fem.model.values import SMALLEST
 
+_NO_MASSES = np.empty(0, MASS)
 _CAUSES = {
     faults.ZERO_LENGTH: "it has zero length; move one of its nodes, or join them with a link",
     faults.BEAM_WITHOUT_I: 'a beam needs I in its section; add it, or set kind = "truss"',
@@ -47,19 +48,24 @@ _CAUSES = {
 
 def check_model(model: Model) -> tuple[FrameTables, LoadTables]:
     """Raise an InputError for the first fault found; otherwise return the tables as kernels read them."""
-    loads, sections = model.loads, np.array([section._record for section in model.sections.values()], SECTION)
-    nodes, members, supports, links = (
-        table.records for table in (model.nodes, model.members, model.supports, model.links)
+    loads, sections = (
+        model.loads,
+        few_records([section._record for section in model.sections.values()], SECTION),
     )
+    nodes, members = model.nodes.records, model.members.records
+    supports, links = model.supports.records, model.links.records
     if not len(members) + len(links) + len(supports):
         raise InputError("the frame has no members")
     require_members(len(members))
     frame = FrameTables(nodes, members, sections, supports, links, float(model.imperfection.lean))
-    weighing = np.empty(len(model.masses), MASS)
-    if len(weighing):
+    weighing = _NO_MASSES
+    if len(model.masses):
+        weighing = np.empty(len(model.masses), MASS)
         weighing["node"], weighing["mass"] = model.masses["node"], model.masses["y"]
-    tables = loads.nodal, loads.settlements, loads.line, loads.point, loads.strains
-    applied = LoadTables._make([*(table.records for table in tables), weighing])
+    applied = LoadTables(
+        loads.nodal.records, loads.settlements.records, loads.line.records, loads.point.records,
+        loads.strains.records, weighing,
+    )  # fmt: skip
     scratch = np.zeros(6 * len(nodes) + len(members), np.int64)
     for constraint in model.constraints:
         scratch[list(constraint.nodes)] = 1

@@ -39,6 +39,7 @@ SUPPORT_FORMS = {
     "pinned": ("fixed", "fixed", "free"),
     "roller": ("free", "fixed", "free"),
 }
+_CONTAINERS = frozenset((Table, Names, Loads, dict, list))
 
 
 class Model(Displayed):
@@ -382,9 +383,10 @@ class Model(Displayed):
     def copy(self) -> "Model":
         """An independent model. The arrays, which are read-only, are shared."""
         twin = object.__new__(type(self))
-        twin.__dict__ = {
-            key: part.copy() if hasattr(part, "copy") else part for key, part in vars(self).items()
-        }
+        parts = twin.__dict__ = self.__dict__.copy()
+        for key, part in parts.items():
+            if type(part) in _CONTAINERS:
+                parts[key] = part.copy()
         return twin
 
     def plot(self, *, case: str | None = None, between: Sequence[float] | None = None) -> "Figure":

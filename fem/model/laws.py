@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, few_records
 from fem.kernels.records import LAW, POINT, SIDE, Laws
 
 NO_SIDE = np.zeros((), SIDE).item()
@@ -63,12 +63,12 @@ class JointLaw(ABC):
         pressed = np.broadcast_to(self.closed_stiffness(np.logspace(0, 11, 12, dtype=np.float64)), 12)
         greatest = unloaded or float(pressed[(pressed > 0).argmax()])
         return (
-            self.linear,
+            bool(self.linear),
             True,
-            self.one_sided,
-            self.history_size,
+            bool(self.one_sided),
+            int(self.history_size),
             greatest,
-            *self.limits,
+            *map(float, self.limits),
             NO_SIDE,
             NO_SIDE,
         ), []
@@ -82,4 +82,4 @@ def pack_laws(laws: Iterable[JointLaw]) -> Laws:
         row, own = law._packed
         rows.append((len(points), *row))
         points += own
-    return Laws(np.array(rows, LAW), np.array(points, POINT), np.zeros(1, np.int64))
+    return Laws(few_records(rows, LAW), few_records(points, POINT), np.zeros(1, np.int64))

@@ -46,6 +46,8 @@ class Loads:
         """The index of a case, which comes into being with its first load."""
         if not isinstance(name, str):
             raise InputError(f"a load case's name must be text, not {name!r:.60}")
+        if name is DEFAULT_CASE and not len(self.cases):
+            return self.cases.add_one(name)  # nothing else can have a name before the first case
         if name not in self.cases and folded(name) not in map(folded, self.cases):
             self._require_unused(name)
             self.cases.add_one(name)

@@ -18,6 +18,7 @@ Key = str | Sequence[str] | NDArray[Any]
 
 
 _BULK = 100
+_NUMBERS = frozenset((int, float))
 _NUMPY = np.ndarray, np.integer
 
 
@@ -100,7 +101,7 @@ class Names:
         """Add a name, and return its index."""
         if not isinstance(name, str):
             raise InputError(f"expected one name, as text, not {name!r:.60}")
-        if name in self or not name:
+        if not name or name in (self if self._unread else self._positions):
             self._enter([name])  # refuses it
         index = self._positions[name] = self._count
         self._listed.append(name)
@@ -175,11 +176,11 @@ class Table:
             self._close_rows()
             block = np.zeros(shape, self._dtype)
             for key, value in zip(self._dtype.names or (), values, strict=False):
-                if type(value) not in (int, float) or value:
+                if type(value) not in _NUMBERS or value:
                     block[key] = value
             self._blocks += (block.ravel(),)
         else:
-            self._rows.append(values + (0,) * (len(self._dtype) - len(values)))
+            self._rows.append(values + (0,) * (len(self.keys) - len(values)))
         self._count, self._columns = self._count + math.prod(shape), {}
 
     def copy(self) -> "Table":
@@ -201,7 +202,7 @@ class Table:
         if self._rows or len(self._blocks) != 1:
             self._close_rows()
             # Joining the bytes is many times quicker than concatenating records.
-            joined = bytearray().join([block.view(np.uint8).data for block in self._blocks])
+            joined = bytearray().join(map(_bytes_of, self._blocks))
             self._blocks = (np.frombuffer(joined, self._dtype),)
         return self._blocks[0]
 
@@ -215,6 +216,11 @@ class Table:
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return iter(self.records.tolist())
+
+
+def _bytes_of(block: NDArray[Any]) -> bytes | memoryview:
+    """A small block is copied sooner than it is viewed."""
+    return block.tobytes() if len(block) < _BULK else block.view(np.uint8).data
 
 
 @cache

@@ -4,6 +4,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -150,14 +151,19 @@ class Described(Displayed, ABC):
 def freeze(record: object) -> None:
     """Make the arrays of a dataclass read-only, with those of the dataclasses in it."""
     for value in vars(record).values():
-        kind = type(value)
+        kind: Any = type(value)
         if kind is np.ndarray:
             read_only(value)
         elif kind is tuple:
             for item in filter(is_dataclass, value):
                 freeze(item)
-        elif "__dataclass_fields__" in vars(kind) and Described not in kind.__mro__:
+        elif _is_record(kind):
             freeze(value)
+
+
+@cache
+def _is_record(kind: type) -> bool:
+    return "__dataclass_fields__" in vars(kind) and Described not in kind.__mro__
 
 
 def _same(one: Any, other: Any) -> bool:

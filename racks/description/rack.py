@@ -81,7 +81,7 @@ class Rack(Described):
     @property
     def misshapen(self) -> bool:
         """Whether it has any damage, in either plane, or an upright with a lean of its own."""
-        return bool(self.contents.damage) or bool(self.uprights.lean.any())
+        return bool(self.contents.damage or np.count_nonzero(self.uprights.lean))
 
     def frame(self) -> Model:
         """A new model with the rack's own load case, `default`, and any that the file adds."""

@@ -52,7 +52,7 @@ class Grid:
         self.x, self.marks = x, np.array([0.0, *levels.tolist()])
         self.numbers = np.arange(1, len(self.marks)) if numbers is None else numbers
         self.heights = np.array(sorted({*self.marks.tolist(), *tops.tolist(), *others.tolist()}))
-        self.damage, ends = damage, np.empty((0, 2))
+        self.damage = damage
         if damage.stretches:
             ends = merged(np.array([each[1:3] for each in damage.stretches]), self.heights, levels)
             self.heights = np.union1d(self.heights, ends)
@@ -63,8 +63,8 @@ class Grid:
         self.used: Flags = self.heights <= top
         if len(self.heights) > len(self.marks):
             self.used &= (self.heights == top) | (self.heights == self.marks[self._storeys])
-        for each, stations in zip(damage.stretches, ends, strict=True):
-            self.used[each.upright, self.station(stations)] = True
+        for at, each in enumerate(damage.stretches):
+            self.used[each.upright, self.station(ends[at])] = True
         self.section: Ints = sections.repeat(shape[1]).reshape(shape)
         self.joint_above, self.joint_below = filled(shape, RIGID), filled(shape, RIGID)
         self.nodes = filled(shape, ABSENT)
