@@ -83,6 +83,9 @@ class Fields:
         )
         self._segments = segments[:count]
         self._curves = self._segments, mesh.lines, mesh.points, state.x, state.order == "large"
+        self._bent = (
+            state.trial.elements[["rotation0", "rotation1"]].copy() if state.order == "large" else None
+        )
 
     @property
     def lengths(self) -> Floats:
@@ -109,7 +112,30 @@ class Fields:
     def diagram(self, segment: Ints, share: Floats) -> Diagram:
         values = np.empty((10, len(segment)))
         kernels.sample(*self._curves, segment, share, values)
+        if self._bent is not None:
+            values[8:] += self._uneven_shortening(segment, values[5])
         return Diagram(self.member[segment], values[5], values[6:8].T, values[8:].T, *values[:5])
+
+    def _uneven_shortening(self, segment: Ints, distance: Floats) -> Floats:
+        """(2, n): bending shortens a cubic element most where it slopes most, and the kernels spread that
+        evenly."""
+        assert self._bent is not None
+        elements, member = self.mesh.elements, self.member[segment]
+        middle = 2 * member + self.stations[:, segment].mean(0)
+        at = np.searchsorted(2 * elements["line"] + elements["station0"], middle, side="right") - 1
+        own, bent = elements[at], self._bent[at]
+        s = (distance / self.lengths[member] - own["station0"]) / (own["station1"] - own["station0"])
+        # The slope from the chord is a line and a parabola, and the second is reduced by shear.
+        arch, wave = (bent["rotation0"] - bent["rotation1"]) / 2, (bent["rotation0"] + bent["rotation1"]) / 2
+        wave, u = wave / (1 + 12 * own["shear"]), 1 - 2 * s
+        arch, built = arch - own["camber"] * own["length"] / 2, own["camber"] * own["length"] / 2
+        lag = (
+            (arch**2 - built**2) * u / 3
+            + arch * wave * (3 * u**2 + 1) / 4
+            + wave**2 * u * (9 * u**2 - 1) / 20
+        )
+        lag *= -own["bends"] * own["length"] * s * (1 - s)
+        return lag * np.array([self._segments[key][segment] for key in ("cos", "sin")])
 
     def displacement_along(self, members: Ints, stations: Floats) -> Floats:
         """(2, n): at shares of the members' lengths."""

@@ -103,9 +103,7 @@ def test_displacements_moments_and_reactions(seed, order):
     response, u = solve(model, order), reference.solve(order)
     found = [response.along(name, reference.stations(name) + 1e-8) for name in model.member_names]
     assert alike(response.displacements.ravel(), u[: response.displacements.size])
-    # Across each member: large displacements share an element's shortening evenly along it.
-    left, moved = reference.e.T[:, 1, :2], np.vstack([each.displacement for each in found])
-    assert alike((moved * left).sum(1), (reference.displacements(u) * left).sum(1))
+    assert alike(np.vstack([each.displacement for each in found]), reference.displacements(u))
     assert alike(np.concatenate([each.moment for each in found]), reference.moments(u, order))
     assert alike(response.reactions[model.supports["node"]], reference.reactions(u))
     assert response.residual < 1e-6
