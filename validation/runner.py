@@ -18,9 +18,13 @@ _LEADING = (
     "opensees",
     "sections",
     "yielding",
+    "spectrum",
+    "histories",
     "davies",
     "beale",
+    "nonlinear",
     "cros",
+    "aisi",
 )
 # The engine's suites come first on the page, then the racks', then any other.
 NAMES = sorted(
