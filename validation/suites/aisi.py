@@ -1,7 +1,6 @@
 """The AISI rules on a perforated upright.
 
-The upright is that of RunToSolve's RackSections, in kip and inches, as the North American example has it:
-F_y 50, G 11300, Q 0.9, and lengths of 60, 42 and 48 in twist. The references are not published. They were
+The upright is that of [the worked example](aisi.md#the-upright). The references are not published. They were
 computed apart from this program, from RackSections' published constants and buckling loads, by the equations
 of AISI S100-16 and those that Moen (2026) reports for MH16.1-2021. The program starts from the shape.
 """

@@ -4,9 +4,8 @@ The perforated upright is that of RunToSolve's RackSections, in kip and inches. 
 CUFSM's, 9 × 5 × 1 × 0.1 in on its centreline, with the tutorial's nine strips.
 
 The others are in `validation/cases/sections.toml`, beside sectionproperties 3.10.2 and cufsm-rs-py 0.1.1.
-sectionproperties solves for the warping of the solid outline, while J and Cw here are those of thin walls
-and of steel tables. So the three shapes that differ most are repeated with thinner walls, where the
-difference falls away. Of A, the two second moments and the plastic modulus, the furthest off is shown.
+The three shapes that [differ most](sections.md#method-and-accuracy) are repeated with thinner walls. Of A,
+the two second moments and the plastic modulus, the furthest off is shown.
 """
 
 from collections.abc import Iterator
