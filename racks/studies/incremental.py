@@ -30,7 +30,7 @@ class IncrementalStudy(Job):
     """A time history for each record at each intensity, to be run by `sweep`. It holds all that it needs.
 
     model: a frame, or a rack with a [seismic] table. Its `history` gives the damping and any drift limit.
-    records: `fem.Record`s of ground acceleration, or their files; by default the model's own.
+    records: ground accelerations, each a `fem.Record` or its file; by default the model's own.
     scales: factors on every record. levels: in their place, the intensities in g that each is scaled to.
     measure: of intensity: "pga", or "sa" for the 5% spectral acceleration at the frame's main `period`.
     order, inelastic, settings: as for `fem.history`.
