@@ -1,7 +1,6 @@
 """What the commands that shake a frame share: a rack's masses, and the choice of its plane and filling."""
 
 import argparse
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rackframe import inputs
@@ -61,24 +60,6 @@ def vibrating(subject: Subject, filling: str | None = None, mass_from: str | Non
     """The frame whose natural modes are wanted. A rack with no [seismic] table has its sections' mass."""
     seismic = subject.rack and subject.rack.contents.seismic
     return with_masses(subject, filling, mass_from) if seismic or filling else subject.model
-
-
-def require_picture(path: str | None) -> None:
-    """Refuse a bad name after --plot, before the long part."""
-    if path:
-        from fem.pictures.drawing import require_format
-
-        require_format(path)
-
-
-def drawn(path: str | None, figure: Callable[[], "Figure"]) -> str:
-    """Save a picture if --plot names a file, and say so."""
-    if not path:
-        return ""
-    from fem.pictures.drawing import save
-
-    save(figure(), path)
-    return f"Wrote {path}"
 
 
 def figure(subject: Subject, args: argparse.Namespace) -> "Figure":

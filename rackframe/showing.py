@@ -28,14 +28,22 @@ def add_picture(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", metavar="OUT.svg", help=f"draw {what}, to .svg, .png or .pdf")
 
 
-def written_picture(args: argparse.Namespace, draw: Callable[[], "Figure"]) -> str:
+def require_picture(path: str | None) -> None:
+    """Refuse a bad name after --plot, before the long part."""
+    if path:
+        from fem.pictures.drawing import require_format
+
+        require_format(path)
+
+
+def written_picture(path: str | None, draw: Callable[[], "Figure"]) -> str:
     """Save the picture if --plot asks for it, and give the line that says so."""
-    if not args.plot:
+    if not path:
         return ""
     from fem.pictures.drawing import save
 
-    save(draw(), args.plot)
-    return f"Wrote {args.plot}"
+    save(draw(), path)
+    return f"Wrote {path}"
 
 
 def shown(args: argparse.Namespace, summary: Iterable["Block"], *closing: str) -> str:

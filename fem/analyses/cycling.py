@@ -47,6 +47,8 @@ def cycle(
         turns, path, measured = read_cyclic_test(test, model.units)
     else:
         raise InputError("a test sets the path itself; give it or amplitudes, not both")
+    if turns and amplitudes is not None and path.max() > 1:
+        raise InputError(f"an amplitude of {path.max():g} rad is too large; if it is in deg or mrad, say so")
     history, forces, (least, most) = np.zeros((1, law.history_size)), [], law.limits
     for deformation in path:
         if not least <= deformation <= most:

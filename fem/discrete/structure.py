@@ -15,7 +15,7 @@ from fem.discrete.python_laws import PythonLaws
 from fem.discrete.yielding import ALL_ELASTIC, InelasticElements
 from fem.errors import MechanismError, listed
 from fem.kernels import records
-from fem.kernels.constraints import gather, reduce_matrix, spread
+from fem.kernels.constraints import reduce_matrix, spread
 from fem.kernels.laws import LawFailed, respond
 from fem.kernels.loading import share_loads
 from fem.kernels.meshing import connect, place_joints
@@ -280,14 +280,6 @@ class Structure:
             blocks = copy_records(blocks)
             reduce_matrix(self.frame.constraints, self.mesh.elements, self._as_built, blocks)
         return blocks
-
-    def gathered(self, forces: Floats) -> Floats:
-        """The forces, with those on dependent slots handed to the slots that they follow."""
-        forces = np.array(forces, float)
-        gather(
-            self.frame.constraints.terms, self.mesh.elements, self._as_built, forces, np.empty(len(forces))
-        )
-        return forces
 
     def spread(self, x: Floats) -> Floats:
         """A small movement of the `free` slots, with that of the dependent ones filled in."""

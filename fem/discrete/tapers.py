@@ -70,12 +70,6 @@ class Tapers:
             )
         return found
 
-    def end_masses(self, members: Ints) -> Floats:
-        """(2, n): the mass of tapered members, shared between their nodes by the lever rule."""
-        mass = self.properties(members, np.tile(0.5 + _PLACES, (len(members), 1)))[3]
-        shares: Floats = _WEIGHTS * np.array([0.5 - _PLACES, 0.5 + _PLACES]) @ mass.T
-        return shares * self._tables.model.lengths[members]
-
     def _weigh(self, lines: Lines, elements: Elements, mass: Floats) -> None:
         index, line = self.index, elements["line"][self.index]
         heads, tails = (np.unique(lines[key][line]) for key in ("first_element", "last_element"))

@@ -8,7 +8,7 @@ import argparse
 
 from rackframe import inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, shown
+from rackframe.showing import add_all, add_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--amplitudes", nargs="+", metavar="SIZE", help='such as 0.01 "20 mrad" 0.04')
     parser.add_argument("--cycles", type=int, default=2, metavar="N", help="at each amplitude (default: 2)")
     parser.add_argument("--compression", default="0", metavar="FORCE", help="for a law that follows it")
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw the loops, to .svg, .png or .pdf")
+    add_picture(parser, "the loops")
     parser.add_argument("--csv", metavar="OUT.csv", help="write the loops")
     add_all(parser, "every half cycle")
 
@@ -45,11 +45,7 @@ def run(args: argparse.Namespace) -> Outcome:
     amplitudes, options = [size for size, _ in sizes] or None, {"test": args.test, "turns": turns}
     result = fem.cycle(model, joint, amplitudes, cycles=args.cycles, compression=compression, **options)
     parts.require_motion(result.joint, "rotation" if result.turns else "translation")
-    if args.plot:
-        from fem.pictures.drawing import save
-
-        save(result.plot(), args.plot)
+    written = [written_picture(args.plot, result.plot), f"Wrote {args.csv}" if args.csv else ""]
     if args.csv:
         result.write_csv(args.csv)
-    written = [f"Wrote {path}" for path in (args.plot, args.csv) if path]
     return Outcome(result.to_dict, lambda: shown(args, cycles_summary(result, brief=not args.all), *written))

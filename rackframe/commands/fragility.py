@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rackframe import earthquakes, inputs, pictured, progress
 from rackframe.output import NO_SOLUTION, Outcome, paragraphs
-from rackframe.showing import shown
+from rackframe.showing import add_picture, require_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="limits that get curves beside that of collapse (default: a rack's seismic.drift_limit)",
     )
     parser.add_argument("-o", "--out", metavar="OUT.csv", help="the runs (default: FILE-ida.csv, here)")
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw the curves, to .svg, .png or .pdf")
+    add_picture(parser, "the curves")
     parser.add_argument("--damping", type=float, metavar="RATIO", help="to critical, such as 0.03")
     parser.add_argument("--mass-from", metavar="CASE", help="a load whose downward forces count as mass")
     pictured.add_order(parser)
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> Outcome:
     from racks.studies import IncrementalStudy, fragility, sweep
     from racks.studies.fragility_curves import checked_drifts
 
-    earthquakes.require_picture(args.plot)
+    require_picture(args.plot)
     subject = earthquakes.read_subject(args)
     seismic = subject.rack and subject.rack.contents.seismic
     drifts = checked_drifts(args.drifts or (seismic and seismic.drift_limit) or ())
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> Outcome:
     with progress.running(args) as options:
         tally = sweep(study, out, **options)
     found = fragility(study, out, drifts)
-    written = earthquakes.drawn(args.plot, found.plot)
+    written = written_picture(args.plot, found.plot)
     return Outcome(
         lambda: {"out": out, **asdict(tally), **found.to_dict()},
         lambda: paragraphs(progress.tally_text(out, tally), shown(args, fragility_summary(found), written)),

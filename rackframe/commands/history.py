@@ -8,7 +8,7 @@ import argparse
 
 from rackframe import earthquakes, inputs
 from rackframe.output import NO_SOLUTION, Outcome
-from rackframe.showing import add_all, progress_line, shown
+from rackframe.showing import add_all, add_picture, progress_line, require_picture, shown, written_picture
 
 _SETTINGS = ("scale", "damping", "case", "mass_from", "step", "duration")
 
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--duration", type=float, metavar="SECONDS", help="stop then (default: the record's end)"
     )
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw it, to .svg, .png or .pdf")
+    add_picture(parser, "it")
     parser.add_argument(
         "--show", choices=["history", "loops", "drift"], default="history", help="what to draw"
     )
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> Outcome:
         require_table_path(args.csv)
     if args.vtk:
         require_series_path(args.vtk)
-    earthquakes.require_picture(args.plot)
+    require_picture(args.plot)
     if args.node:
         model.node_names.index(args.node)
     keep = bool(args.csv or args.vtk or args.histories or (args.plot and args.show != "drift"))
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> Outcome:
         result = fem.history(
             model, args.record, args.order, inelastic=args.inelastic, keep=keep, progress=progress, **settings
         )
-    earthquakes.drawn(args.plot, lambda: result.plot(args.show, node=args.node))
+    written_picture(args.plot, lambda: result.plot(args.show, node=args.node))
     if args.csv:
         result.write_csv(args.csv)
     if args.vtk:

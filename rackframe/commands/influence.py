@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.plot and len(names) > 1:
         raise fem.InputError("--plot draws one line; choose it with --line")
     lines = [fem.influence_line(model, name) for name in names]
-    written = written_picture(args, lines[0].plot)
+    written = written_picture(args.plot, lines[0].plot)
     blocks = (block for line in lines for block in influence_summary(line, brief=not args.all))
     return Outcome(
         lambda: {"units": model.units, "influence": {line.name: line.to_dict() for line in lines}},

@@ -7,7 +7,7 @@ import argparse
 
 from rackframe import design_options, inputs
 from rackframe.output import CHECK_FAILS, Outcome
-from rackframe.showing import add_picture, shown, written_picture
+from rackframe.showing import add_picture, require_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +23,10 @@ def run(args: argparse.Namespace) -> Outcome:
     from racks.design import beam_moves
     from racks.pictures.summaries.changes import moves_summary
 
+    require_picture(args.plot)
     keys = ("step", "rules", "occupancy", "strict", "workers", "scheduler")
     found = beam_moves(design_options.read_rack(args), **{key: getattr(args, key) for key in keys})
-    written = written_picture(args, found.plot)
+    written = written_picture(args.plot, found.plot)
     return Outcome(
         found.to_dict, lambda: shown(args, moves_summary(found), written), 0 if found.levels else CHECK_FAILS
     )

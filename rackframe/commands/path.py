@@ -4,7 +4,7 @@ import argparse
 
 from rackframe import earthquakes, inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, path_progress, shown
+from rackframe.showing import add_all, add_picture, path_progress, require_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--csv", metavar="OUT.csv", help="write the curve and the joints' events")
     parser.add_argument("--vtk", metavar="OUT.pvd", help="write a time series for ParaView")
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw the curve, to .svg, .png or .pdf")
+    add_picture(parser, "the curve")
     parser.add_argument(
         "--pushover",
         nargs="?",
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     if args.csv:
         require_table_path(args.csv)
-    earthquakes.require_picture(args.plot)
+    require_picture(args.plot)
     if args.pushover:
         return _pushover(args)
     if args.reverse or args.mass_from or args.filling:
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> Outcome:
         result.write_csv(args.csv)
     if args.vtk:
         result.write_series(args.vtk)
-    written = earthquakes.drawn(args.plot, result.plot)
+    written = written_picture(args.plot, result.plot)
     return Outcome(result.to_dict, lambda: shown(args, path_summary(result, brief=not args.all), written))
 
 
@@ -75,5 +75,5 @@ def _pushover(args: argparse.Namespace) -> Outcome:
         result.write_csv(args.csv)
     if args.vtk:
         result.path.write_series(args.vtk)
-    written = earthquakes.drawn(args.plot, result.plot)
+    written = written_picture(args.plot, result.plot)
     return Outcome(result.to_dict, lambda: shown(args, pushover_summary(result, brief=not args.all), written))

@@ -7,7 +7,7 @@ import argparse
 
 from rackframe import design_options, inputs
 from rackframe.output import CHECK_FAILS, Outcome
-from rackframe.showing import add_all, add_picture, shown, written_picture
+from rackframe.showing import add_all, add_picture, require_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +22,10 @@ def run(args: argparse.Namespace) -> Outcome:
     from racks.design import rerate
     from racks.pictures.summaries.changes import rerating_summary
 
+    require_picture(args.plot)
     rack = design_options.read_rack(args)
     found = rerate(rack, rules=args.rules, occupancy=args.occupancy, strict=args.strict)
-    written = written_picture(args, found.plot)
+    written = written_picture(args.plot, found.plot)
     return Outcome(
         found.to_dict,
         lambda: shown(args, rerating_summary(found, brief=not args.all), written),

@@ -7,7 +7,7 @@ import argparse
 
 from rackframe import earthquakes, inputs
 from rackframe.output import Outcome
-from rackframe.showing import add_all, shown
+from rackframe.showing import add_all, add_picture, shown, written_picture
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--modes", type=int, metavar="N", help="how many (default: as many as the mass needs)"
     )
     earthquakes.add_rack_options(parser)
-    parser.add_argument("--plot", metavar="OUT.svg", help="draw it, to .svg, .png or .pdf")
+    add_picture(parser, "it")
     parser.add_argument(
         "--show", choices=["spectrum", "axial", "shear", "moment"], default="spectrum", help="what to draw"
     )
@@ -35,5 +35,5 @@ def run(args: argparse.Namespace) -> Outcome:
 
     options = {key: getattr(args, key) for key in ("order", "modes", "case", "mass_from", "combine")}
     result = fem.spectrum(earthquakes.load_model(args), **options)
-    written = earthquakes.drawn(args.plot, lambda: result.plot(args.show))
+    written = written_picture(args.plot, lambda: result.plot(args.show))
     return Outcome(result.to_dict, lambda: shown(args, spectrum_summary(result, brief=not args.all), written))

@@ -57,6 +57,7 @@ def test_a_law_follows_its_own_loops_and_not_anothers(cli, frame):
         (("history", "--set", "history.unit=g"), "a record's file states its own"),
         (("cycle",), "there are several joints"),
         (("cycle", "--joint", "hook", "--amplitudes", "5 mm"), "wrong dimension"),
+        (("cycle", "--joint", "hook", "--amplitudes", 20), "deg or mrad"),
     ],
 )
 def test_refusals(cli, frame, arguments, words):
