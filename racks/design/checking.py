@@ -21,7 +21,7 @@ from racks.design.column_margin import apply_margin
 from racks.design.damage import frames_of
 from racks.design.designer import Designer
 from racks.design.limit_state.designer import LimitStateDesigner
-from racks.design.ratios import ANALYSED, Ratios, Row
+from racks.design.ratios import ANALYSED, Ratios, Row, row_name
 from racks.design.results import Assessment, Capacity, Check, block_of
 from racks.design.search.capacity import find_capacity
 from racks.design.stability import WORKING
@@ -107,7 +107,7 @@ def analysed_for(
     """
     basis, rack = assessment.basis, assessment.rack
     rows = dict.fromkeys(row for block in assessment._blocks for row in block.rows)
-    row = next(row for row in rows if " with ".join(map(str, row)) == chosen)
+    row = next(row for row in rows if row_name(row) == chosen)
     designers = _designer(rack, basis.rules, "frame", basis.occupancy).designers
     if check:
         designer = designers[block_of(assessment, check)[0].made_by]

@@ -120,8 +120,7 @@ class Derating:
         if block.name.startswith("splice"):
             return self.strength[np.searchsorted(layout.pieces.members, places.members)]
         if places is layout.ends and block.name.startswith("connector"):
-            heights = layout.rack.beams.height[layout.bay, layout.level]
-            return self._at(np.append(layout.bay, layout.bay + 1), np.tile(heights, 2))
+            return self._at(*layout.end_points)
         feet = np.arange(len(layout.lowest))
         return self._at(feet, 0.0) if places is layout.feet and block.name in FREED else np.ones(1)
 

@@ -71,10 +71,15 @@ class Layout:
         )
 
     @cached_property
+    def end_points(self) -> tuple[Ints, Floats]:
+        """(ends,): the upright and the height of each connector."""
+        heights = self.rack.beams.height[self.bay, self.level]
+        return np.append(self.bay, self.bay + 1), np.append(heights, heights)
+
+    @cached_property
     def end_pieces(self) -> Ints:
         """(ends,): the piece of upright just below each connector."""
-        heights = self.rack.beams.height[self.bay, self.level]
-        return self.piece_at(np.append(self.bay, self.bay + 1), np.append(heights, heights))
+        return self.piece_at(*self.end_points)
 
     def piece_at(self, upright: Ints, height: Floats) -> Ints:
         """The piece that reaches up to a height, or past it."""

@@ -45,6 +45,11 @@ class Places(NamedTuple):
     opposite: Ints | None = None
 
 
+def row_name(row: Row) -> str:
+    """As results list it, and as it is asked for by name."""
+    return " with ".join(map(str, row))
+
+
 def one_place(label: str, plane: str = DOWN_AISLE) -> Places:
     """For a check that belongs to no member."""
     return Places(np.array([-1]), lambda _: label, plane)

@@ -25,7 +25,7 @@ from racks.design.limit_state.seismic.stocks import Shaking
 from racks.design.limit_state.solving import DesignFrame
 from racks.design.limit_state.trials import Trials
 from racks.design.limit_state.unfactored import UnfactoredFloor
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row, one_place
+from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, Found, Ratios, Row, one_place, row_name
 from racks.design.results import Assessment
 from racks.display import Displayed
 
@@ -355,9 +355,7 @@ def _with_both_planes(
         force, shear, moment = together.tolist()
         sideways = float(across[at, 0]), None
         names = f"upright {foot + 1}", state, BOTH, "greatest vertical"
-        found.append(
-            FootLoad(*names, force, shear, moment, *sideways, " with ".join(map(str, row)), filling_of(row))
-        )
+        found.append(FootLoad(*names, force, shear, moment, *sideways, row_name(row), filling_of(row)))
     feet = list(dict.fromkeys(row.foot for row in rows))
     order = {foot: at for at, foot in enumerate(feet)}
     return sorted([*rows, *found], key=lambda row: (order[row.foot], row.state))

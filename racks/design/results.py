@@ -15,7 +15,16 @@ from racks.description.rack import Rack
 from racks.description.rating import TERMS, Rating
 from racks.design.damage import frames_of
 from racks.design.filling import EMPTY, LOADED, NO_PLACE, Filling, filling_of
-from racks.design.ratios import CROSS_AISLE, DOWN_AISLE, GREATEST_RATIO, Evaluation, NotChecked, Ratios, Row
+from racks.design.ratios import (
+    CROSS_AISLE,
+    DOWN_AISLE,
+    GREATEST_RATIO,
+    Evaluation,
+    NotChecked,
+    Ratios,
+    Row,
+    row_name,
+)
 from racks.display import Displayed
 
 if TYPE_CHECKING:
@@ -204,7 +213,7 @@ class Assessment(Displayed):
         for block in self._blocks:
             for row, ratio in zip(block.rows, _filled(block).max(1).tolist(), strict=True):
                 if ratio >= 0:
-                    worst[_named(row)] = max(ratio, worst.get(_named(row), 0.0))
+                    worst[row_name(row)] = max(ratio, worst.get(row_name(row), 0.0))
         return dict(sorted(worst.items(), key=lambda item: item[0]))
 
     def utilisation(self, plane: str = DOWN_AISLE) -> Floats:
@@ -376,10 +385,6 @@ def _names(checks: list[Check]) -> list[str]:
     return list(dict.fromkeys(check.name for check in checks))
 
 
-def _named(row: Row) -> str:
-    return " with ".join(map(str, row))
-
-
 def _filled(block: Ratios) -> Floats:
     return np.minimum(np.fmax(block.ratio, -1.0), GREATEST_RATIO)
 
@@ -408,7 +413,7 @@ def _checks(block: Ratios, detail: str, rack: Rack) -> Iterator[Check]:
     inputs = {
         key: np.broadcast_to(value, ratio.shape)[rows, places].tolist() for key, value in block.inputs.items()
     }
-    described = cache(lambda row: (_named(block.rows[row]), _filling_under(block.rows[row], rack)))
+    described = cache(lambda row: (row_name(block.rows[row]), _filling_under(block.rows[row], rack)))
     for item, (row, place) in enumerate(zip(rows.tolist(), places.tolist(), strict=True)):
         known = {
             key: float(values[item]) + 0.0 for key, values in inputs.items() if math.isfinite(values[item])

@@ -44,14 +44,15 @@ class SemaDesigner(Designer):
             for case in self.unused_cases([])
         ]
         self.looseness = self._looseness()
-        self.imperfection = self._imperfection()
+        own_lean = float(np.abs(rack.parts.imperfection.lean + rack.uprights.lean).max())
+        self.imperfection = self._imperfection(own_lean)
         self._set_uprights()
         self._set_beams()
         self.bracing = FrameBracing(self.layout, self.rules)
         # The frame holds its joints' looseness and its own lean, so they are not added again.
         laws = map(self.layout.rack.parts.law, self.layout.connector_data.entries)
         in_joints = min(map(of_law, laws))
-        lean = self.imperfection - float(np.abs(rack.parts.imperfection.lean + rack.uprights.lean).max())
+        lean = self.imperfection - own_lean
         lean = max(lean - in_joints, min(lean, self.rules.out_of_plumb))
         self.working = WorkingLoad(self.stability, self.rules, lean, occupancy == "any")
         self.floor = None
@@ -71,12 +72,11 @@ class SemaDesigner(Designer):
         at_ends: Floats = np.where(np.isnan(own), np.fmax(data["looseness"], of_joint), own)
         return at_ends.reshape(2, -1).max(0)
 
-    def _imperfection(self) -> float:
+    def _imperfection(self, lean: float) -> float:
         sway = self.rules.imperfection
         if sway is None:
             self.derived["looseness"] = float(self.looseness.max())
             sway = self.rules.out_of_plumb + self.derived["looseness"]
-        lean = float(np.abs(self.rack.parts.imperfection.lean + self.rack.uprights.lean).max())
         self.derived["imperfection"] = self.at_least(sway, self.rack.sway, "rack.sway") + lean
         return self.derived["imperfection"]
 
